@@ -1,0 +1,56 @@
+"""Builds the real zip, installs it in a scratch user folder, and gives each test an empty scene."""
+
+import importlib
+import os
+import runpy
+import tempfile
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parent.parent
+MODULE = "bl_ext.user_default.fair_curves"
+
+
+def pytest_configure(config):
+    """Blender reads this variable when ``bpy`` is first imported, which collecting a test may do."""
+    folder = tempfile.TemporaryDirectory(prefix="fair-curves-user-")
+    config.add_cleanup(folder.cleanup)
+    os.environ["BLENDER_USER_RESOURCES"] = folder.name
+
+
+@pytest.fixture(scope="session")
+def extension_zip(tmp_path_factory):
+    """The path of the zip that users install."""
+    build = runpy.run_path(str(ROOT / "scripts" / "build_zip.py"))["build"]
+    return build(tmp_path_factory.mktemp("zip"))
+
+
+@pytest.fixture(scope="session")
+def extension(extension_zip):
+    """The installed and enabled extension's root module."""
+    import bpy
+
+    bpy.ops.extensions.package_install_files(
+        filepath=str(extension_zip), repo="user_default", enable_on_install=True
+    )
+    assert MODULE in bpy.context.preferences.addons, "the zip installed, but could not be enabled"
+    yield importlib.import_module(MODULE)
+    # The bpy wheel crashes or hangs at exit if a class or a handler is still registered.
+    bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
+    bpy.ops.preferences.addon_disable(module=MODULE)
+
+
+@pytest.fixture(scope="session")
+def installed(extension):
+    """Imports a module of the installed copy: ``installed("addon.record")``."""
+    return lambda name: importlib.import_module(f"{extension.__name__}.{name}")
+
+
+@pytest.fixture
+def scene(extension):
+    """An empty scene in a new file, in object mode, with the extension enabled."""
+    import bpy
+
+    bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
+    return bpy.context.scene
