@@ -1,0 +1,109 @@
+"""What every reader and writer shares: the limits, decoding text, and writing a file whole or not at all."""
+
+import codecs
+import re
+import shutil
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+# The limits stop a wrong file (a video, a scan of a city) before it fills the memory.
+MAX_TEXT_BYTES = 256 * 2**20
+MAX_SCENE_BYTES = 4 * 2**30
+MAX_POINTS = 5_000_000
+
+_HEAD = 4096  # bytes that are enough to tell what kind of file it is
+_MARKS = (  # UTF-32 first: its little-endian mark starts with that of UTF-16
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19]")
+_INVISIBLE = ("\ufeff", "\u200b", "\x00", "\x1a")  # marks of joined files, padding, the DOS end of file
+_ESCAPED_TO_1252 = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(0x80, 0x100)
+}
+
+
+class FileError(ValueError):
+    """A file cannot be read or written. The message gives the place and the cause; callers add the file."""
+
+
+def check_size(path: Path, limit: int) -> None:
+    """Refuse what is missing, is no regular file, or is larger than ``limit`` bytes, without reading it."""
+    if not path.is_file():
+        raise FileError("is not a regular file" if path.exists() else "there is no such file")
+    size = path.stat().st_size
+    if size == 0:
+        raise FileError("the file is empty")
+    if size > limit:
+        raise FileError(f"the file has {size / 2**20:,.0f} MiB, over the limit of {limit // 2**20:,} MiB")
+
+
+def check_count(count: int, what: str = "points") -> None:
+    if count > MAX_POINTS:
+        raise FileError(f"the file has {count:,} {what}, over the limit of {MAX_POINTS:,}")
+
+
+def read_text(path: Path, encoding: str | None, notes: list[str]) -> str:
+    """The file's text with ``\\n`` line ends. A guess at the encoding is added to ``notes``."""
+    check_size(path, MAX_TEXT_BYTES)
+    data = path.read_bytes()
+    encoding = _wide_encoding(data[:_HEAD]) or encoding
+    try:
+        text = data.decode(encoding) if encoding else _decode_unmarked(data, notes)
+    except LookupError:
+        raise FileError(f"--encoding {encoding} is not a known text encoding") from None
+    except UnicodeDecodeError as error:
+        raise FileError(f"byte {error.start + 1} is not valid {error.encoding}") from None
+    for mark in _INVISIBLE:
+        text = text.replace(mark, "")
+    # Two returns before a line feed are what a CSV writer leaves on Windows in text mode.
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _wide_encoding(head: bytes) -> str | None:
+    """UTF-16 or UTF-32 by its mark, or UTF-16 by the zero byte beside each digit."""
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 4 and min(even, odd) < len(head) / 40:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _decode_unmarked(data: bytes, notes: list[str]) -> str:
+    """UTF-8, with Windows-1252 for the bytes that are not. Numbers read the same in every code page."""
+    if data.startswith(_WORKBOOK_MARKS):
+        raise FileError("this is a workbook or an archive, not text; save the sheet as CSV")
+    if _CONTROL.search(data, 0, _HEAD):
+        raise FileError("this is not a text file, nor a format that is known by its extension")
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        notes.append("the text is not UTF-8, so names were read as Windows-1252; --encoding chooses another")
+        return data.decode("utf-8", "surrogateescape").translate(_ESCAPED_TO_1252)
+
+
+@contextmanager
+def staged(targets: Sequence[Path]) -> Iterator[dict[Path, Path]]:
+    """Give a draft path for each target, and move the drafts into place only if the block ends well.
+
+    A draft has its target's name, in a hidden folder beside it, so the move is one atomic rename and
+    whatever else a writer leaves next to its file goes with the folder.
+    """
+    drafts: dict[Path, Path] = {}
+    try:
+        for target in targets:
+            target.parent.mkdir(parents=True, exist_ok=True)
+            drafts[target] = Path(tempfile.mkdtemp(prefix=".fair-curves-", dir=target.parent), target.name)
+        yield drafts
+        for target, draft in drafts.items():
+            draft.replace(target)
+    finally:
+        for draft in drafts.values():
+            shutil.rmtree(draft.parent, ignore_errors=True)
