@@ -4,6 +4,9 @@ text → rows → header → body → columns → numbers → blocks, one module
 told in the notes; where there is nothing to guess from, ``FileError`` names the place and the way out.
 """
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -38,6 +41,19 @@ class TablePath:
     lines: np.ndarray  # the line of each point
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A row is a list, and Python's cycle collector would spend half the time walking a million of them."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_collector_paused()
 def read_table(path: Path, form: TableFormat, notes: list[str]) -> list[TablePath]:
     """The paths in a table. What was guessed or left out is added to ``notes``."""
     rows = split_rows(read_text(path, form.encoding, notes))

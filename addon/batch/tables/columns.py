@@ -191,7 +191,7 @@ def _are_attributes(extra: list[np.ndarray], axes: list[np.ndarray]) -> bool:
 def path_keys(body: Body, column: int) -> list[str]:
     """The cells of a path column, alike where only spaces or the storage of accents differ."""
     cells = body.column(column)
-    clean = {cell: unicodedata.normalize("NFKC", " ".join(cell.split())) for cell in set(cells)}
+    clean = {cell: unicodedata.normalize("NFC", " ".join(cell.split())) for cell in set(cells)}
     return [clean[cell] for cell in cells]
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from ..files import FileError
 from .names import is_unit, names_coordinates
-from .numbers import is_missing, is_number, is_whole, whole
+from .numbers import is_garbled, is_missing, is_number, is_whole, whole
 from .rows import SAMPLE, Rows, count_numbers, header_readings
 
 _LONGEST_PREAMBLE = 1000  # lines
@@ -83,24 +83,25 @@ def _usual_row(cells: list[list[str]]) -> tuple[int, list[int]]:
     columns = list(zip(*(row for row in sample if len(row) == width), strict=True))
     while not "".join(columns[-1]).strip():
         columns.pop()
-    numeric = [
-        index
-        for index, column in enumerate(columns)
-        if any(map(is_number, column))
-        and 2 * sum(bool(is_number(cell) or is_missing(cell)) for cell in column) >= len(column)
-    ]
-    return len(columns), numeric
+    return len(columns), [index for index, column in enumerate(columns) if _holds_numbers(column)]
+
+
+def _holds_numbers(column: tuple[str, ...]) -> bool:
+    """Whether a column was meant as numbers. If it passed for text, its neighbour would take its axis."""
+    meant = [cell for cell in column if is_number(cell) or is_missing(cell) or is_garbled(cell)]
+    return 2 * len(meant) >= len(column) and not all(map(is_missing, meant))
 
 
 def _align(rows: Rows, header: int, width: int) -> list[str]:
     """The header's names, one for each column, or none if they cannot be matched with the columns."""
     readings = [reading for reading in _readings(rows, header) if names_coordinates(reading)]
+    with_empty = next((len(cells) for cells in rows.cells[header + 1 :] if count_numbers(cells) >= 2), width)
     for reading in readings:
-        if len(reading) == width or not width:
+        if len(reading) in (width, max(width, with_empty)) or not width:
             return reading
     first = readings[0]
-    if header in rows.comments:  # "# x,y,z," counts; "# x and y in metres" does not
-        return first if len(first) > width and not any(first[width:]) else []
+    if header in rows.comments:  # "# x and y in metres"
+        return []
     if len(first) == width - 1 and _has_row_names(rows, header):
         return ["", *first]
     is_cut_as_data = rows.delimiter and len(first) == len(rows.cells[header])

@@ -20,6 +20,7 @@ def _pattern(decimal: str, thousands: str) -> str:
 
 _WRITTEN_WITH = {".": re.compile(_pattern(".", ",")), ",": re.compile(_pattern(",", "."))}
 _OTHER_MARK = {".": ",", ",": "."}
+_DECIMAL_COMMA = re.compile(r",(?!\d{3}(?!\d))")  # one that cannot be a thousands mark
 _ENDS_IN_UNIT = re.compile(rf"({_UNIT})\s*$")
 
 is_number = re.compile(f"{_pattern('.', ',')}|{_pattern(',', '.')}").fullmatch
@@ -27,6 +28,8 @@ is_missing = re.compile(
     r"\s*(|[-+]?(nan|inf|infinity)|n/?a|null|none|[-?*]+|#\S+)\s*", re.IGNORECASE
 ).fullmatch
 """Whether a cell is what programs write where a number should have been."""
+is_garbled = re.compile(r"\s*(\(\d+[.,]\d+\)|\d[\d.,]*-)\s*").fullmatch
+"""Whether a cell is a number in a spreadsheet's dress, such as "(1.5)" or "1.5-", which is not read."""
 is_whole = re.compile(r"\s*[0-9]{1,9}([.,]0*)?\s*").fullmatch
 
 
@@ -51,17 +54,22 @@ def parse(
     cells: Sequence[str], place: Callable[[int], str], decimal: str | None, delimiter: str | None
 ) -> np.ndarray:
     """The cells as finite floats. ``place`` names the line and column of a cell, by its index."""
-    values = _parse_plain(cells) if decimal != "," else None
+    values = _parse_plain(cells, decimal)
     if values is None:
         values = _parse_styled(cells, place, decimal, delimiter)
     _require(np.isfinite(values), cells, place, "is not a finite number")
     return values
 
 
-def _parse_plain(cells: Sequence[str]) -> np.ndarray | None:
-    """The usual case, at the speed of ``float``, which would also take "1_0" for ten."""
+def _parse_plain(cells: Sequence[str], decimal: str | None) -> np.ndarray | None:
+    """The usual cases, one decimal mark and no other, at the speed of ``float``."""
+    text = "\0".join(cells)
+    if "_" in text or (decimal == "," and "." in text):  # float would take "1_0" for ten
+        return None
+    if "." not in text and decimal != "." and _DECIMAL_COMMA.search(text):
+        cells = text.replace(",", ".").split("\0")
     try:
-        return None if "_" in "".join(cells) else np.fromiter(map(float, cells), float, len(cells))
+        return np.fromiter(map(float, cells), float, len(cells))
     except ValueError:
         return None
 

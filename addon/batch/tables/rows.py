@@ -17,7 +17,7 @@ _COMMENT = re.compile(r"^[ \t]*(?:#(?!N/?[AV]\b|[A-Z/0]+[!?]|#+[,;\t])|%|!|//|``
 _END_COMMENT = re.compile(r"(?<=\d)[ \t]+(?:#(?![0-9]|[0-9a-fA-F]{6}\b|[A-Z/0]+[!?]|N/A)|//).*")
 _DECLARED = re.compile(r'"?sep=(.)"?[,;]*', re.IGNORECASE)
 _WRAPPED = re.compile(r'^[ \t]*(?:[(\[{]+([^()\[\]{}\n]*)[)\]}]+[,;]?|"([^"\n]*)")[ \t]*$', re.MULTILINE)
-_RUN_TOGETHER = re.compile(r"(?<=\d)(?=-\d*\.\d)")  # fixed-width output leaves no space for a minus
+_RUN_TOGETHER = re.compile(r"-(?<=\d-)(?=\d*\.\d)")  # fixed-width output leaves no space for a minus
 _SPACED_CELL = re.compile(r'"([^"]*)"|([^ \t]+)')
 _HEADER_CELL = re.compile(r'"([^"]*)"|(\S+(?:\s+(?:\([^)]*\)|\[[^\]]*\]))?)')
 
@@ -113,7 +113,7 @@ def _split_at_spaces(lines: list[str]) -> list[list[str]]:
     text = "\n".join(lines)
     if ";" in text:
         text = re.sub(r";[ \t]*$", "", text, flags=re.MULTILINE)
-    lines = _RUN_TOGETHER.sub(" ", text).split("\n")
+    lines = _RUN_TOGETHER.sub(" -", text).split("\n")
     if '"' in text:
         return [[quoted or bare for quoted, bare in _SPACED_CELL.findall(line)] for line in lines]
     return list(map(str.split, lines))
