@@ -1,0 +1,88 @@
+"""Fitted splines laid out as Blender's control points. Needs no Blender."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..solver.layout import Layout
+from ..solver.vectors import Array
+from .bulk import ALIGNED, FREE
+from .fitting import Fitted
+from .handles import kinked, rounding
+from .sources.geometry import transformed
+
+# Blender straightens aligned handles when they are first edited. Within this sine, nobody sees them move.
+_IN_LINE = 1e-5
+
+
+@dataclass(frozen=True)
+class Control:
+    """Splines of one type, end to end, in their object's space. A joint is an end of a segment."""
+
+    type: str  # "BEZIER" or "NURBS"
+    order: int
+    counts: Array  # of each spline's control points
+    columns: dict[str, Array]  # a row per control point, under Blender's property names
+    layout: Layout  # of the joints
+    joints: Array  # (j, 3)
+    stations: Array  # (j,) where each joint lies along its source path, in vertex indices
+
+
+def control_points(fitted: Fitted, to_local: Array) -> Control:
+    """Lay the splines out in the space that the 4 × 4 matrix `to_local` takes them to."""
+    splines = fitted.splines
+    segments = np.concatenate([spline.segments for spline in splines])
+    segments = transformed(segments.reshape(-1, 3), to_local).reshape(segments.shape)
+    degree = segments.shape[1] - 1
+    closed = np.array([spline.closed for spline in splines])
+    spans = np.array([len(spline.segments) for spline in splines])
+    layout = Layout(spans + ~closed, closed)
+
+    # A row per joint: the joint, then the control points up to the next. An open end has only the joint.
+    rows = np.zeros((layout.size, degree, 3))
+    rows[layout.is_span] = segments[:, :-1]
+    rows[layout.ends, 0] = segments[np.cumsum(spans)[~closed] - 1, -1]
+    with_ends = np.concatenate([spline.stations for spline in splines])
+    at = np.arange(layout.size) + layout.spread(np.cumsum(closed) - closed)
+    stations, following = with_ends[at], with_ends[at + layout.is_span]
+
+    if fitted.settings.output == "BEZIER":
+        counts, columns, along = layout.counts, _bezier_columns(rows, layout), stations
+    else:
+        exists = layout.is_span[:, None] | (np.arange(degree) == 0)
+        counts = spans * degree + ~closed
+        columns = {"co": np.pad(rows[exists], ((0, 0), (0, 1)), constant_values=1)}
+        along = (stations[:, None] + (following - stations)[:, None] * np.arange(degree) / degree)[exists]
+    for name, default in (("radius", 1.0), ("tilt", 0.0)):
+        columns[name] = _carried(fitted, name, default, along, counts)
+    return Control(fitted.settings.output, degree + 1, counts, columns, layout, rows[:, 0], stations)
+
+
+def _bezier_columns(rows: Array, layout: Layout) -> dict[str, Array]:
+    joints = rows[:, 0]
+    handles = np.stack([rows[layout.previous, 2], rows[:, 1]], axis=1) - joints[:, None]
+    handles[layout.starts, 0] = -handles[layout.starts, 1]
+    handles[layout.ends, 1] = -handles[layout.ends, 0]
+    types = np.where(kinked(handles, rounding(joints), _IN_LINE), FREE, ALIGNED)
+    return {
+        "handle_left_type": types,
+        "handle_right_type": types,
+        "co": joints,
+        "handle_left": joints + handles[:, 0],
+        "handle_right": joints + handles[:, 1],
+    }
+
+
+def _carried(fitted: Fitted, name: str, default: float, stations: Array, counts: Array) -> Array:
+    """The source's radius or tilt, blended between its vertices to each control point."""
+    given = [getattr(path, name) for path in fitted.paths]
+    if all(each is None for each in given):
+        return np.full(len(stations), default)
+    sizes = np.array([len(path.points) for path in fitted.paths])
+    values = np.concatenate(
+        [np.full(size, default) if each is None else each for each, size in zip(given, sizes, strict=True)]
+    )
+    first, size = np.repeat(np.cumsum(sizes) - sizes, counts), np.repeat(sizes, counts)
+    before = np.floor(stations).astype(int)
+    share = stations - before
+    return values[first + before % size] * (1 - share) + values[first + (before + 1) % size] * share

@@ -1,0 +1,18 @@
+"""What the extension says when it will not go on."""
+
+
+class Refusal(ValueError):
+    """A request that cannot be met. Its text is a whole message for the user: the place, and the cause."""
+
+
+def check_format(found: object, known: int, what: str) -> None:
+    """Refuse stored data of a version that this one could misread."""
+    if not isinstance(found, int) or found < 1:
+        raise Refusal(f"{what} cannot be read: the format version is missing or damaged")
+    if found > known:
+        raise Refusal(f"{what} came from a newer Fair Curves (format {found}). Update the extension")
+
+
+def counted(number: int, noun: str, plural: str = "") -> str:
+    """'1 path', '2 paths'."""
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
