@@ -1,0 +1,85 @@
+"""The way through the solver: check, cut into pieces, build, join."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+from .errors import FitError
+from .intake import Request, read_request
+from .interpolation import interpolate
+from .schemes import Fair, Scheme
+from .spline import Spline, splines_of
+
+
+def fit(
+    points: Any,
+    scheme: Scheme = Fair(),  # noqa: B008 - frozen
+    *,
+    closed: bool = False,
+    tangents: Any = None,
+    curvatures: Any = None,
+    corners: Any = (),
+    corner_angle: float | None = None,
+    straight_ratio: float | None = None,
+    tolerance: float | None = None,
+    noise: float | None = None,
+) -> Spline:
+    """A fair curve through `points`, shaped (n, 2) or (n, 3).
+
+    closed: join the last point to the first. A last point that repeats the first does so too.
+    tangents, curvatures: one vector per point; a row of NaN means "choose for me".
+    corners: indices of points that stay sharp.
+    corner_angle: points that turn by more than this, in radians, stay sharp too.
+    straight_ratio: an edge stays straight between corners or neighbours this many times shorter.
+    tolerance: pass within this distance of the points, with few segments, and not through them.
+    noise: how far rounding may have moved a point. By default float32 values are recognised.
+
+    Raises FitError, which names the argument, the vertex and the rule.
+    """
+    keywords = {
+        "closed": closed,
+        "tangents": tangents,
+        "curvatures": curvatures,
+        "corners": corners,
+        "corner_angle": corner_angle,
+        "straight_ratio": straight_ratio,
+        "tolerance": tolerance,
+        "noise": noise,
+    }
+    try:
+        return fit_many([points], scheme, **{name: [value] for name, value in keywords.items()})[0]
+    except FitError as error:
+        raise FitError(error.argument, error.rule, error.vertex) from None
+
+
+def fit_many(
+    paths: Iterable[Any],
+    scheme: Scheme = Fair(),  # noqa: B008 - frozen
+    *,
+    closed: Any = False,
+    tangents: Any = None,
+    curvatures: Any = None,
+    corners: Any = (),
+    corner_angle: Any = None,
+    straight_ratio: Any = None,
+    tolerance: Any = None,
+    noise: Any = None,
+) -> list[Spline]:
+    """`fit` for many paths in one solve. Each keyword is one value for all, or a list with one per path."""
+    if not isinstance(scheme, Scheme):
+        raise FitError("scheme", f"must be a scheme such as Fair(), not {scheme!r}")
+    if not isinstance(paths, Iterable):
+        raise FitError("paths", "must be a list of point arrays")
+    paths = list(paths)
+    if not paths:
+        return []
+    request = read_request(paths, closed, tangents, curvatures, corners, corner_angle, straight_ratio, tolerance, noise)
+    _check_scheme(request, scheme)
+    return splines_of(interpolate(request, scheme))
+
+
+def _check_scheme(request: Request, scheme: Scheme) -> None:
+    if request.paths.curvatures is not None and not scheme.takes_curvatures:
+        raise FitError("curvatures", f"{type(scheme).__name__} cannot use them; GC2 can")
+    scheme.check_counts(request.counts, request.spans)

@@ -1,0 +1,71 @@
+"""Runs a scheme through every point of a request, and joins its pieces into curves."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from . import bezier
+from .batch import Batch
+from .intake import FLOAT64_NOISE, Request
+from .layout import Layout
+from .notes import Kind, found, moved
+from .outline import Pieces, cut_into_pieces, sharp_vertices, straight_edges
+from .polyline import Polyline
+from .schemes.base import Chain, Scheme
+from .vectors import Array, pick
+
+
+def interpolate(request: Request, scheme: Scheme) -> Batch:
+    paths = request.paths
+    corners = request.corners | sharp_vertices(paths, request.corner_angle)
+    edges = straight_edges(paths, corners, request.straight_ratio)
+    pieces = cut_into_pieces(paths, corners, edges, scheme.keeps_straights)
+    chain = in_path_order(scheme.build(pieces), pieces)
+
+    slots, layout = pieces.slots[chain.span], paths.layout
+    paths.refuse(
+        layout.mask(slots[~np.isfinite(chain.control).all(axis=(0, 1))]),
+        "points",
+        f"{type(scheme).__name__} has no finite curve for the span from here",
+    )
+    curves = Layout(np.bincount(layout.path[slots]), layout.closed)
+    end_stations = np.where(layout.closed, request.spans, paths.vertex[layout.last]).astype(float)
+    stations = paths.vertex[slots].astype(float)
+    if chain.start is not None:
+        following = layout.ahead(paths.vertex).astype(float)
+        following[layout.last] = end_stations
+        stations += chain.start * (following[slots] - stations)
+    return Batch(
+        bezier.as_segments(chain.control),
+        curves,
+        stations,
+        end_stations,
+        rounding_of(paths),
+        np.zeros(len(end_stations)),
+        chain.findings,
+        request.merged,
+        pieces,
+        chain.span,
+    )
+
+
+def rounding_of(paths: Polyline) -> Array:
+    """The float64 rounding in each curve's control points."""
+    return FLOAT64_NOISE * paths.layout.reduce(np.maximum, abs(paths.points).max(axis=0))
+
+
+def in_path_order(chain: Chain, pieces: Pieces) -> Chain:
+    """Puts segments in order from each path's first point, and the findings at those segments."""
+    slots = pieces.slots[chain.span]
+    if (np.diff(slots) < 0).any():
+        order = np.argsort(slots, kind="stable")
+        start = None if chain.start is None else chain.start[order]
+        chain, slots = Chain(pick(chain.control, order), chain.span[order], chain.findings, start), slots[order]
+
+    # A note at the very end of an open path has no segment of its own, and joins the last one.
+    count = np.bincount(slots, minlength=pieces.slots.max() + 1)
+    segment = np.cumsum(count) - np.maximum(count, 1)
+    layout = pieces.paths.layout
+    corners = layout.mask(layout.starts) & (np.bincount(pieces.slots)[pieces.slots] > 1)
+    findings = [found(Kind.CORNER, corners, "a corner"), *chain.findings]
+    return chain._replace(findings=moved(findings, segment[pieces.slots]))

@@ -1,0 +1,69 @@
+"""Declares an option once, for the solver's checks, the panels and the command line alike."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+import numpy as np
+
+from .errors import FitError
+
+
+@dataclass(frozen=True)
+class Option:
+    """A flag, a number or a choice, as the type of `default` says."""
+
+    name: str
+    label: str
+    help: str
+    default: Any
+    low: float | None = None
+    high: float | None = None
+    choices: tuple[tuple[str, str, str], ...] = ()  # value, label, help
+    optional: bool = False  # a number for which None means "choose for me"
+    many: bool = False  # scripts may also give one number per vertex or span
+
+    def check(self, value: Any) -> None:
+        if self.choices:
+            allowed = [choice[0] for choice in self.choices]
+            if not isinstance(value, str) or value not in allowed:
+                raise FitError(self.name, f"must be one of {', '.join(allowed)}, not {value!r}")
+        elif isinstance(self.default, bool):
+            if not isinstance(value, bool | np.bool_):
+                raise FitError(self.name, f"must be True or False, not {value!r}")
+        elif value is not None or not self.optional:
+            self._check_numbers(value)
+
+    def _check_numbers(self, value: Any) -> None:
+        numbers = as_floats(self.name, value)
+        if numbers.ndim > self.many:
+            raise FitError(self.name, "must be one number" + ", or a flat list of numbers" * self.many)
+        low, high = -np.inf if self.low is None else self.low, np.inf if self.high is None else self.high
+        # Blender stores properties in float32, which can carry a limit just past itself.
+        rounding = 1e-7 * abs(numbers)
+        bad = np.flatnonzero(~(np.isfinite(numbers) & (numbers + rounding >= low) & (numbers - rounding <= high)))
+        if len(bad):
+            rule = f"must be from {low:g} to {high:g}, not {numbers.flat[bad[0]]:g}"
+            raise FitError(self.name, rule, int(bad[0]) if numbers.ndim else None)
+
+
+def as_floats(argument: str, value: Any, path: int | None = None) -> np.ndarray:
+    try:
+        array = np.asarray(value)
+        if value is not None and array.dtype.kind in "biufO":
+            return array.astype(float, copy=False)
+    except (TypeError, ValueError):
+        pass
+    raise FitError(argument, "must hold real numbers only, in rows of one length", path=path)
+
+
+def option(default: Any, label: str, help: str, **rules: Any) -> Any:  # noqa: A002
+    """A dataclass field that is also an `Option`; `rules` are that class's other fields."""
+    return field(default=default, metadata={"option": {"label": label, "help": help, **rules}})
+
+
+def options_of(scheme: Any) -> tuple[Option, ...]:
+    """The options that a scheme declares, in order."""
+    declared = (f for f in fields(scheme) if "option" in f.metadata)
+    return tuple(Option(name=f.name, default=f.default, **f.metadata["option"]) for f in declared)

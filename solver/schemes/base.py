@@ -1,0 +1,92 @@
+"""What every scheme has in common."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+
+from ..errors import FitError
+from ..notes import Finding
+from ..options import as_floats, option, options_of
+from ..outline import Pieces
+from ..polyline import Polyline
+from ..vectors import Array
+
+
+class Chain(NamedTuple):
+    """A scheme's answer: segments in order of span, with findings by slot of the pieces."""
+
+    control: Array
+    span: Array  # the slot whose span each segment lies in
+    findings: list[Finding]
+    start: Array | None = None  # how far through that span it starts, where spans were divided
+
+
+@dataclass(frozen=True)
+class Scheme:
+    """A frozen set of options, and a way from pieces to segments."""
+
+    key: ClassVar[str]
+    label: ClassVar[str]
+    summary: ClassVar[str]
+    takes_curvatures: ClassVar[bool] = False
+
+    def __post_init__(self) -> None:
+        for declared in options_of(self):
+            declared.check(getattr(self, declared.name))
+
+    @property
+    def keeps_straights(self) -> bool:
+        """Whether runs of collinear points are made exactly straight without being asked."""
+        return True
+
+    def varying(self) -> dict[str, tuple[Any, str]]:
+        """The options given one value per "vertex" or per "span", by name."""
+        return {}
+
+    def build(self, pieces: Pieces) -> Chain:
+        raise NotImplementedError
+
+    def check_counts(self, vertices: Array, spans: Array) -> None:
+        """Refuses a varying option whose length does not suit every path."""
+        for name, (values, each) in self.varying().items():
+            wanted = vertices if each == "vertex" else spans
+            wrong = np.flatnonzero(wanted != len(values))
+            if len(wrong):
+                rule = f"needs one value per {each}: {wanted[wrong[0]]}, not {len(values)}"
+                raise FitError(name, rule, path=int(wrong[0]))
+
+
+def slack_option(many: bool = False) -> Any:
+    return option(
+        1.0,
+        "Slack",
+        "How freely the curve swings between points: 1 is natural, and lower pulls it toward the straight edges",
+        low=0.001,
+        high=2.0,
+        many=many,
+    )
+
+
+def preserve_shape_option() -> Any:
+    return option(
+        True,
+        "Keep Shape",
+        "Add no wiggle or twist that the path lacks, and keep its straight and flat runs exactly so",
+    )
+
+
+def per_vertex(paths: Polyline, name: str, value: Any) -> Array:
+    """One number, or one for each of the caller's vertices, as one per slot."""
+    values = as_floats(name, value)
+    return values[paths.vertex] if values.ndim else np.full(paths.layout.size, values)
+
+
+def per_span(paths: Polyline, name: str, value: Any) -> Array:
+    """One value, or one for each of the caller's spans, as one per slot. Merged points' spans drop out."""
+    values = as_floats(name, value)
+    if not values.ndim:
+        return np.full(paths.layout.size, values)
+    return values[(paths.layout.ahead(paths.vertex) - 1) % len(values)]

@@ -1,0 +1,30 @@
+"""The default scheme: one cubic per span, curvature-continuous, and true to the path's shape in 3D."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..fairing import fair
+from ..outline import Pieces
+from .base import Chain, Scheme, preserve_shape_option, slack_option
+
+
+@dataclass(frozen=True)
+class Fair(Scheme):
+    key = "FAIR"
+    label = "Fair (best all round)"
+    summary = "Smooth curvature with no added wiggle or twist. Pick this unless you need what another offers"
+
+    slack: float = slack_option()
+    preserve_shape: bool = preserve_shape_option()
+
+    @property
+    def keeps_straights(self) -> bool:
+        return self.preserve_shape
+
+    def build(self, pieces: Pieces) -> Chain:
+        faired = fair(pieces, self.slack, self.preserve_shape)
+        spans = np.flatnonzero(pieces.paths.layout.is_span)
+        return Chain(faired.cubics(pieces.paths, spans), spans, faired.findings)

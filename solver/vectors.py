@@ -1,0 +1,61 @@
+"""Arithmetic on many vectors at once.
+
+Inside the solver, n vectors are an array shaped (3, n): each coordinate is contiguous, and a
+scalar per vector broadcasts without reshaping.
+"""
+
+from __future__ import annotations
+
+from typing import Any, TypeAlias
+
+import numpy as np
+
+Array: TypeAlias = np.ndarray[Any, np.dtype[Any]]
+
+# Added to a divisor that is zero only where the dividend is too, so that 0 / 0 gives 0.
+TINY = 1e-300
+
+
+def dot(a: Array, b: Array) -> Array:
+    return np.einsum("i...,i...->...", a, b)
+
+
+def cross(a: Array, b: Array) -> Array:
+    out = np.empty(a.shape if a.shape == b.shape else np.broadcast_shapes(a.shape, b.shape))
+    for i, j, k in ((0, 1, 2), (1, 2, 0), (2, 0, 1)):
+        np.multiply(a[j], b[k], out=out[i])
+        out[i] -= a[k] * b[j]
+    return out
+
+
+def triple(a: Array, b: Array, c: Array) -> Array:
+    """The signed volume (a × b)·c."""
+    return dot(cross(a, b), c)
+
+
+def norm(a: Array) -> Array:
+    return np.sqrt(dot(a, a))
+
+
+def unit(a: Array) -> Array:
+    """Unit vectors. A zero vector stays zero."""
+    return a * (1 / (norm(a) + TINY))
+
+
+def across(a: Array, axis: Array) -> Array:
+    """The part of `a` that is normal to the unit vector `axis`."""
+    return a - dot(a, axis) * axis
+
+
+def angle(a: Array, b: Array) -> Array:
+    return np.arctan2(norm(cross(a, b)), dot(a, b))
+
+
+def turned(start: Array, toward: Array, by: Array) -> Array:
+    """The unit vectors `start`, turned through the angle `by` in the plane that they share with `toward`."""
+    return np.cos(by) * start + np.sin(by) * unit(across(toward, start))
+
+
+def pick(a: Array, index: Array) -> Array:
+    """`a[..., index]`, but contiguous by coordinate, which fancy indexing is not."""
+    return a.take(index, axis=-1)
