@@ -2,10 +2,8 @@
 
 import codecs
 import re
+import secrets
 import shutil
-import tempfile
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from pathlib import Path
 
 # The limits stop a wrong file (a video, a scan of a city) before it fills the memory.
@@ -89,21 +87,31 @@ def _decode_unmarked(data: bytes, notes: list[str]) -> str:
         return data.decode("utf-8", "surrogateescape").translate(_ESCAPED_TO_1252)
 
 
-@contextmanager
-def staged(targets: Sequence[Path]) -> Iterator[dict[Path, Path]]:
-    """Give a draft path for each target, and move the drafts into place only if the block ends well.
+class Drafts:
+    """Places to write files that then appear whole, together, or not at all.
 
-    A draft has its target's name, in a hidden folder beside it, so the move is one atomic rename and
-    whatever else a writer leaves next to its file goes with the folder.
+    A draft has its target's name, in a hidden folder on the same disk. So publishing is one atomic rename,
+    and whatever else a writer leaves beside its file goes with the folder.
     """
-    drafts: dict[Path, Path] = {}
-    try:
-        for target in targets:
+
+    def __init__(self) -> None:
+        self._drafts: dict[Path, Path] = {}
+
+    def add(self, target: Path) -> Path:
+        nearest = next(folder for folder in target.absolute().parents if folder.exists())
+        draft = self._drafts[target] = nearest / f".fair-curves-{secrets.token_hex(8)}" / target.name
+        try:
+            draft.parent.mkdir()
+        except OSError as error:
+            raise FileError(f"{target} cannot be written: {error.strerror}") from None
+        return draft
+
+    def publish(self) -> None:
+        for target in self._drafts:
             target.parent.mkdir(parents=True, exist_ok=True)
-            drafts[target] = Path(tempfile.mkdtemp(prefix=".fair-curves-", dir=target.parent), target.name)
-        yield drafts
-        for target, draft in drafts.items():
+        for target, draft in self._drafts.items():
             draft.replace(target)
-    finally:
-        for draft in drafts.values():
+
+    def discard(self) -> None:
+        for draft in self._drafts.values():
             shutil.rmtree(draft.parent, ignore_errors=True)

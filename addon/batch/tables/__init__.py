@@ -20,7 +20,6 @@ from .header import Head, find_head
 from .names import length_unit, words
 from .rows import split_rows
 
-SUFFIXES = (".csv", ".tsv", ".txt", ".xyz", ".dat")
 _CLOUD_SUFFIXES = (".xyz", ".pts", ".asc")
 
 
