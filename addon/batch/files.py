@@ -112,6 +112,6 @@ class Drafts:
         for target, draft in self._drafts.items():
             draft.replace(target)
 
-    def discard(self) -> None:
+    def close(self) -> None:
         for draft in self._drafts.values():
             shutil.rmtree(draft.parent, ignore_errors=True)

@@ -1,7 +1,59 @@
-"""The file formats, by extension."""
+"""The file formats by extension, and what the user can say about how to read them."""
 
 from dataclasses import dataclass, field
 from typing import Any
+
+from ...solver.options import option
+
+
+def flag(name: str) -> str:
+    """An option's name on the command line."""
+    return "--" + name.replace("_", "-")
+
+
+@dataclass(frozen=True)
+class TableFormat:
+    """What the user says about a table, in place of a guess."""
+
+    columns: str = option(
+        "",
+        "Columns",
+        "The columns to read, by name or by number from 1: 2,3,4 or east,north or x=1,z=2,path=name",
+    )
+    blank_lines: str = option(
+        "AUTO",
+        "Blank Lines",
+        "What a blank row between points means",
+        choices=(
+            ("AUTO", "Automatic", "Blank lines between blocks separate paths; stray blank rows do not"),
+            ("SPLIT", "Split", "Every blank row starts a new path"),
+            ("IGNORE", "Ignore", "No blank row starts a new path"),
+        ),
+    )
+    decimal: str = option(
+        "AUTO",
+        "Decimal",
+        "The mark before the fraction of a number",
+        choices=(
+            ("AUTO", "Automatic", "Tell it from the numbers"),
+            ("POINT", "Point", "1,234.5"),
+            ("COMMA", "Comma", "1.234,5"),
+        ),
+    )
+    encoding: str = option(
+        "",
+        "Encoding",
+        "The code page of text that is not Unicode, such as cp1251 or gbk. Only names depend on it",
+    )
+
+
+@dataclass(frozen=True)
+class SceneFilter:
+    """Which objects of a scene to read."""
+
+    objects: str = option("", "Objects", "Only objects whose name matches this pattern, such as 'Cable*'")
+    collection: str = option("", "Collection", "Only objects in this collection, or in one inside it")
+    vertex_group: str = option("", "Vertex Group", "Only the vertices in this group, of meshes that have it")
 
 
 @dataclass(frozen=True)

@@ -13,17 +13,24 @@ from .tables import numbers
 
 _ELEMENTS = ("l", "f")
 _KEPT = frozenset({"o", "cstype", "deg", "curv", "parm", "end"})  # no materials, which name other files
+_FAR = 10  # times the size of the model
 _INDEX = re.compile(r"-?[0-9]+")
 
 
-def clean_obj(path: Path, encoding: str, notes: list[str]) -> str:
-    """The file's geometry alone, as text that Blender reads rightly."""
+def clean_obj(path: Path, encoding: str, notes: list[str]) -> tuple[str, np.ndarray]:
+    """The file's geometry alone, as text that Blender reads rightly, and the origin of that text.
+
+    Map coordinates are moved to the origin, since Blender keeps only seven digits.
+    """
     statements = _statements(read_text(path, encoding, notes))
     vertices = [(line, words) for line, words in statements if words[0] == "v"]
     if not vertices:
         raise FileError("there are no vertices (lines that start with v)")
     check_count(len(vertices))
-    points = iter(_points(vertices).tolist())
+    positions = _points(vertices)
+    is_far = np.abs(positions).max() > _FAR * np.ptp(positions, axis=0).max()
+    origin = positions[0] if is_far else np.zeros(3)
+    points = iter((positions - origin).tolist())
     used = np.zeros(len(vertices), bool)
     seen, kept = 0, []
     for line, words in statements:
@@ -38,7 +45,7 @@ def clean_obj(path: Path, encoding: str, notes: list[str]) -> str:
             kept.append(" ".join(words))
     if used.any() and not used.all() and not any(words[0] == "curv" for _, words in statements):
         notes.append(f"{(~used).sum()} of the vertices are on no line or face, and were left out")
-    return "\n".join(kept) + "\n"
+    return "\n".join(kept) + "\n", origin
 
 
 def _statements(text: str) -> list[tuple[int, list[str]]]:

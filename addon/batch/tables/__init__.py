@@ -13,6 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from ..files import FileError, read_text
+from ..formats import TableFormat
 from . import blocks, geography, numbers
 from .body import Body, find_body
 from .columns import Columns, choose_columns, label, path_keys
@@ -21,16 +22,6 @@ from .names import length_unit, words
 from .rows import split_rows
 
 _CLOUD_SUFFIXES = (".xyz", ".pts", ".asc")
-
-
-@dataclass(frozen=True)
-class TableFormat:
-    """What the user says about a table, in place of a guess."""
-
-    columns: str = ""
-    blank_lines: str = "AUTO"  # or "SPLIT" or "IGNORE"
-    decimal: str = "AUTO"  # or "POINT" or "COMMA"
-    encoding: str = ""
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,8 @@ import pytest
 
 from fair_curves.addon.batch import files
 from fair_curves.addon.batch.files import FileError
-from fair_curves.addon.batch.tables import TableFormat, read_table
+from fair_curves.addon.batch.formats import TableFormat
+from fair_curves.addon.batch.tables import read_table
 
 POINTS = [[0.5, 1.25, 0], [1.5, -2.5, 0.75], [1.25, 3.125, 1], [-4, 1, 2.5]]
 FLAT = [[x, y, 0] for x, y, _ in POINTS]

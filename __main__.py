@@ -1,0 +1,7 @@
+"""``python -m fair_curves`` is the ``fair-curves`` command."""
+
+import sys
+
+from .addon.batch.cli import main
+
+sys.exit(main())

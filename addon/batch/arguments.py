@@ -1,0 +1,186 @@
+"""The command line's one parser. Most of its flags are the declared options, spelt with hyphens."""
+
+import argparse
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ...solver import FitError
+from ...solver.options import Option, options_of
+from ..settings import OPTIONS, PRESET, SCHEME, SIZED, Settings, scheme_of, scheme_options, settings_from
+from .convert import Request
+from .formats import OUTPUT_FORMATS, SCENE_SUFFIXES, SceneFilter, TableFormat, flag
+from .plan import Job, UsageError, plan_jobs
+
+_IN_DEGREES = "corner_angle"
+_STATUSES = (
+    "exit status: 0 done, 1 a file failed, 2 wrong usage, 3 a shape fault under --strict, 130 interrupted"
+)
+
+
+@dataclass(frozen=True)
+class Command:
+    jobs: list[Job]
+    request: Request
+    report: Path | None
+    processes: int
+    force: bool
+    strict: bool
+    quiet: bool
+
+
+def parse(argv: Sequence[str], program: str) -> Command:
+    """Raises ``SystemExit``, as argparse does, after printing the help or what is wrong."""
+    parser = _parser(program)
+    given = vars(parser.parse_intermixed_args(argv))
+    try:
+        jobs = plan_jobs(given["inputs"], given["out"], given["format"], given["preview"])
+        _refuse_unused(given, jobs)
+        request = Request(
+            _settings(given),
+            TableFormat(**_picked(given, options_of(TableFormat))),
+            SceneFilter(**_picked(given, options_of(SceneFilter))),
+            y_up=given["up"] == "y",
+            measure=given["strict"] or given["report"] is not None,
+        )
+        report = given["report"]
+        if report and report.resolve() in {target.resolve() for job in jobs for target in job.targets}:
+            raise UsageError(f"--report {report} is also an output")
+        if given["jobs"] < 1:
+            raise UsageError("--jobs must be 1 or more")
+    except (UsageError, OSError) as error:
+        parser.error(str(error))
+    return Command(jobs, request, report, given["jobs"], given["force"], given["strict"], given["quiet"])
+
+
+def _parser(program: str) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        program,
+        usage="%(prog)s INPUT... -o OUTPUT [options]",
+        description="Turn the paths in point tables, meshes and .blend files into fair curves.",
+        epilog=_STATUSES,
+        allow_abbrev=False,
+    )
+    add = parser.add_argument_group("files").add_argument
+    add("inputs", nargs="+", metavar="INPUT", help="a table, .blend, .obj or other mesh, .json, or a folder")
+    add("-o", "--out", required=True, metavar="OUTPUT", help="a .blend, .json or .svg file, or a folder")
+    add(
+        "--format",
+        type=str.lower,
+        choices=OUTPUT_FORMATS,
+        help="what to write into a folder (default: blend)",
+    )
+    add("--preview", metavar="PNG", help="also draw the curves; a folder for many inputs")
+    add("--report", type=Path, metavar="JSON", help="also write each curve's measures and faults")
+    add(
+        "--up", type=str.lower, choices=("z", "y"), help="y turns Y-up input upright (default: keep the axes)"
+    )
+    add("--strict", action="store_true", help="exit with 3 if a curve has a shape fault")
+    add("--force", action="store_true", help="overwrite existing outputs; never an input")
+    add("-j", "--jobs", type=int, default=1, metavar="N", help="convert N files at a time (default: 1)")
+    add("-q", "--quiet", action="store_true", help="print only notes, faults and errors")
+    for title, options in (
+        ("fitting", (PRESET, SCHEME, *OPTIONS)),
+        ("tables", options_of(TableFormat)),
+        (".blend and mesh files", options_of(SceneFilter)),
+    ):
+        group = parser.add_argument_group(title)
+        for option in options:
+            _add(group, option, _help(option))
+    group = parser.add_argument_group("options of some schemes")
+    for by_scheme in scheme_options().values():
+        schemes_by_help: dict[str, list[str]] = {}
+        for key, option in by_scheme.items():
+            schemes_by_help.setdefault(_help(option), []).append(_spelt(key))
+        text = " ".join(f"[{', '.join(keys)}] {words}." for words, keys in schemes_by_help.items())
+        _add(group, next(iter(by_scheme.values())), text)
+    return parser
+
+
+def _add(group: Any, option: Option, text: str) -> None:
+    """A flag that is absent from the result unless given, so that presets and schemes supply the rest."""
+    if isinstance(option.default, bool):
+        kind: dict[str, Any] = {"action": argparse.BooleanOptionalAction}
+    elif option.choices:
+        kind = {"type": _choice(option), "metavar": f"{{{','.join(_spelt(c[0]) for c in option.choices)}}}"}
+    elif isinstance(option.default, str):
+        kind = {"metavar": "TEXT"}
+    else:
+        kind = {"type": _number(option), "metavar": "DEGREES" if option.name == _IN_DEGREES else "NUMBER"}
+    group.add_argument(flag(option.name), default=argparse.SUPPRESS, help=text.replace("%", "%%"), **kind)
+
+
+def _spelt(value: str) -> str:
+    return value.lower().replace("_", "-")
+
+
+def _help(option: Option) -> str:
+    if option.name == "tolerance":
+        return f"{option.help} (default: none; auto suits it to the paths)"
+    if option.default == "":
+        return option.help
+    default = f"{option.default:.3g}" if isinstance(option.default, float) else _spelt(str(option.default))
+    return f"{option.help} (default: {default})"
+
+
+def _choice(option: Option) -> Callable[[str], str]:
+    values = {_spelt(value): value for value, _, _ in option.choices}
+
+    def read(text: str) -> str:
+        if (spelt := _spelt(text.replace(" ", "-"))) not in values:
+            raise argparse.ArgumentTypeError(f"choose from {', '.join(values)}, not {text!r}")
+        return values[spelt]
+
+    return read
+
+
+def _number(option: Option) -> Callable[[str], float | str | None]:
+    def read(text: str) -> float | str | None:
+        if option.name == "tolerance" and text.lower() == "auto":
+            return SIZED
+        if option.optional and text.lower() == "none":
+            return None
+        try:
+            value = float(text)
+        except ValueError:
+            raise argparse.ArgumentTypeError(f"{text!r} is not a number") from None
+        if option.name != _IN_DEGREES:
+            return value
+        if not 0 <= value <= 180:
+            raise argparse.ArgumentTypeError(f"must be from 0 to 180 degrees, not {text}")
+        return math.radians(value)
+
+    return read
+
+
+def _picked(given: dict[str, Any], options: Sequence[Option]) -> dict[str, Any]:
+    return {option.name: given[option.name] for option in options if option.name in given}
+
+
+def _settings(given: dict[str, Any]) -> Settings:
+    choices = _picked(given, (PRESET, SCHEME, *OPTIONS))
+    scheme = scheme_of(choices)
+    for name, by_scheme in scheme_options().items():
+        if name in given and scheme.key not in by_scheme:
+            owners = " or ".join(map(_spelt, by_scheme))
+            raise UsageError(
+                f"the {_spelt(scheme.key)} scheme cannot use {flag(name)}; it is for --scheme {owners}"
+            )
+    try:
+        return settings_from(choices | _picked(given, options_of(scheme)))
+    except FitError as error:
+        raise UsageError(f"{flag(error.argument)} {error.rule}") from None
+
+
+def _refuse_unused(given: dict[str, Any], jobs: list[Job]) -> None:
+    """A flag for a kind of input that is not there would be ignored, so it is a mistake."""
+    suffixes = {job.source.suffix.lower() for job in jobs}
+    for declared, what, is_there in (
+        (TableFormat, "point tables", suffixes - {*SCENE_SUFFIXES, ".json"}),
+        (SceneFilter, ".blend and mesh files", suffixes & set(SCENE_SUFFIXES)),
+    ):
+        unused = _picked(given, options_of(declared)).keys() - {"encoding"}
+        if unused and not is_there:
+            raise UsageError(f"{flag(min(unused))} is for {what}, and no input is one")

@@ -1,0 +1,128 @@
+"""One input to its outputs: read, fit, write."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...solver import Spline
+from ..errors import Refusal
+from ..fitting import Fitted, fit_paths
+from ..settings import Settings
+from ..sources import SourcePath
+from . import documents
+from .files import FileError
+from .formats import SCENE_SUFFIXES, SceneFilter, TableFormat
+from .paths import Y_UP_TO_Z_UP, Group
+from .svg import svg_text
+from .tables import read_table
+
+
+@dataclass(frozen=True)
+class Request:
+    """What is asked for every input alike."""
+
+    settings: Settings = field(default_factory=Settings)
+    table: TableFormat = field(default_factory=TableFormat)
+    scene: SceneFilter = field(default_factory=SceneFilter)
+    y_up: bool = False
+    measure: bool = False  # reports cost time, so they are made only for --report and --strict
+
+
+@dataclass
+class Outcome:
+    """What became of one input. Plain data, since it crosses between processes as JSON."""
+
+    error: str = ""
+    summary: str = ""
+    notes: list[str] = field(default_factory=list)
+    faults: list[str] = field(default_factory=list)
+    curves: list[dict[str, Any]] = field(default_factory=list)
+
+
+def convert(source: Path, output: Path, preview: Path | None, request: Request) -> Outcome:
+    outcome = Outcome()
+    try:
+        groups = _read(source, request, outcome.notes)
+        fits = [_fit(group, request.settings, len(groups) > 1, outcome.notes) for group in groups]
+        _write(output, preview, groups, fits)
+    except (FileError, Refusal) as error:
+        return Outcome(error=str(error), notes=outcome.notes)
+    except OSError as error:
+        return Outcome(error=error.strerror or str(error), notes=outcome.notes)
+    summaries = [fitted.summary() for fitted in fits]
+    outcome.summary = summaries[0] if len(fits) == 1 else f"{sum(len(f.splines) for f in fits):,} splines"
+    if request.measure:
+        for group, fitted in zip(groups, fits, strict=True):
+            for index, spline in _numbered(fitted):
+                _measure(group, index, spline, fitted, outcome)
+    return outcome
+
+
+def table_group(path: Path, form: TableFormat, notes: list[str]) -> Group:
+    found = read_table(path, form, notes)
+    paths = [SourcePath(each.points) for each in found]
+    return Group(path.stem, paths, [each.name for each in found], [each.lines for each in found])
+
+
+def _read(source: Path, request: Request, notes: list[str]) -> list[Group]:
+    suffix, encoding = source.suffix.lower(), request.table.encoding
+    if suffix in SCENE_SUFFIXES:
+        from .scenes import read_scene
+
+        groups = read_scene(source, request.scene, request.settings.use_modifiers, encoding, notes)
+    elif suffix == ".json":
+        groups = [documents.read_curves(source, encoding, notes)]
+    else:
+        groups = [table_group(source, request.table, notes)]
+    return [group.moved(Y_UP_TO_Z_UP) for group in groups] if request.y_up else groups
+
+
+def _fit(group: Group, settings: Settings, say_name: bool, notes: list[str]) -> Fitted:
+    prefix = f"{group.name}: " if say_name else ""
+    try:
+        fitted = fit_paths(group.paths, settings)
+    except Refusal as refusal:
+        raise Refusal(f"{prefix}{refusal}") from refusal
+    notes += [prefix + warning for warning in fitted.warnings]
+    return fitted
+
+
+def _numbered(fitted: Fitted) -> list[tuple[int, Spline]]:
+    """Each spline, with the index that its path had before any were left out."""
+    return list(zip(np.flatnonzero(fitted.kept).tolist(), fitted.splines, strict=True))
+
+
+def _write(output: Path, preview: Path | None, groups: list[Group], fits: list[Fitted]) -> None:
+    splines = [spline for fitted in fits for spline in fitted.splines]
+    pairs = list(zip(groups, fits, strict=True))
+    if output.suffix.lower() == ".blend":
+        from .scenes import write_blend
+
+        write_blend(output, [(group.name, fitted) for group, fitted in pairs])
+    else:
+        as_text = svg_text if output.suffix.lower() == ".svg" else documents.curves_text
+        names = [group.title(index) for group, fitted in pairs for index, _ in _numbered(fitted)]
+        output.write_text(as_text(names, splines), encoding="utf-8")
+    if preview:
+        from ..view.picture import render_png
+
+        render_png(preview, splines, [path.points for fitted in fits for path in fitted.paths])
+
+
+def _measure(group: Group, index: int, spline: Spline, fitted: Fitted, outcome: Outcome) -> None:
+    name, report = group.title(index), spline.report
+    outcome.faults += [f"{name}, {group.place(index, note.vertex)}: {note.message}" for note in report.faults]
+    measures = report.as_dict()
+    measures["notes"] = [{**note, "place": group.place(index, note["vertex"])} for note in measures["notes"]]
+    outcome.curves.append(
+        {
+            "name": name,
+            "closed": bool(spline.closed),
+            "points": len(group.paths[index].points),
+            "spans": len(spline.segments),
+            "tolerance": fitted.settings.tolerance,
+            **measures,
+        }
+    )
