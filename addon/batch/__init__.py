@@ -3,10 +3,21 @@
 This package imports without bpy, so that the command can say how to get it.
 """
 
+from typing import Any
+
+_commands: list[Any] = []  # Blender's handle, which it wants back to remove the command
+
 
 def register() -> None:
     """Add the import operator and ``blender --command fair_curves``."""
+    import bpy
+
+    from .cli import COMMAND_ID, blender_main
+
+    _commands.append(bpy.utils.register_cli_command(COMMAND_ID, blender_main))
 
 
 def unregister() -> None:
-    """Remove what :func:`register` added."""
+    import bpy
+
+    bpy.utils.unregister_cli_command(_commands.pop())

@@ -7,7 +7,6 @@ from xml.sax.saxutils import escape
 import numpy as np
 
 from ...solver import Spline
-from ...solver.reduction import to_cubics_many
 from .files import FileError
 
 _FLAT = 1e-5  # how far from one plane curves may lie, and how far cubics may stray, as a share of their size
@@ -23,7 +22,8 @@ def svg_text(names: Sequence[str], splines: Sequence[Spline]) -> str:
     points = np.concatenate([spline.segments.reshape(-1, 3) for spline in splines])
     size = float(np.linalg.norm(np.ptp(points, axis=0)))
     page = _page_axes(points, _FLAT * size + _ROUNDING * np.abs(points).max())
-    drawn = [cubic.segments @ page for cubic in to_cubics_many(list(splines), _FLAT * size)]
+    cubics = [spline if spline.degree == 3 else spline.to_cubics(_FLAT * size) for spline in splines]
+    drawn = [cubic.segments @ page for cubic in cubics]
     corners = np.concatenate(drawn).reshape(-1, 2)
     low, extent = corners.min(axis=0) - _MARGIN * size, np.ptp(corners, axis=0) + 2 * _MARGIN * size
     width, height = _PIXELS * extent / extent.max()
