@@ -60,7 +60,7 @@ def read_table(path: Path, form: TableFormat, notes: list[str]) -> list[TablePat
     if columns.path is None:
         found = blocks.by_gaps(points, body, form.blank_lines, rows.delimiter is not None, notes)
     else:
-        found = blocks.by_keys(path_keys(body, columns.path), body, label(head, columns.path))
+        found = blocks.by_keys(path_keys(body, columns.path), body, label(head, columns.path), notes)
     lines = np.array(body.lines)
     return [TablePath(name, points[indices], lines[indices]) for name, indices in found]
 

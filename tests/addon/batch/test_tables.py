@@ -10,7 +10,7 @@ from fair_curves.addon.batch.tables import read_table
 
 POINTS = [[0.5, 1.25, 0], [1.5, -2.5, 0.75], [1.25, 3.125, 1], [-4, 1, 2.5]]
 FLAT = [[x, y, 0] for x, y, _ in POINTS]
-OTHER = [[9.5, 9, 9], [7, 8.5, 6], [5, 9, 7.5]]
+OTHER = [[19.5, 9, 9], [17, 8.5, 6], [15, 9, 7.5]]
 
 
 def rows(form="{x},{y},{z}", points=POINTS):
@@ -141,6 +141,7 @@ def test_planar_tables(read, case):
 TWO = {
     "blank line": rows(SPACED) + "\n" + rows(SPACED, OTHER),
     "blank line in a csv": CLEAN + "\n" + rows(points=OTHER),
+    "empty cells between blocks far apart": CLEAN + ",,\n" + rows(points=OTHER),
     "double spaced": (rows() + "\n" + rows(points=OTHER)).replace("\n", "\n\n"),
     "joined files": CLEAN + "\ufeffx,y,z\n" + rows(points=OTHER),
     "titles": "Upper side\n" + rows(SPACED) + "\nLower side\n" + rows(SPACED, OTHER),
@@ -173,6 +174,17 @@ def test_interleaved_paths_keep_their_names_and_lines(read):
     assert [(path.name, path.lines.tolist()) for path in read.paths] == [("b", [2, 4]), ("a", [3, 5])]
 
 
+def test_a_path_of_one_point_is_left_out_and_named(read):
+    assert read("path,x,y,z\n" + rows("a,{x},{y},{z}") + "b,7,7,7\n") == [POINTS]
+    assert read.notes == ["line 6: this point stands alone, and a path needs two, so it was left out"]
+
+
+@pytest.mark.parametrize("at", range(1, 12))
+def test_empty_cells_never_cut_a_jagged_path(read, at):
+    jagged = np.random.default_rng(at).random((12, 3)).tolist()
+    assert read("x,y,z\n" + rows(points=jagged[:at]) + ",,\n" + rows(points=jagged[at:])) == [jagged]
+
+
 def test_blank_line_in_the_middle_of_a_smooth_path(read):
     helix = [[np.cos(t), np.sin(t), t / 4] for t in np.arange(12) / 2]
     text = "x,y,z\n" + rows(points=helix[:5]) + "\n" + rows(points=helix[5:])
@@ -180,6 +192,22 @@ def test_blank_line_in_the_middle_of_a_smooth_path(read):
     assert "line 8" in read.notes[0]
     assert read(text, blank_lines="SPLIT") == [helix[:5], helix[5:]]
     assert read(TWO["blank line"], blank_lines="IGNORE") == [POINTS + OTHER]
+
+
+def test_blank_line_in_a_path_of_uneven_steps(read):
+    angles = np.cumsum([0, 0.2, 0.7, 0.3, 0.2, 0.8, 0.3, 0.6, 0.2, 0.7])
+    helix = [[np.cos(t), np.sin(t), t / 2] for t in angles]
+    for at in range(2, 9):
+        assert read(rows(points=helix[:at]) + "\n" + rows(points=helix[at:])) == [helix]
+
+
+@pytest.mark.parametrize("gap", [0.2, 0.5, 1])
+def test_blank_line_between_rings_that_lie_close(read, gap):
+    inner, outer = (
+        [[r * np.cos(t), r * np.sin(t), 0] for t in np.arange(8) * np.pi / 4] for r in (1, 1.3 + gap)
+    )
+    assert read(rows(points=inner) + "\n" + rows(points=outer)) == [inner, outer]
+    assert "--blank-lines ignore" in read.notes[0]
 
 
 UPPER = [[0, 0, 0], [0.25, 0.125, 0], [0.5, 0.1, 0], [1, 0, 0]]
