@@ -2,6 +2,7 @@
 
 import argparse
 import math
+import tomllib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,12 +12,16 @@ from ...solver import FitError
 from ...solver.options import Option, options_of
 from ..settings import OPTIONS, PRESET, SCHEME, SIZED, Settings, scheme_of, scheme_options, settings_from
 from .convert import Request
+from .files import MAX_POINTS, MAX_SCENE_BYTES, MAX_TEXT_BYTES
 from .formats import OUTPUT_FORMATS, SCENE_SUFFIXES, SceneFilter, TableFormat, flag
 from .plan import Job, UsageError, plan_jobs
 
 _IN_DEGREES = "corner_angle"
-_STATUSES = (
-    "exit status: 0 done, 1 a file failed, 2 wrong usage, 3 a shape fault under --strict, 130 interrupted"
+_MANIFEST = Path(__file__).parents[2] / "blender_manifest.toml"
+_EPILOGUE = (
+    "Exit status: 0 done, 1 a file failed, 2 wrong usage, 3 a shape fault under --strict, 130 interrupted. "
+    f"Limits for each input: {MAX_POINTS:,} points; {MAX_TEXT_BYTES // 2**20} MiB for a table, OBJ or JSON, "
+    f"and {MAX_SCENE_BYTES // 2**30} GiB for other files."
 )
 
 
@@ -60,9 +65,11 @@ def _parser(program: str) -> argparse.ArgumentParser:
         program,
         usage="%(prog)s INPUT... -o OUTPUT [options]",
         description="Turn the paths in point tables, meshes and .blend files into fair curves.",
-        epilog=_STATUSES,
+        epilog=_EPILOGUE,
         allow_abbrev=False,
     )
+    version = tomllib.loads(_MANIFEST.read_text(encoding="utf-8"))["version"]
+    parser.add_argument("--version", action="version", version=f"Fair Curves {version}")
     add = parser.add_argument_group("files").add_argument
     add("inputs", nargs="+", metavar="INPUT", help="a table, .blend, .obj or other mesh, .json, or a folder")
     add("-o", "--out", required=True, metavar="OUTPUT", help="a .blend, .json or .svg file, or a folder")
@@ -121,6 +128,11 @@ def _help(option: Option) -> str:
         return f"{option.help} (default: none; auto suits it to the paths)"
     if option.default == "":
         return option.help
+    if option.choices:
+        choices = " ".join(
+            f"{_spelt(value).upper()}: {text.rstrip('.')}." for value, _, text in option.choices
+        )
+        return f"{option.help}. {choices} (default: {_spelt(option.default)})"
     default = f"{option.default:.3g}" if isinstance(option.default, float) else _spelt(str(option.default))
     return f"{option.help} (default: {default})"
 
@@ -130,7 +142,8 @@ def _choice(option: Option) -> Callable[[str], str]:
 
     def read(text: str) -> str:
         if (spelt := _spelt(text.replace(" ", "-"))) not in values:
-            raise argparse.ArgumentTypeError(f"choose from {', '.join(values)}, not {text!r}")
+            hint = "; the file to write follows -o" if option.name == "output" else ""
+            raise argparse.ArgumentTypeError(f"choose from {', '.join(values)}, not {text!r}{hint}")
         return values[spelt]
 
     return read

@@ -7,26 +7,19 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from .arguments import parse
-from .run import Status, run
-from .workers import MAILBOX, serve
+from .status import HOW_TO_GET_BPY, Status
 
 COMMAND_ID = "fair_curves"
 _STOPS = (signal.SIGINT, signal.SIGTERM)
-_NO_BPY = """\
-fair-curves needs Blender's Python module, bpy, which is not installed. Either
-  install this package again with its blender extra: pip install ".[blender]" in its folder
-  (bpy 4.x needs Python 3.11, and bpy 5.2 needs Python 3.13; this is Python {}.{}),
-or install the extension in Blender, and run: blender --command fair_curves INPUT... -o OUTPUT"""
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run ``fair-curves``, and give its exit status."""
     argv = sys.argv[1:] if argv is None else argv
-    if importlib.util.find_spec("bpy") is None and not {"-h", "--help"} & set(argv):
-        print(_NO_BPY.format(*sys.version_info), file=sys.stderr)
-        return Status.USAGE
-    return _main(argv, "fair-curves", [sys.executable, "-P", "-m", COMMAND_ID, *argv])
+    if not _has_bpy() and not {"-h", "--help", "--version"} & set(argv):
+        print(f"fair-curves needs Blender's Python module, bpy. {HOW_TO_GET_BPY}", file=sys.stderr)
+        return int(Status.USAGE)
+    return int(_main(argv, "fair-curves", [sys.executable, "-P", "-m", COMMAND_ID, *argv]))
 
 
 def blender_main(argv: Sequence[str]) -> int:
@@ -34,21 +27,33 @@ def blender_main(argv: Sequence[str]) -> int:
     import bpy
 
     again = [bpy.app.binary_path, "--command", COMMAND_ID, *argv]
-    return _main(argv, f"blender --command {COMMAND_ID}", again)
+    return int(_main(argv, f"blender --command {COMMAND_ID}", again))
 
 
-def _main(argv: Sequence[str], program: str, again: Sequence[str]) -> int:
-    """``again`` is the command that starts this one anew, to be a worker."""
+def _has_bpy() -> bool:
+    """Asked without importing it, which takes a second and is left to the workers."""
     try:
-        command = parse(argv, program)
-    except SystemExit as stop:
-        return Status.USAGE if stop.code else Status.DONE
-    if mailbox := os.environ.get(MAILBOX):
-        serve(Path(mailbox), command.request)
-        return Status.DONE
+        return bool(sys.modules.get("bpy")) or importlib.util.find_spec("bpy") is not None
+    except ImportError:
+        return False
+
+
+def _main(argv: Sequence[str], program: str, again: Sequence[str]) -> Status:
+    """``again`` is the command that starts this one anew, to be a worker."""
     before = {stop: signal.signal(stop, _interrupt) for stop in _STOPS}
     try:
-        return int(run(command, again))
+        # These load numpy, which is slow enough for a Ctrl-C to arrive meanwhile.
+        from .arguments import parse
+        from .run import run
+        from .workers import MAILBOX, serve
+
+        command = parse(argv, program)
+        if mailbox := os.environ.get(MAILBOX):
+            serve(Path(mailbox), command.request)
+            return Status.DONE
+        return run(command, again)
+    except SystemExit as stop:  # the parser's, after it has printed the help or what is wrong
+        return Status.USAGE if stop.code else Status.DONE
     except KeyboardInterrupt:
         print("interrupted; no file was left half written", file=sys.stderr)
         return Status.INTERRUPTED

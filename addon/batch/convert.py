@@ -15,6 +15,7 @@ from . import documents
 from .files import FileError
 from .formats import SCENE_SUFFIXES, SceneFilter, TableFormat
 from .paths import Y_UP_TO_Z_UP, Group
+from .status import HOW_TO_GET_BPY
 from .svg import svg_text
 from .tables import read_table
 
@@ -51,6 +52,8 @@ def convert(source: Path, output: Path, preview: Path | None, request: Request) 
         return Outcome(error=str(error), notes=outcome.notes)
     except OSError as error:
         return Outcome(error=error.strerror or str(error), notes=outcome.notes)
+    except ImportError as error:  # bpy is there, but lacks a system library or is for another Python
+        return Outcome(error=f"Blender's module, bpy, does not load: {error}. {HOW_TO_GET_BPY}")
     summaries = [fitted.summary() for fitted in fits]
     outcome.summary = summaries[0] if len(fits) == 1 else f"{sum(len(f.splines) for f in fits):,} splines"
     if request.measure:

@@ -10,6 +10,7 @@ import numpy as np
 from ...solver import Spline
 from ...solver.vectors import Array
 from ..errors import check_format
+from ..handles import kinked
 from ..sources import SourcePath
 from .files import FileError, check_count, read_text
 from .paths import Group
@@ -47,8 +48,9 @@ def read_curves(path: Path, encoding: str, notes: list[str]) -> Group:
     except RecursionError:
         raise FileError("the JSON is nested too deeply") from None
     curves = _curves_of(document)
+    lists = (curve.get(key) for curve in curves if isinstance(curve, dict) for key in ("points", "segments"))
+    check_count(sum(len(each) for each in lists if isinstance(each, list)))
     paths = [_path(curve, f"curve {number}") for number, curve in enumerate(curves, 1)]
-    check_count(sum(len(each.points) for each in paths))
     return Group(path.stem, paths, [str(curve.get("name") or "") for curve in curves])
 
 
@@ -94,13 +96,15 @@ def _path(curve: Any, place: str) -> SourcePath:
 
 
 def _joints(segments: Array, closed: bool) -> SourcePath:
-    """The ends of the segments, with the handles of the cubics that have the same end derivatives."""
+    """The ends of the segments, with their corners, and the handles of cubics with the same derivatives."""
     points = np.concatenate([segments[:, 0], segments[-1:, -1]])
     handles = np.zeros((len(points), 2, 3))
     handles[1:, 0], handles[:-1, 1] = segments[:, -2] - segments[:, -1], segments[:, 1] - segments[:, 0]
     handles[0, 0], handles[-1, 1] = handles[-1, 0] if closed else -handles[0, 1], -handles[-1, 0]
     end = -1 if closed and np.array_equal(points[0], points[-1]) else None
-    return SourcePath(points[:end], closed, handles=handles[:end] * (segments.shape[1] - 1) / 3)
+    points, handles = points[:end], handles[:end] * (segments.shape[1] - 1) / 3
+    corners = np.flatnonzero(kinked(handles, np.zeros(len(points))))
+    return SourcePath(points, closed, tuple(corners.tolist()), handles=handles)
 
 
 def _coordinates(value: Any, dimensions: int, place: str) -> Array:

@@ -51,7 +51,7 @@ class TableFormat:
 class SceneFilter:
     """Which objects of a scene to read."""
 
-    objects: str = option("", "Objects", "Only objects whose name matches this pattern, such as 'Cable*'")
+    objects: str = option("", "Objects", "Only objects whose name matches a pattern, such as 'Cable*,Rope'")
     collection: str = option("", "Collection", "Only objects in this collection, or in one inside it")
     vertex_group: str = option("", "Vertex Group", "Only the vertices in this group, of meshes that have it")
 
@@ -68,6 +68,7 @@ class Importer:
 _OWN_AXES = {"forward_axis": "Y", "up_axis": "Z"}
 # glTF splits a vertex wherever normals differ, and every such split would be a boundary.
 _GLTF = Importer("import_scene.gltf", {"merge_vertices": True, "import_shading": "SMOOTH"}, turns_y_up=True)
+USD_SUFFIXES = (".usd", ".usda", ".usdc", ".usdz")
 IMPORTERS = {
     ".obj": Importer("wm.obj_import", _OWN_AXES),
     ".ply": Importer("wm.ply_import", _OWN_AXES),
@@ -80,7 +81,7 @@ IMPORTERS = {
     ".abc": Importer("wm.alembic_import", {"as_background_job": False}, turns_y_up=True),
     ".dae": Importer("wm.collada_import"),
     ".svg": Importer("import_curve.svg"),
-    **dict.fromkeys((".usd", ".usda", ".usdc", ".usdz"), Importer("wm.usd_import")),
+    **dict.fromkeys(USD_SUFFIXES, Importer("wm.usd_import")),
 }
 SCENE_SUFFIXES = (".blend", *IMPORTERS)
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xyz", ".dat")

@@ -22,11 +22,12 @@ def clean_obj(path: Path, encoding: str, notes: list[str]) -> tuple[str, np.ndar
 
     Map coordinates are moved to the origin, since Blender keeps only seven digits.
     """
-    statements = _statements(read_text(path, encoding, notes))
+    text = read_text(path, encoding, notes)
+    check_count(text.count("\nv ") + text.startswith("v "), "vertices")
+    statements = _statements(text)
     vertices = [(line, words) for line, words in statements if words[0] == "v"]
     if not vertices:
         raise FileError("there are no vertices (lines that start with v)")
-    check_count(len(vertices))
     positions = _points(vertices)
     is_far = np.abs(positions).max() > _FAR * np.ptp(positions, axis=0).max()
     origin = positions[0] if is_far else np.zeros(3)

@@ -62,7 +62,8 @@ def _expand(text: str) -> list[Path]:
     """A folder stands for the files in it that we know. Windows leaves wildcards to the program."""
     path = Path(text)
     if path.is_dir():
-        found = [file for file in path.iterdir() if file.suffix.lower() in INPUT_SUFFIXES and file.is_file()]
+        visible = (file for file in path.iterdir() if file.is_file() and not file.name.startswith("."))
+        found = [file for file in visible if file.suffix.lower() in INPUT_SUFFIXES]
         if not found:
             raise UsageError(f"the folder {text} has no file of a known format")
         return sorted(found)

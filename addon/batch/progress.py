@@ -1,5 +1,6 @@
 """What the command prints: a line for each file, and on a terminal a bar below them."""
 
+import os
 import sys
 from typing import TextIO
 
@@ -32,7 +33,10 @@ class Progress:
         shown = "".join(char if char.isprintable() else ascii(char)[1:-1] for char in message)
         encoding = stream.encoding or "utf-8"
         self._erase()
-        print(shown.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
+        try:
+            print(shown.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
+        except BrokenPipeError:  # as after "| head": nobody is listening, but the files are still wanted
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
         self._draw()
 
     def _bar(self) -> str:

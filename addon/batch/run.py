@@ -4,7 +4,6 @@ import time
 from collections import deque
 from collections.abc import Generator, Sequence
 from contextlib import ExitStack, closing
-from enum import IntEnum
 from typing import Any
 
 from ..errors import counted
@@ -14,18 +13,11 @@ from .documents import report_text
 from .files import Drafts, FileError
 from .plan import Guard, Job
 from .progress import Progress
+from .status import Status
 from .workers import Worker
 
 _POLL = 0.01  # seconds between looks at the workers
 _MOST_LINES = 10  # of notes, and of faults, for one file; the report has them all
-
-
-class Status(IntEnum):
-    DONE = 0
-    FAILED = 1
-    USAGE = 2
-    FAULTS = 3
-    INTERRUPTED = 130
 
 
 def run(command: Command, worker_command: Sequence[str]) -> Status:

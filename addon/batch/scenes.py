@@ -1,7 +1,5 @@
-"""Files that Blender itself reads and writes. Each function here replaces the open file."""
+"""Paths from the objects of a scene, and curves into a .blend. Both replace the open file."""
 
-import re
-import tempfile
 from collections.abc import Sequence
 from fnmatch import fnmatchcase
 from pathlib import Path
@@ -13,11 +11,13 @@ import numpy as np
 from ..errors import Refusal
 from ..fitting import Fitted
 from ..output import make_curve
-from ..sources import SOURCE_TYPES, read_paths
+from ..sources import SOURCE_TYPES, Scope, SourcePath, read
 from .files import MAX_SCENE_BYTES, FileError, check_count, check_size
-from .formats import IMPORTERS, Importer, SceneFilter
-from .obj import clean_obj
-from .paths import Y_UP_TO_Z_UP, Group
+from .formats import SceneFilter
+from .importers import call, load, new_file
+from .paths import Group
+
+_MOST_REASONS = 3  # that are given when no object has a path
 
 
 def read_scene(
@@ -25,29 +25,23 @@ def read_scene(
 ) -> list[Group]:
     """A group for each chosen object that has paths."""
     check_size(path, MAX_SCENE_BYTES)
-    suffix, rotation, origin = path.suffix.lower(), np.eye(3), np.zeros(3)
-    if suffix == ".blend":
-        _call("wm.open_mainfile", path, load_ui=False, use_scripts=False)
-    elif suffix == ".obj":
-        text, origin = clean_obj(path, encoding, notes)
-        with tempfile.TemporaryDirectory() as folder:
-            (cleaned := Path(folder, path.name)).write_text(text, encoding="utf-8")
-            _import(IMPORTERS[suffix], cleaned)
-    else:
-        _import(IMPORTERS[suffix], path)
-        rotation = Y_UP_TO_Z_UP.T if IMPORTERS[suffix].turns_y_up else rotation
-
+    rotation, shift = load(path, encoding, notes)
+    objects = _objects(chosen)
+    check_count(sum(len(obj.data.vertices) for obj in objects if obj.type == "MESH"), "vertices")
+    depsgraph = bpy.context.evaluated_depsgraph_get()  # also brings each matrix_world up to date
+    scope = Scope(
+        vertex_group=chosen.vertex_group or None, after_modifiers=depsgraph if use_modifiers else None
+    )
     groups, refusals = [], []
-    for obj in _objects(chosen):
+    for obj in objects:
         try:
-            paths = read_paths(obj, use_modifiers=use_modifiers, vertex_group=chosen.vertex_group or None)
+            groups.append(Group(obj.name, _paths(obj, scope, notes)).moved(rotation, shift))
         except Refusal as refusal:
             refusals.append(f"{obj.name}: {refusal}")
-        else:
-            groups.append(Group(obj.name, paths).moved(rotation, origin))
     if not groups:
         raise FileError(
-            "; ".join(refusals[:3]) or "there is no visible mesh, curve, hair or Grease Pencil object"
+            "; ".join(refusals[:_MOST_REASONS])
+            or "found no visible mesh, curve, hair or Grease Pencil object"
         )
     notes += [f"left out {refusal}" for refusal in refusals]
     check_count(sum(len(each.points) for group in groups for each in group.paths))
@@ -56,7 +50,7 @@ def read_scene(
 
 def write_blend(path: Path, curves: Sequence[tuple[str, Fitted]]) -> None:
     """A new file that holds the curves alone, selected and in view."""
-    _new_file()
+    new_file()
     scene: Any = bpy.context.scene
     for name, fitted in curves:
         made = make_curve(name, fitted, scene.collection)
@@ -66,31 +60,15 @@ def write_blend(path: Path, curves: Sequence[tuple[str, Fitted]]) -> None:
     if np.abs(points).max() > np.finfo(np.float32).max:
         raise FileError("the coordinates are too large for Blender; write .json")
     _frame(points)
-    _call("wm.save_as_mainfile", path, copy=True, check_existing=False)
+    call("wm.save_as_mainfile", path, copy=True, check_existing=False)
 
 
-def _new_file() -> None:
-    bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
-
-
-def _import(importer: Importer, path: Path) -> None:
-    _new_file()
-    _call(importer.operator, path, **importer.arguments)
-
-
-def _call(operator: str, path: Path, **arguments: Any) -> None:
-    """Run one of Blender's file operators, and turn each way in which it can fail into a message."""
-    category, name = operator.split(".")
-    operators = getattr(bpy.ops, category)
-    if name not in dir(operators):
-        raise FileError(f"this Blender cannot read {path.suffix} files: it has no {operator}")
-    try:
-        result = getattr(operators, name)(filepath=str(path.absolute()), **arguments)
-    except RuntimeError as error:  # from an importer written in Python, the text is a whole traceback
-        lines = [line for line in str(error).splitlines() if line.strip() and not line.startswith("Location")]
-        raise FileError(f"Blender says: {re.sub('^Error: ', '', lines[-1])}") from None
-    if "FINISHED" not in result:
-        raise FileError(f"Blender's {operator} gave up on the file")
+def _paths(obj: Any, scope: Scope, notes: list[str]) -> list[SourcePath]:
+    found = read(obj, scope)
+    notes += [f"{obj.name}: {warning}" for warning in found.warnings]
+    if "nearness" in found.how:  # the one way of reading that is a guess
+        notes.append(f"{obj.name}: read {found.how}, as no edges join them")
+    return found.geometry.paths(found.routes, np.array(obj.matrix_world))
 
 
 def _objects(chosen: SceneFilter) -> list[Any]:
@@ -103,12 +81,7 @@ def _objects(chosen: SceneFilter) -> list[Any]:
             raise FileError(f"there is no collection {chosen.collection!r}{_among(bpy.data.collections)}")
         objects = list(collection.all_objects)
     if chosen.objects:
-        named = [
-            obj for obj in objects if obj.name == chosen.objects or fnmatchcase(obj.name, chosen.objects)
-        ]
-        if not named:
-            raise FileError(f"no object matches {chosen.objects!r}{_among(objects)}")
-        objects = named
+        objects = _matching(objects, chosen.objects)
     if not (chosen.objects or chosen.collection):
         objects = [obj for obj in objects if obj.visible_get()]
     if chosen.vertex_group:
@@ -117,6 +90,17 @@ def _objects(chosen: SceneFilter) -> list[Any]:
             raise FileError(f"no chosen object has a vertex group {chosen.vertex_group!r}")
     _bring_into_view([obj for obj in objects if not obj.visible_get()], scene)
     return sorted((obj for obj in objects if obj.type in SOURCE_TYPES), key=lambda obj: obj.name)
+
+
+def _matching(objects: list[Any], wanted: str) -> list[Any]:
+    """An exact name comes first, since a name may hold a comma or a bracket."""
+    found = {obj for obj in objects if obj.name == wanted}
+    for pattern in () if found else map(str.strip, wanted.split(",")):
+        named = {obj for obj in objects if obj.name == pattern or fnmatchcase(obj.name, pattern)}
+        if not named:
+            raise FileError(f"no object matches {pattern!r}{_among(objects)}")
+        found |= named
+    return list(found)
 
 
 def _bring_into_view(hidden: list[Any], scene: Any) -> None:

@@ -19,6 +19,7 @@ from .convert import Outcome, Request, convert
 
 MAILBOX = "FAIR_CURVES_MAILBOX"
 _ANSWER = "outcome.json"
+_HOME = Path(__file__).parents[3]  # the folder that holds the package
 
 
 class Worker:
@@ -29,7 +30,8 @@ class Worker:
         self._answer, self._log = Path(self._folder.name, _ANSWER), Path(self._folder.name, "log")
         # Its temporary files go where they are removed even if it is killed.
         environment = os.environ | dict.fromkeys((MAILBOX, "TMPDIR", "TEMP"), self._folder.name)
-        environment["PYTHONPATH"] = os.pathsep.join(filter(None, sys.path))  # to find the same packages
+        if str(_HOME) in sys.path:  # where this copy was found, which may be just the working folder
+            environment["PYTHONPATH"] = os.pathsep.join(filter(None, (os.getenv("PYTHONPATH"), str(_HOME))))
         with self._log.open("wb") as log:
             self._process = subprocess.Popen(
                 command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, stderr=log, env=environment

@@ -1,0 +1,18 @@
+"""How the command can end."""
+
+import sys
+from enum import IntEnum
+
+HOW_TO_GET_BPY = (
+    'To get it, install this package with its blender extra: pip install ".[blender]" in its folder. '
+    f"bpy 4.x needs Python 3.11 and bpy 5.2 needs 3.13; this is {sys.version_info[0]}.{sys.version_info[1]}. "
+    "Or install the extension in Blender, and run: blender --command fair_curves INPUT... -o OUTPUT"
+)
+
+
+class Status(IntEnum):
+    DONE = 0
+    FAILED = 1
+    USAGE = 2
+    FAULTS = 3
+    INTERRUPTED = 130
