@@ -8,9 +8,9 @@ from types import ModuleType
 
 def _parts() -> tuple[ModuleType, ...]:
     """The modules that have something to register, in order."""
-    from . import batch, view
+    from . import batch, make, panels, view
 
-    return view, batch
+    return make, panels, view, batch
 
 
 def register() -> None:

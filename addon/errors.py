@@ -5,6 +5,10 @@ class Refusal(ValueError):
     """A request that cannot be met. Its text is a whole message for the user: the place, and the cause."""
 
 
+class NothingSelected(Refusal):
+    """Worth saying only if no other object that is being edited has a selection either."""
+
+
 def check_format(found: object, known: int, what: str) -> None:
     """Refuse stored data of a version that this one could misread."""
     if not isinstance(found, int) or found < 1:

@@ -15,7 +15,7 @@ from .path import SourcePath
 if TYPE_CHECKING:
     from bpy.types import Depsgraph, Object
 
-__all__ = ["SOURCE_TYPES", "Scope", "SourcePath", "read", "read_geometry", "read_paths"]
+__all__ = ["SOURCE_TYPES", "Scope", "SourcePath", "read", "read_geometry", "read_paths", "state_of"]
 
 SOURCE_TYPES = frozenset({"MESH", "CURVE", "CURVES", "GPENCIL", "GREASEPENCIL"})
 
@@ -26,7 +26,15 @@ class Scope:
 
     selected: bool = False  # only what is selected
     vertex_group: str | None = None  # only the vertices of a mesh that are in this group
-    after_modifiers: Depsgraph | None = None  # the object as this evaluates it
+    evaluated: Depsgraph | None = None  # the object as this evaluates it, modifiers and all
+
+
+def state_of(obj: Object, depsgraph: Depsgraph, use_modifiers: bool) -> Depsgraph | None:
+    """The `evaluated` to read with. Where there are no modifiers to leave out, Blender applies the shape keys."""
+    if use_modifiers or obj.modifiers or obj.mode != "OBJECT":
+        return depsgraph if use_modifiers else None
+    moves = getattr(obj.data, "shape_keys", None) or getattr(obj.data, "animation_data", None)
+    return depsgraph if moves and obj.type in ("MESH", "CURVE") else None
 
 
 def read(obj: Object, scope: Scope) -> Reading:
@@ -36,9 +44,9 @@ def read(obj: Object, scope: Scope) -> Reading:
     return _reader(obj).read(obj, scope)
 
 
-def read_geometry(obj: Object, after_modifiers: Depsgraph | None) -> Geometry:
+def read_geometry(obj: Object, evaluated: Depsgraph | None) -> Geometry:
     """The object's vertices and edges as they are now, without looking for paths."""
-    return _reader(obj).read_geometry(obj, after_modifiers)
+    return _reader(obj).read_geometry(obj, evaluated)
 
 
 def read_paths(
@@ -48,7 +56,7 @@ def read_paths(
     import bpy
 
     depsgraph = bpy.context.evaluated_depsgraph_get()  # also brings matrix_world up to date
-    found = read(obj, Scope(vertex_group=vertex_group, after_modifiers=depsgraph if use_modifiers else None))
+    found = read(obj, Scope(vertex_group=vertex_group, evaluated=state_of(obj, depsgraph, use_modifiers)))
     return found.geometry.paths(found.routes, np.array(obj.matrix_world))
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from ...solver.graph import Routes
 from ...solver.vectors import Array
 from .. import bulk
-from ..errors import Refusal
+from ..errors import NothingSelected, Refusal
 from ..handles import vector_corners
 from .geometry import Geometry, Reading
 
@@ -18,16 +18,18 @@ if TYPE_CHECKING:
     from . import Scope
 
 
-def read_geometry(obj: Any, after_modifiers: Any) -> Geometry:
-    return _read_all(obj, after_modifiers)[0]
+def read_geometry(obj: Any, evaluated: Any) -> Geometry:
+    return _read_all(obj, evaluated)[0]
 
 
 def read(obj: Any, scope: Scope) -> Reading:
-    geometry, routes = _read_all(obj, scope.after_modifiers)
+    geometry, routes = _read_all(obj, scope.evaluated)
     if scope.selected:
         routes = routes.subset(selected_splines(obj.data))
+        if not len(routes):
+            raise NothingSelected("No spline has a selected point")
     if not len(routes):
-        raise Refusal("No spline has a selected point" if scope.selected else "The curve has no splines")
+        raise Refusal("The curve has no splines")
     return Reading(geometry, routes, "selected splines" if scope.selected else "splines")
 
 
@@ -50,14 +52,14 @@ def selected_splines(curve: Any) -> Array:
     return np.array([selected(spline) for spline in curve.splines], bool)
 
 
-def _read_all(obj: Any, after_modifiers: Any) -> tuple[Geometry, Routes]:
-    if not after_modifiers:
+def _read_all(obj: Any, evaluated: Any) -> tuple[Geometry, Routes]:
+    if not evaluated:
         return read_splines(obj.data)
-    evaluated = obj.evaluated_get(after_modifiers)
+    owner = obj.evaluated_get(evaluated)
     try:
-        return read_splines(evaluated.to_curve(after_modifiers, apply_modifiers=True))
+        return read_splines(owner.to_curve(evaluated, apply_modifiers=True))
     finally:
-        evaluated.to_curve_clear()
+        owner.to_curve_clear()
 
 
 def read_splines(curve: Any) -> tuple[Geometry, Routes]:

@@ -11,7 +11,7 @@ from mathutils import Matrix
 from ...solver.graph import Routes
 from ...solver.vectors import Array
 from .. import bulk
-from ..errors import Refusal
+from ..errors import NothingSelected, Refusal
 from ..handles import vector_corners
 from .geometry import Geometry, Reading, transformed
 
@@ -36,22 +36,24 @@ class _Strands:
     is_vector: Array
 
 
-def read_geometry(obj: Any, after_modifiers: Any) -> Geometry:
-    return read_all(obj, after_modifiers)[0]
+def read_geometry(obj: Any, evaluated: Any) -> Geometry:
+    return read_all(obj, evaluated)[0]
 
 
 def read(obj: Any, scope: Scope) -> Reading:
-    geometry, routes, selected = read_all(obj, scope.after_modifiers)
+    geometry, routes, selected = read_all(obj, scope.evaluated)
     routes = routes.subset((routes.counts > 0) & (selected | (not scope.selected)))
     noun = "hair curves" if obj.type == "CURVES" else "strokes"
+    if not len(routes) and scope.selected:
+        raise NothingSelected(f"No {noun} are selected")
     if not len(routes):
-        raise Refusal(f"There are no {noun} {'selected' if scope.selected else 'to be seen on this frame'}")
+        raise Refusal(f"There are no {noun} to be seen on this frame")
     return Reading(geometry, routes, f"selected {noun}" if scope.selected else noun)
 
 
-def read_all(obj: Any, after_modifiers: Any) -> tuple[Geometry, Routes, Array]:
+def read_all(obj: Any, evaluated: Any) -> tuple[Geometry, Routes, Array]:
     """Every point, a route for each strand, and whether that is selected."""
-    data = (obj.evaluated_get(after_modifiers) if after_modifiers else obj).data
+    data = (obj.evaluated_get(evaluated) if evaluated else obj).data
     if obj.type == "CURVES":
         parts = [_from_attributes(data, data.curve_offset_data)]
     else:

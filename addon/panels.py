@@ -1,0 +1,57 @@
+"""The sidebar's main panel, and the entries in Blender's menus."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import bpy
+
+_ICON = "CURVE_BEZCURVE"
+# The menus of both Grease Pencil APIs are listed; each Blender has one set of them.
+_MAKE_MENUS = (
+    "VIEW3D_MT_object_convert",
+    "VIEW3D_MT_object_context_menu",
+    "VIEW3D_MT_edit_mesh",
+    "VIEW3D_MT_edit_mesh_context_menu",
+    "VIEW3D_MT_edit_curve",
+    "VIEW3D_MT_edit_curve_context_menu",
+    "VIEW3D_MT_edit_curves",
+    "VIEW3D_MT_edit_curves_context_menu",
+    "VIEW3D_MT_edit_gpencil_stroke",
+    "VIEW3D_MT_gpencil_edit_context_menu",
+    "VIEW3D_MT_edit_greasepencil_stroke",
+    "VIEW3D_MT_greasepencil_edit_context_menu",
+)
+
+
+class FAIR_CURVES_PT_make(bpy.types.Panel):
+    bl_label = "Fair Curves"
+    bl_space_type = "VIEW_3D"
+    bl_region_type = "UI"
+    bl_category = "Fair Curves"
+
+    def draw(self, context: Any) -> None:
+        layout: Any = self.layout
+        column = layout.column()
+        column.scale_y = 1.4
+        column.operator("fair_curves.make", icon=_ICON)
+
+
+def _menu_entries(menu: Any, context: Any) -> None:
+    menu.layout.separator()
+    menu.layout.operator("fair_curves.make", icon=_ICON)
+
+
+def _menus() -> Iterator[Any]:
+    return (getattr(bpy.types, name) for name in _MAKE_MENUS if hasattr(bpy.types, name))
+
+
+def register() -> None:
+    bpy.utils.register_class(FAIR_CURVES_PT_make)
+    for menu in _menus():
+        menu.append(_menu_entries)
+
+
+def unregister() -> None:
+    for menu in _menus():
+        menu.remove(_menu_entries)
+    bpy.utils.unregister_class(FAIR_CURVES_PT_make)
