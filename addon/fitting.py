@@ -1,4 +1,4 @@
-"""Source paths and settings in, splines out. The operators, the live link and the command line all come here."""
+"""Source paths and settings in, splines out. The operators, the live link and the command line come here."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

@@ -31,7 +31,7 @@ def vector_corners(positions: Array, handles: Array, is_vector: Array) -> Array:
 def given_data(layout: Layout, points: Array, handles: Array, noise: Array) -> tuple[Array, Array, Array]:
     """The kinks, and (n, 3) tangents and curvature vectors, of Bézier splines laid end to end.
 
-    A row is NaN where the handles do not decide it. Where the two sides differ in curvature, it is their mean.
+    A row is NaN where the handles do not decide it. Where the sides differ in curvature, it is their mean.
     """
     here, left, right = points.T, handles[:, 0].T, handles[:, 1].T
     has_out = layout.is_span & (norm(right) > noise)

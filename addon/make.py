@@ -76,7 +76,7 @@ class FAIR_CURVES_OT_make(bpy.types.Operator):
 
         def plan(obj: Any, settings: Settings) -> _Plan:
             state = sources.state_of(obj, depsgraph, settings.use_modifiers)
-            reading = sources.read(obj, sources.Scope(selected=is_editing(context), evaluated=state))
+            reading = sources.read(obj, sources.Scope(selected=is_editing(context), after_modifiers=state))
             paths = reading.geometry.paths(reading.routes, np.array(obj.matrix_world))
             return _Plan(obj, reading, fit_paths(paths, settings))
 
@@ -121,4 +121,9 @@ def _select(context: Any, curves: list[Any]) -> None:
         curve.select_set(True)
 
 
-register, unregister = bpy.utils.register_classes_factory([FAIR_CURVES_OT_make])
+def register() -> None:
+    bpy.utils.register_class(FAIR_CURVES_OT_make)
+
+
+def unregister() -> None:
+    bpy.utils.unregister_class(FAIR_CURVES_OT_make)

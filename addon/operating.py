@@ -45,7 +45,7 @@ def run(
     plan: Callable[[Any, Settings], Plan],
     apply: Callable[[list[Plan]], list[Outcome]],
 ) -> set[Any]:
-    """Plan for every object, and only then change anything. An object that is refused does not stop the rest."""
+    """Plan for every object, and only then change anything. One that is refused does not stop the rest."""
     try:
         settings = settings_from(choices_of(operator))
         with _progress(context, len(objects) + 1) as advance:

@@ -31,8 +31,8 @@ _FLOAT_ARRAYS = {
 class Record:
     """Arrays for all the curve's splines, end to end, in the curve's own space.
 
-    A joint is a control point that lies on the curve: every Bézier point, or every `degree`-th of a NURBS. The
-    curve may have been edited since, so ask `describes` first. A spline that we did not fit has no rows.
+    A joint is a control point that lies on the curve: every Bézier point, or every `degree`-th of a NURBS.
+    The curve may have been edited since, so ask `describes` first. A spline that we did not fit has no rows.
     """
 
     point_counts: Array  # (k,)

@@ -122,7 +122,7 @@ def values_of(choices: Choices) -> dict[str, Any]:
 
 
 def settings_from(choices: Choices) -> Settings:
-    """Check the choices. Raises `FitError` for a bad value, and `Refusal` for an option that does not apply."""
+    """Check the choices. Raises `FitError` for a bad value, and `Refusal` for another scheme's option."""
     for declared in (PRESET, SCHEME):
         declared.check(choices.get(declared.name, declared.default))
     scheme, values = scheme_of(choices), values_of(choices)
@@ -145,7 +145,7 @@ def to_text(choices: Choices) -> str:
 def from_text(text: str) -> dict[str, Any]:
     """The choices that `to_text` stored; none for an empty text."""
     try:
-        choices = dict(json.loads(text)) if text else {"format": FORMAT}
+        choices: dict[str, Any] = dict(json.loads(text)) if text else {"format": FORMAT}
     except (TypeError, ValueError):
         choices = {}
     check_format(choices.pop("format", None), FORMAT, "The stored settings")

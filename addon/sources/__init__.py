@@ -6,8 +6,6 @@ from dataclasses import dataclass
 from types import ModuleType
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from ..errors import Refusal
 from .geometry import Geometry, Reading
 from .path import SourcePath
@@ -15,7 +13,7 @@ from .path import SourcePath
 if TYPE_CHECKING:
     from bpy.types import Depsgraph, Object
 
-__all__ = ["SOURCE_TYPES", "Scope", "SourcePath", "read", "read_geometry", "read_paths", "state_of"]
+__all__ = ["SOURCE_TYPES", "Scope", "SourcePath", "read", "read_geometry", "state_of"]
 
 SOURCE_TYPES = frozenset({"MESH", "CURVE", "CURVES", "GPENCIL", "GREASEPENCIL"})
 
@@ -26,11 +24,11 @@ class Scope:
 
     selected: bool = False  # only what is selected
     vertex_group: str | None = None  # only the vertices of a mesh that are in this group
-    evaluated: Depsgraph | None = None  # the object as this evaluates it, modifiers and all
+    after_modifiers: Depsgraph | None = None  # the object as this evaluates it, modifiers and all
 
 
 def state_of(obj: Object, depsgraph: Depsgraph, use_modifiers: bool) -> Depsgraph | None:
-    """The `evaluated` to read with. Where there are no modifiers to leave out, Blender applies the shape keys."""
+    """The `after_modifiers` to read with. With no modifiers to leave out, Blender applies the shape keys."""
     if use_modifiers or obj.modifiers or obj.mode != "OBJECT":
         return depsgraph if use_modifiers else None
     moves = getattr(obj.data, "shape_keys", None) or getattr(obj.data, "animation_data", None)
@@ -44,20 +42,9 @@ def read(obj: Object, scope: Scope) -> Reading:
     return _reader(obj).read(obj, scope)
 
 
-def read_geometry(obj: Object, evaluated: Depsgraph | None) -> Geometry:
+def read_geometry(obj: Object, after_modifiers: Depsgraph | None) -> Geometry:
     """The object's vertices and edges as they are now, without looking for paths."""
-    return _reader(obj).read_geometry(obj, evaluated)
-
-
-def read_paths(
-    obj: Object, *, use_modifiers: bool = False, vertex_group: str | None = None
-) -> list[SourcePath]:
-    """All of an object's paths in world space. Raises `Refusal`, whose text does not name the object."""
-    import bpy
-
-    depsgraph = bpy.context.evaluated_depsgraph_get()  # also brings matrix_world up to date
-    found = read(obj, Scope(vertex_group=vertex_group, evaluated=state_of(obj, depsgraph, use_modifiers)))
-    return found.geometry.paths(found.routes, np.array(obj.matrix_world))
+    return _reader(obj).read_geometry(obj, after_modifiers)
 
 
 def _reader(obj: Object) -> ModuleType:

@@ -18,12 +18,12 @@ if TYPE_CHECKING:
     from . import Scope
 
 
-def read_geometry(obj: Any, evaluated: Any) -> Geometry:
-    return _read_all(obj, evaluated)[0]
+def read_geometry(obj: Any, after_modifiers: Any) -> Geometry:
+    return _read_all(obj, after_modifiers)[0]
 
 
 def read(obj: Any, scope: Scope) -> Reading:
-    geometry, routes = _read_all(obj, scope.evaluated)
+    geometry, routes = _read_all(obj, scope.after_modifiers)
     if scope.selected:
         routes = routes.subset(selected_splines(obj.data))
         if not len(routes):
@@ -52,12 +52,12 @@ def selected_splines(curve: Any) -> Array:
     return np.array([selected(spline) for spline in curve.splines], bool)
 
 
-def _read_all(obj: Any, evaluated: Any) -> tuple[Geometry, Routes]:
-    if not evaluated:
+def _read_all(obj: Any, after_modifiers: Any) -> tuple[Geometry, Routes]:
+    if not after_modifiers:
         return read_splines(obj.data)
-    owner = obj.evaluated_get(evaluated)
+    owner = obj.evaluated_get(after_modifiers)
     try:
-        return read_splines(owner.to_curve(evaluated, apply_modifiers=True))
+        return read_splines(owner.to_curve(after_modifiers, apply_modifiers=True))
     finally:
         owner.to_curve_clear()
 
@@ -94,8 +94,8 @@ def read_splines(curve: Any) -> tuple[Geometry, Routes]:
 def _stride(spline: Any) -> int:
     """How many control points apart the path's vertices are.
 
-    A NURBS with Bézier knots is a chain of segments, and only their ends lie on it. Any other spline's path is
-    its control points.
+    A NURBS with Bézier knots is a chain of segments, and only their ends lie on it. Any other spline's path
+    is its control points.
     """
     if spline.type != "NURBS" or not (spline.use_bezier_u and spline.use_endpoint_u):
         return 1

@@ -22,30 +22,30 @@ if TYPE_CHECKING:
     from . import Scope
 
 
-def read_geometry(obj: Any, evaluated: Any) -> Geometry:
-    with _current_mesh(obj, evaluated) as mesh:
+def read_geometry(obj: Any, after_modifiers: Any) -> Geometry:
+    with _current_mesh(obj, after_modifiers) as mesh:
         return _geometry(obj, mesh)
 
 
 def read(obj: Any, scope: Scope) -> Reading:
-    if scope.selected and scope.evaluated:
+    if scope.selected and scope.after_modifiers:
         obj.data.update_tag()  # selecting alone does not send the new selection through the modifiers
-        scope.evaluated.update()
-    with _current_mesh(obj, scope.evaluated) as mesh:
+        scope.after_modifiers.update()
+    with _current_mesh(obj, scope.after_modifiers) as mesh:
         geometry = _geometry(obj, mesh)
         if scope.vertex_group is not None:
             return _in_group(obj, mesh, geometry, scope.vertex_group)
         if scope.selected:
-            return _selected(mesh, geometry, [] if scope.evaluated else _picked(obj))
+            return _selected(mesh, geometry, [] if scope.after_modifiers else _picked(obj))
         return _whole(mesh, geometry)
 
 
 @contextmanager
-def _current_mesh(obj: Any, evaluated: Any) -> Iterator[Any]:
+def _current_mesh(obj: Any, after_modifiers: Any) -> Iterator[Any]:
     """A mesh whose attributes can be read in bulk, which those of one in edit mode cannot."""
-    if not evaluated and not obj.data.is_editmode:
+    if not after_modifiers and not obj.data.is_editmode:
         yield obj.data
-    elif not evaluated and obj.data.shape_keys:
+    elif not after_modifiers and obj.data.shape_keys:
         # The copy below would share the source's shape keys, and filling it would write to them.
         scratch = bpy.data.meshes.new("scratch")
         try:
@@ -54,10 +54,10 @@ def _current_mesh(obj: Any, evaluated: Any) -> Iterator[Any]:
         finally:
             bpy.data.meshes.remove(scratch)
     else:
-        owner = obj.evaluated_get(evaluated) if evaluated else obj
+        owner = obj.evaluated_get(after_modifiers) if after_modifiers else obj
         copy = owner.to_mesh()  # outside the file, so that undo and the depsgraph never hear of it
         try:
-            if not evaluated:
+            if not after_modifiers:
                 bmesh.from_edit_mesh(obj.data).to_mesh(copy)
             yield copy
         finally:
@@ -102,7 +102,7 @@ def _selected(mesh: Any, geometry: Geometry, picked: list[int]) -> Reading:
     if not len(vertices):
         raise NothingSelected("No vertices are selected. Select a path of edges, or pick vertices in order")
     edges = geometry.edges[chosen("edge", len(geometry.edges), "EDGE")]
-    # Two picked vertices that happen to be neighbours select their edge, which does not make this an edge path.
+    # Two picked vertices that happen to be neighbours select their edge, which does not make an edge path.
     if len(picked) > 1 and sorted(picked) == vertices.tolist() and not np.isin(picked, edges).all():
         return Reading(geometry, Routes.of(picked, [len(picked)], [False]), "vertices in the order picked")
     return _part(geometry, vertices, edges, "selected")

@@ -36,12 +36,12 @@ class _Strands:
     is_vector: Array
 
 
-def read_geometry(obj: Any, evaluated: Any) -> Geometry:
-    return read_all(obj, evaluated)[0]
+def read_geometry(obj: Any, after_modifiers: Any) -> Geometry:
+    return read_all(obj, after_modifiers)[0]
 
 
 def read(obj: Any, scope: Scope) -> Reading:
-    geometry, routes, selected = read_all(obj, scope.evaluated)
+    geometry, routes, selected = read_all(obj, scope.after_modifiers)
     routes = routes.subset((routes.counts > 0) & (selected | (not scope.selected)))
     noun = "hair curves" if obj.type == "CURVES" else "strokes"
     if not len(routes) and scope.selected:
@@ -51,9 +51,9 @@ def read(obj: Any, scope: Scope) -> Reading:
     return Reading(geometry, routes, f"selected {noun}" if scope.selected else noun)
 
 
-def read_all(obj: Any, evaluated: Any) -> tuple[Geometry, Routes, Array]:
+def read_all(obj: Any, after_modifiers: Any) -> tuple[Geometry, Routes, Array]:
     """Every point, a route for each strand, and whether that is selected."""
-    data = (obj.evaluated_get(evaluated) if evaluated else obj).data
+    data = (obj.evaluated_get(after_modifiers) if after_modifiers else obj).data
     if obj.type == "CURVES":
         parts = [_from_attributes(data, data.curve_offset_data)]
     else:
