@@ -35,6 +35,11 @@ class Layout:
         return ~self.mask(self.ends)
 
     @cached_property
+    def spans(self) -> Array:
+        """The slots whose span exists."""
+        return np.flatnonzero(self.is_span)
+
+    @cached_property
     def is_end(self) -> Array:
         return self.mask(np.concatenate([self.starts, self.ends]))
 
@@ -78,17 +83,25 @@ class Layout:
         counts = np.add.reduceat(mask, self.first, dtype=np.intp)
         return Layout(counts[counts > 0], self.closed[counts > 0])
 
+    def select(self, slots: Array) -> Layout:
+        """As `keep`, for sorted slots."""
+        counts = np.diff(np.searchsorted(slots, self.last, side="right"), prepend=0)
+        return Layout(counts[counts > 0], self.closed[counts > 0])
+
     def near(self, slots: Array, reach: int) -> Array:
         """Masks the slots that are at most `reach` steps along their path from one of `slots`."""
-        path = self.path[slots]
+        path = np.searchsorted(self.last, slots)
         first, stop, closed = self.first[path], self.last[path] + 1, self.closed[path]
         low, high = slots - reach, slots + reach + 1
         under, over = closed & (low < first), closed & (high > stop)
         count = stop - first
-        begin = [np.maximum(low, first), np.maximum(low + count, first)[under], first[over]]
-        end = [np.minimum(high, stop), stop[under], np.minimum(high - count, stop)[over]]
-        opened, shut = (np.bincount(np.concatenate(x), minlength=self.size + 1) for x in (begin, end))
-        return np.cumsum(opened[:-1] - shut[:-1]) > 0
+        begin = np.concatenate([np.maximum(low, first), np.maximum(low + count, first)[under], first[over]])
+        end = np.concatenate([np.minimum(high, stop), stop[under], np.minimum(high - count, stop)[over]])
+        # Sorted apart, the k-th end and the next begin bound a gap, if there is one.
+        begin, end = np.sort(begin, kind="stable"), np.sort(end, kind="stable")
+        end[:-1] = np.minimum(end[:-1], begin[1:])
+        edges = np.concatenate([[0], np.column_stack([begin, end]).ravel(), [self.size]])
+        return np.repeat(np.arange(len(edges) - 1) % 2 == 1, np.diff(edges))
 
     def runs(self, mask: Array) -> tuple[Array, Layout]:
         """The unbroken runs of masked slots: their slots, run after run, and the layout of those.

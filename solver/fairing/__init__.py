@@ -1,5 +1,5 @@
 """The solve behind the Fair scheme, whose tangents and curvatures other schemes start from too."""
 
-from .solve import Faired, fair
+from .rounds import Faired, fair
 
 __all__ = ["Faired", "fair"]

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from ..fairing import fair
 from ..outline import Pieces
 from .base import Chain, Scheme, preserve_shape_option, slack_option
@@ -26,5 +24,4 @@ class Fair(Scheme):
 
     def build(self, pieces: Pieces) -> Chain:
         faired = fair(pieces, self.slack, self.preserve_shape)
-        spans = np.flatnonzero(pieces.paths.layout.is_span)
-        return Chain(faired.cubics(pieces.paths, spans), spans, faired.findings)
+        return Chain(faired.cubics(pieces), pieces.paths.layout.spans, faired.findings)

@@ -1,0 +1,105 @@
+"""Shortens the handles that pull the curve against its path.
+
+Each sign to keep is that of a volume [X, Y, axis], where X and Y each hang on one far handle, and
+which tends to the path's own as those two shrink.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..vectors import TINY, Array, cross, dot, pick, triple
+from .draft import Draft, Role
+
+# A repair aims for this share of the path's own turn or twist, so that its neighbours' repairs do not undo it.
+TURN_MARGIN, TWIST_MARGIN = 0.2, 0.1
+# A handle's pull goes with about this power of its length, since its tangent gives way too.
+PULL_POWER = 2.5
+# One round removes at most this share of a pull.
+MOST_RELIEF = 0.97
+# The other handle of a shortened span grows by this power of the loss, up to this multiple of the slack.
+REGROWTH, MOST_GROWTH = 0.4, 1.25
+# No handle shrinks below this share of the slack.
+SHORTEST = 1e-4
+# Beside a fixed tangent only one handle can give way, and it must give this power more.
+ALONE = 1.5
+
+
+def repair(draft: Draft, active: Array, slack: float, eager: bool) -> Array:
+    """Masks the active vertices at which a sign is wrong, and shortens the handles to blame.
+
+    `eager` also mends the signs that are right by less than the margin.
+    """
+    layout = draft.layout
+    before, after = draft.arms(*draft.handles())
+    before /= np.maximum(dot(before, draft.along_in), 0.2 * draft.chords_in)
+    after /= np.maximum(dot(after, draft.along), 0.2 * draft.chords)
+    smooth = draft.has(Role.SMOOTH)
+    leaving, arriving, wrong = np.ones(layout.size), np.ones(layout.size), np.zeros(layout.size, bool)
+
+    def shorten(factors: Array, slots: Array, by: Array) -> None:
+        factors[slots] = np.minimum(factors[slots], by)
+
+    # The turn at a vertex with equal curvatures.
+    least = TURN_MARGIN * triple(draft.along_in, draft.along, draft.side_out) if eager else 0
+    slots = np.flatnonzero(smooth & active & (triple(before, after, draft.side_out) < least))
+    vectors = (pick(x, slots) for x in (draft.along_in, before, draft.along, after, draft.side_out))
+    first, second = _relief(*vectors, margin=TURN_MARGIN)
+    shorten(leaving, layout.previous[slots], first)
+    shorten(arriving, layout.next[slots], second)
+    wrong[slots] = True
+
+    # The turn on each side of any other vertex.
+    fixed = np.flatnonzero(~smooth)
+    tangents = pick(draft.tangents, fixed)
+    for sign, chord, arm, side, factors, neighbour in (
+        (1, draft.along_in, before, draft.side_in, leaving, layout.previous),
+        (-1, draft.along, after, draft.side_out, arriving, layout.next),
+    ):
+        failed = active[fixed] & (sign * triple(pick(arm, fixed), tangents, pick(side, fixed)) < 0)
+        slots, own = fixed[failed], tangents[:, failed]
+        by = _relief(pick(chord, slots), pick(arm, slots), own, own, sign * pick(side, slots), margin=TURN_MARGIN)[0]
+        shorten(factors, neighbour[slots], by**ALONE)
+        wrong[slots] = True
+
+    # The twist of each span.
+    if draft.hand.any():
+        lead, trail = draft.along_in.copy(), draft.along.copy()
+        lead[:, fixed] = trail[:, fixed] = before[:, fixed] = after[:, fixed] = tangents
+        trail, after, axis = layout.ahead(trail), layout.ahead(after), draft.along * -draft.hand
+        least = TWIST_MARGIN * triple(lead, trail, axis) if eager else 0
+        slots = np.flatnonzero(active & layout.ahead(active) & (triple(before, after, axis) < least))
+        first, second = _relief(*(pick(x, slots) for x in (lead, before, trail, after, axis)), margin=TWIST_MARGIN)
+        following = layout.next[slots]
+        shorten(leaving, layout.previous[slots], first)
+        shorten(arriving, layout.next[following], second)
+        wrong[slots] = wrong[following] = True
+
+    _apply(draft, leaving, arriving, slack)
+    return wrong
+
+
+def _relief(x_path: Array, x: Array, y_path: Array, y: Array, axis: Array, margin: float) -> tuple[Array, Array]:
+    """The least shortening of the two handles that brings [x, y, axis] up to `margin` of the path's volume."""
+    normal_path, normal = cross(axis, x_path), cross(axis, x)
+    neither, both = dot(normal_path, y_path), dot(normal, y)
+    only_x, only_y = dot(normal, y_path), dot(normal_path, y)
+    harm_x = np.maximum(neither - both + only_y - only_x, 0) / 2
+    harm_y = np.maximum(neither - both + only_x - only_y, 0) / 2
+    need = np.maximum(margin * neither - both, 0) / (harm_x**2 + harm_y**2 + TINY)
+    first, second = ((1 - np.minimum(need * harm, MOST_RELIEF)) ** (1 / PULL_POWER) for harm in (harm_x, harm_y))
+    return first, second
+
+
+def _apply(draft: Draft, leaving: Array, arriving: Array, slack: float) -> None:
+    """Scales the handles, and lets the untouched handle of a shortened span take up some of the loss."""
+    layout = draft.layout
+    spans = np.flatnonzero((leaving < 1) | layout.ahead(arriving < 1))
+    ends = layout.next[spans]
+    first, second = leaving[spans], arriving[ends]
+    for factors, slots, own, other in (
+        (draft.leaving_factor, spans, first, second),
+        (draft.arriving_factor, ends, second, first),
+    ):
+        scale = own * np.maximum(own / other, 1) ** (REGROWTH * own**4)  # fades out as its own blame grows
+        factors[slots] = np.clip(factors[slots] * scale, SHORTEST * slack, MOST_GROWTH * slack)

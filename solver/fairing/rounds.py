@@ -1,0 +1,121 @@
+"""Alternates between continuous curvature and the path's shape, until both hold."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import bezier
+from ..layout import Layout
+from ..notes import Finding, Kind, found
+from ..outline import Pieces
+from ..vectors import Array, norm, pick
+from .continuity import match_curvatures
+from .draft import Draft, Role
+from .guess import first_draft, mirror_ends, refresh_handles, round_off
+from .repair import repair
+
+# The first rounds work on every vertex, and also mend signs that are only just right.
+EAGER_ROUNDS = 2
+# A vertex that is still wrong after this many rounds gives up equal curvature; after the last, the solve stops.
+PATIENCE, LAST_ROUND = 15, 48
+# A repair changes handles this many vertices away. Its effect then falls about fourfold with each vertex.
+TOUCHED, REACH = 2, 16
+# A tangent at the rim of a window may move by this share of its turn without spoiling its held neighbour.
+RIM_DRIFT = 2e-8
+# A span is reported as under tension when a handle is below this share of the slack.
+TENSE = 0.5
+
+REASONS = {
+    Role.HAIRPIN: "curvature jumps, to keep a hairpin round",
+    Role.FLAT_EDGE: "curvature jumps, to keep a flat run in its plane",
+    Role.STUCK: "curvature jumps, to keep the path's turns and twists",
+}
+
+
+class Faired(NamedTuple):
+    """One column per slot."""
+
+    tangents: Array
+    leaving: Array  # handle lengths
+    arriving: Array
+    findings: list[Finding]
+
+    def cubics(self, pieces: Pieces) -> Array:
+        """The cubic on each span."""
+        layout, points = pieces.paths.layout, pieces.paths.points
+        parts = points, layout.ahead(points), self.tangents * self.leaving, layout.ahead(self.tangents * self.arriving)
+        return pick(bezier.hermite(*parts), layout.spans)
+
+
+def fair(pieces: Pieces, slack: float = 1.0, preserve_shape: bool = True) -> Faired:
+    layout = pieces.paths.layout
+    draft = first_draft(pieces, slack, preserve_shape)
+    slack = float(draft.leaving_factor[0])
+    everywhere = np.ones(layout.size, bool)
+    wrong = everywhere
+    for number in range(EAGER_ROUNDS + 1):
+        if number:
+            refresh_handles(draft, everywhere)
+        wrong = _round(draft, everywhere, slack, number)
+
+    unsettled, drifted = np.flatnonzero(wrong), np.zeros(0, int)
+    for number in range(EAGER_ROUNDS + 1, LAST_ROUND + 1):
+        if not len(unsettled) and not len(drifted):
+            break
+        unsettled, drifted = _local_round(draft, unsettled, drifted, slack, number)
+
+    leaving, arriving = draft.handles()
+    tense = np.minimum(draft.leaving_factor, layout.ahead(draft.arriving_factor)) < TENSE * slack
+    if pieces.straight.any():
+        leaving = np.where(pieces.straight, draft.chords / 3, leaving)
+        arriving = np.where(layout.behind(pieces.straight), draft.chords_in / 3, arriving)
+    findings = [found(Kind.CURVATURE_JUMP, draft.has(role), reason) for role, reason in REASONS.items()]
+    findings += [
+        found(Kind.TENSION, tense & layout.is_span & ~pieces.straight, "pulled tight, to keep the path's shape"),
+        Finding(Kind.ITERATION_CAP, np.union1d(unsettled, drifted), f"not settled after {LAST_ROUND} rounds"),
+    ]
+    return Faired(draft.tangents, leaving, arriving, findings)
+
+
+def _round(draft: Draft, active: Array, slack: float, number: int) -> Array:
+    """Solves and repairs. Masks the vertices near which another round is needed."""
+    round_off(draft, draft.loose & active)
+    wild = match_curvatures(draft, active)
+    if wild.any():
+        # Nothing near a wild vertex can be judged: start again there, with that vertex loose.
+        draft.loosen(wild, Role.HAIRPIN)
+        wild = draft.layout.near(np.flatnonzero(wild), 1) & active
+        round_off(draft, wild & draft.has(Role.SMOOTH) | wild & draft.loose)
+        mirror_ends(draft, wild)
+        refresh_handles(draft, wild)
+    if number == LAST_ROUND:
+        draft = draft.window(np.arange(draft.layout.size))  # a repair without a solve would break curvature
+    wrong = repair(draft, active & ~wild, slack, eager=number < EAGER_ROUNDS)
+    if number >= PATIENCE:
+        draft.loosen(wrong, Role.STUCK)
+    return wrong | wild
+
+
+def _local_round(draft: Draft, unsettled: Array, drifted: Array, slack: float, number: int) -> tuple[Array, Array]:
+    """A round on windows about the given slots. Returns those that are unsettled now, and the rims that drifted."""
+    seeds = np.concatenate([unsettled, drifted])
+    slots = np.flatnonzero(draft.layout.near(seeds, REACH + TOUCHED + 1))
+    whole = len(slots) == draft.layout.size
+    window = draft if whole else draft.window(slots)
+    layout = window.layout
+    active = layout.near(np.searchsorted(slots, seeds), REACH)
+    refresh_handles(window, layout.near(np.searchsorted(slots, unsettled), TOUCHED))
+    rim = _rim(layout, active)
+    before = pick(window.tangents, rim)
+    wrong = _round(window, active, slack, number)
+    turn = norm(pick(window.along, rim) - pick(window.along_in, rim))
+    drift = norm(pick(window.tangents, rim) - before) > RIM_DRIFT * (turn + 1e-3)
+    if not whole:
+        draft.update(slots, window)
+    return slots[wrong], slots[rim[drift]]
+
+
+def _rim(layout: Layout, active: Array) -> Array:
+    return np.flatnonzero(active & ~layout.is_end & ~(layout.ahead(active) & layout.behind(active)))
