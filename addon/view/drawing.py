@@ -1,0 +1,139 @@
+"""The overlay's layers on the GPU: uploaded once, then drawn from any view."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import blf
+import gpu
+import numpy as np
+from gpu_extras.batch import batch_for_shader
+from mathutils import Matrix, Vector
+
+from ...solver.vectors import Array
+from . import legend
+from .layers import Layers
+from .palette import BACKDROP
+from .strokes import Lines
+from .symbols import Symbols
+
+# The curves are drawn over the scene, yet hide each other: their depths are squeezed into this share of the
+# depth range, at its near end.
+DEPTH_SHARE = 0.05
+HALO = 3  # pixels by which the dark edge widens a curve
+HALO_GAP = 0.02  # how far behind its curve that edge lies, as a share of the curves' size
+
+
+class Drawing:
+    def __init__(self, layers: Layers, symbol_shader: Any) -> None:
+        self._layers, self._symbol_shader = layers, symbol_shader
+        self._curve = _upload(layers.curve)
+        self._comb = [_upload(lines) for lines in layers.comb or () if len(lines.pairs)]
+        self._ghost = _upload(layers.ghost) if layers.ghost else None
+        self._markers = Symbols(symbol_shader, layers.markers) if layers.markers else None
+        self._legend: tuple[legend.Unit, _Legend] | None = None
+
+    def draw_curves(self, width: float, scale: float) -> None:
+        """In world space. `width` is in pixels at an interface `scale` of 1."""
+        coloured, plain = (
+            gpu.shader.from_builtin(f"POLYLINE_{kind}_COLOR") for kind in ("SMOOTH", "UNIFORM")
+        )
+        with _blending():
+            for batch, thickness in zip(self._comb, (1.0, 1.5), strict=False):
+                _draw_lines(batch, coloured, thickness * scale)
+            with gpu.matrix.push_pop_projection():
+                projection = gpu.matrix.get_projection_matrix()
+                gpu.state.depth_test_set("LESS_EQUAL")
+                gpu.state.depth_mask_set(True)
+                gpu.matrix.load_projection_matrix(_in_front(projection, self._layers.bounds, HALO_GAP))
+                plain.bind()
+                plain.uniform_float("color", (*BACKDROP, 1))
+                _draw_lines(self._curve, plain, (width + HALO) * scale)
+                gpu.state.depth_mask_set(False)
+                gpu.matrix.load_projection_matrix(_in_front(projection, self._layers.bounds, 0))
+                _draw_lines(self._curve, coloured, width * scale)
+                gpu.state.depth_test_set("NONE")
+            if self._ghost:
+                _draw_lines(self._ghost, coloured, 1.5 * scale)
+            if self._markers:
+                self._markers.draw(scale)
+
+    def draw_legend(self, right: float, bottom: float, unit: legend.Unit, scale: float) -> None:
+        """In pixels."""
+        if not self._legend or self._legend[0] != unit:
+            self._legend = unit, _Legend(self._layers, unit, self._symbol_shader)
+        self._legend[1].draw(round(right - legend.WIDTH * scale), round(bottom), scale)
+
+
+class _Legend:
+    def __init__(self, layers: Layers, unit: legend.Unit, symbol_shader: Any) -> None:
+        self._key = key = legend.lay_out(layers.mode, layers.limit, unit, [words for _, words in layers.keys])
+        left, bottom, right, top = key.bar
+        edges = np.linspace(left, right, len(key.shades) + 1)
+        boxes = [
+            (0, 0, legend.WIDTH, key.height),
+            *((a, bottom, b, top) for a, b in zip(edges, edges[1:], strict=False)),
+        ]
+        corners = np.array(boxes, np.float32)[:, [0, 1, 2, 1, 2, 3, 0, 1, 2, 3, 0, 3]].reshape(-1, 2)
+        colours = np.array([(*BACKDROP, 0.88), *((*shade, 1) for shade in key.shades)], np.float32)
+        content: Any = {"pos": np.pad(corners, ((0, 0), (0, 1))), "color": np.repeat(colours, 6, 0)}
+        self._boxes = batch_for_shader(gpu.shader.from_builtin("SMOOTH_COLOR"), "TRIS", content)
+        keys = [(symbol, np.array([[*at, 0]])) for (symbol, _), at in zip(layers.keys, key.keys, strict=True)]
+        self._symbols = Symbols(symbol_shader, keys) if keys else None
+
+    def draw(self, x: float, y: float, scale: float) -> None:
+        with _blending(), gpu.matrix.push_pop():
+            gpu.matrix.translate((x, y))
+            gpu.matrix.scale((scale, scale))
+            self._boxes.draw(gpu.shader.from_builtin("SMOOTH_COLOR"))
+            if self._symbols:
+                self._symbols.draw(scale)
+        for text in self._key.texts:
+            blf.size(0, text.size * scale)
+            blf.color(0, *text.colour, 1)
+            start = x + text.x * scale - text.align * blf.dimensions(0, text.words)[0]
+            blf.position(0, round(start), round(y + text.y * scale), 0)
+            blf.draw(0, text.words)
+
+
+@contextmanager
+def _blending() -> Iterator[None]:
+    """Blends with no depth test, then puts back the state that Blender and other add-ons expect."""
+    state: Any = gpu.state
+    blend, test, mask = state.blend_get(), state.depth_test_get(), state.depth_mask_get()
+    state.blend_set("ALPHA")
+    state.depth_test_set("NONE")
+    try:
+        yield
+    finally:
+        state.blend_set(blend)
+        state.depth_test_set(test)
+        state.depth_mask_set(mask)
+
+
+def _upload(lines: Lines) -> Any:
+    content: Any = {"pos": lines.positions, "color": lines.colours}
+    pairs: Any = lines.pairs
+    return batch_for_shader(gpu.shader.from_builtin("POLYLINE_SMOOTH_COLOR"), "LINES", content, indices=pairs)
+
+
+def _draw_lines(batch: Any, shader: Any, width: float) -> None:
+    shader.bind()
+    shader.uniform_float("viewportSize", gpu.state.viewport_get()[2:])
+    shader.uniform_float("lineWidth", width)
+    batch.draw(shader)
+
+
+def _in_front(projection: Any, bounds: Array, gap: float) -> Matrix:
+    """The projection, with depths in and around `bounds` moved to the front, and then back by `gap`."""
+    centre = -(gpu.matrix.get_model_view_matrix() @ Vector(bounds.mean(0))).z
+    size = float(np.linalg.norm(bounds[1] - bounds[0]))
+    near, far, result = centre - size, centre + size, projection.copy()
+    if projection[3][3]:  # orthographic: the depth is linear in z
+        slope = 2 * DEPTH_SHARE / (far - near)
+        result[2] = (0, 0, -slope, -1 + slope * (gap * size - near))
+    else:  # perspective: it is linear in 1 / z
+        near = max(near, projection[2][3] / (projection[2][2] - 1), far * 1e-3)
+        slope = 2 * DEPTH_SHARE * near
+        result[2] = (0, 0, 1 - 2 * DEPTH_SHARE, -slope * (1 - gap * min(1, size / max(centre, near))))
+    return result

@@ -1,0 +1,146 @@
+"""A framed PNG of curves in their torsion colours, with their source points and a legend."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...solver.vectors import TINY, Array
+from . import legend, lettering
+from .chains import Chains
+from .framing import MOST_POINTS, best_view
+from .palette import BACKDROP, BEND, MODES, TORSION
+from .raster import Canvas, png
+from .sampling import sample
+
+FINENESS = 2  # the curves are drawn this many times larger, then averaged down
+SAMPLES = 20_000
+BORDER = 0.05  # round the curves, as a share of the picture's height
+THICKEST = 0.0075  # tube radius, likewise
+MOST_INK = 0.12  # the share of the picture that tubes may cover before they are thinned
+SMALLEST, LARGEST = (320, 240), (4096, 4096)
+POINT = (1.0, 1.0, 1.0)
+
+
+def render_png(
+    path: str | os.PathLike[str],
+    curves: Sequence[Any],
+    points: Sequence[Array] = (),
+    *,
+    mode: str | None = None,
+    size: tuple[int, int] = (1280, 960),
+    unit: str = "unit",
+) -> None:
+    """Writes the picture to `path`. It needs no display and no GPU, and leaves the open file as it was.
+
+    `curves` are Splines, or arrays of Bézier control points shaped (segments, degree + 1, 3). `points` are
+    arrays shaped (n, 2) or (n, 3), one for each path. `mode` is TORSION, SIGN, CURVATURE or AGREEMENT; None
+    shows torsion, or curvature when the curves have none. `unit` names the unit of length in the legend.
+    """
+    if mode is not None and mode not in MODES:
+        raise ValueError(f"mode must be one of {', '.join(MODES)}, not {mode!r}")
+    if not all(low <= side <= high for low, side, high in zip(SMALLEST, size, LARGEST, strict=True)):
+        raise ValueError(f"size must be from {SMALLEST} to {LARGEST} pixels, not {size}")
+    dots = _dots(points)
+    groups = sample(_chains(curves), SAMPLES)
+    colouring = MODES[mode] if mode else TORSION if any(g.torsion.any() for g in groups) else BEND
+    limit = colouring.automatic_limit(groups)
+    ends = np.concatenate([_pieces(np.moveaxis(g.position, 0, -1)) for g in groups])
+    colours = np.concatenate([_pieces(colouring.paint(colouring.values(g), limit)[..., :3]) for g in groups])
+
+    key = legend.lay_out(colouring, limit, legend.Unit(unit), ["Source points"] if len(dots) else [])
+    scale = max(1.0, min(size[0] / 800, size[1] / 600))
+    canvas = Canvas(size[0] * FINENESS, size[1] * FINENESS, BACKDROP)
+    _draw_curves(canvas, ends, colours, dots, FINENESS * scale * np.array([legend.WIDTH, key.height]))
+    canvas.beads(np.pad(key.keys * scale * FINENESS, ((0, 0), (0, 1))), POINT, 4 * scale * FINENESS)
+    pixels = canvas.pixels(FINENESS)
+    _draw_legend(pixels, key, scale)
+    Path(path).write_bytes(png(pixels))
+
+
+def _chains(curves: Sequence[Any]) -> list[Chains]:
+    by_degree: dict[int, list[Array]] = {}
+    for index, curve in enumerate(curves):
+        segments = np.asarray(getattr(curve, "segments", curve), float)
+        if segments.ndim != 3 or not len(segments) or segments.shape[1] < 2 or segments.shape[2] != 3:
+            raise ValueError(
+                f"curves[{index}] must be shaped (segments, degree + 1, 3), not {segments.shape}"
+            )
+        if not np.isfinite(segments).all():
+            raise ValueError(f"curves[{index}] has a control point that is not finite")
+        by_degree.setdefault(segments.shape[1], []).append(segments)
+    if not by_degree:
+        raise ValueError("curves is empty: there is nothing to draw")
+    return [Chains.of(same, [(c[0, 0] == c[-1, -1]).all() for c in same]) for same in by_degree.values()]
+
+
+def _dots(points: Sequence[Array]) -> Array:
+    dots = [np.empty((0, 3))]
+    for index, given in enumerate(points):
+        path = np.asarray(given, float)
+        if path.ndim != 2 or path.shape[1] not in (2, 3) or not np.isfinite(path).all():
+            raise ValueError(f"points[{index}] must be finite and shaped (n, 2) or (n, 3)")
+        dots.append(path if path.shape[1] == 3 else np.pad(path, ((0, 0), (0, 1))))
+    return np.concatenate(dots)
+
+
+def _pieces(values: Array) -> Array:
+    """From (m, samples, 3) to the two ends of each step, (n, 2, 3)."""
+    return np.stack([values[:, :-1], values[:, 1:]], 2).reshape(-1, 2, 3)
+
+
+def _draw_curves(canvas: Canvas, ends: Array, colours: Array, dots: Array, legend_size: Array) -> None:
+    along = np.cumsum(np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1))
+    marks = np.linspace(0, along[-1], MOST_POINTS - 1)
+    piece = np.searchsorted(along, marks)
+    back = ((along[piece] - marks) / (np.diff(along, prepend=0)[piece] + TINY))[:, None]
+    view = best_view(back * ends[piece, 0] + (1 - back) * ends[piece, 1], canvas.width / canvas.height)
+    placed, zoom = _framed(
+        (np.vstack([ends.reshape(-1, 3), dots]) - ends[0, 0]) @ view.T, canvas, legend_size
+    )
+    ends, dots = placed[: 2 * len(ends)].reshape(-1, 2, 3), placed[2 * len(ends) :]
+
+    length = along[-1] * zoom + 1
+    thickest = THICKEST * min(canvas.width, canvas.height)
+    radius = max(0.55 * FINENESS, min(thickest, MOST_INK * canvas.width * canvas.height / (2 * length)))
+    canvas.tubes(ends, colours, radius)
+    spacing = length / max(len(dots), 1)
+    if spacing > 7 * radius > 7 * FINENESS:
+        canvas.beads(dots, POINT, 1.55 * radius)
+    else:  # beads would hide the colours, so specks sit on top of the tube
+        speck, lift = max(0.6, min(0.35 * radius, spacing / 3)), np.array([0, 0, radius])
+        if radius > 2 * FINENESS:
+            canvas.beads(dots + lift, BACKDROP, speck + 0.8 * FINENESS)
+        canvas.beads(dots + 2 * lift, POINT, speck)
+
+
+def _framed(points: Array, canvas: Canvas, legend_size: Array) -> tuple[Array, float]:
+    """The points in pixels, as large as they fit without running into the legend, and the zoom for that."""
+    whole = np.array([canvas.width, canvas.height])
+    border = BORDER * whole.min()
+    low, high = points.min(0), points.max(0)
+    centred, extent = points - (low + high) / 2, (high - low)[:2] + TINY
+
+    def fitted(corner: Array) -> tuple[Array, float]:
+        zoom = float(((whole - corner - 2 * border) / extent).min()) if extent.max() > 2 * TINY else 1.0
+        return centred * zoom + np.append((whole + corner) / 2, 0), zoom
+
+    for share in (0, 0.25, 0.5, 0.75):
+        for corner in np.diag(legend_size * share)[::-1]:
+            placed, zoom = fitted(corner)
+            if not (placed[:, :2] < legend_size + border / 2).all(1).any():
+                return placed, zoom
+    return max((fitted(corner) for corner in np.diag(legend_size)), key=lambda choice: choice[1])
+
+
+def _draw_legend(pixels: Array, key: legend.Legend, scale: float) -> None:
+    left, bottom, right, top = (round(side * scale) for side in key.bar)
+    pixels[bottom:top, left:right] = key.shades[np.arange(right - left) * len(key.shades) // (right - left)]
+    for text, outline in zip(key.texts, lettering.outlines([t.words for t in key.texts]), strict=True):
+        edges = outline * text.size * scale
+        start = text.x * scale - text.align * edges[..., 0].max()
+        cover, x, y = lettering.fill(edges + np.array([start, round(text.y * scale)]))
+        patch = pixels[y : y + cover.shape[0], x : x + cover.shape[1]]
+        patch += cover[: patch.shape[0], : patch.shape[1], None] * (np.array(text.colour) - patch)
