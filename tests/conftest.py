@@ -1,8 +1,9 @@
 """Builds the real zip, installs it in a scratch user folder, and gives each test an empty scene."""
 
-import importlib
+import importlib.util
 import os
 import runpy
+import sys
 import tempfile
 from pathlib import Path
 
@@ -10,6 +11,10 @@ import pytest
 
 ROOT = Path(__file__).resolve().parent.parent
 MODULE = "bl_ext.user_default.fair_curves"
+
+# The root is the package, so only an install or a folder of that very name would make it importable.
+_spec = importlib.util.spec_from_file_location("fair_curves", ROOT / "__init__.py")
+_spec.loader.exec_module(sys.modules.setdefault("fair_curves", importlib.util.module_from_spec(_spec)))
 
 
 def pytest_configure(config):
