@@ -13,7 +13,7 @@ from ...solver.options import Option, options_of
 from ..settings import OPTIONS, PRESET, SCHEME, SIZED, Settings, scheme_of, scheme_options, settings_from
 from .convert import Request
 from .files import MAX_POINTS, MAX_SCENE_BYTES, MAX_TEXT_BYTES
-from .formats import OUTPUT_FORMATS, SCENE_SUFFIXES, SceneFilter, TableFormat, flag
+from .formats import OUTPUT_FORMATS, SCENE_SUFFIXES, Placement, SceneFilter, TableFormat, flag
 from .plan import Job, UsageError, plan_jobs
 
 _IN_DEGREES = "corner_angle"
@@ -47,7 +47,7 @@ def parse(argv: Sequence[str], program: str) -> Command:
             _settings(given),
             TableFormat(**_picked(given, options_of(TableFormat))),
             SceneFilter(**_picked(given, options_of(SceneFilter))),
-            y_up=given["up"] == "y",
+            Placement(**_picked(given, options_of(Placement))),
             measure=given["strict"] or given["report"] is not None,
         )
         report = given["report"]
@@ -55,6 +55,8 @@ def parse(argv: Sequence[str], program: str) -> Command:
             raise UsageError(f"--report {report} is also an output")
         if given["jobs"] < 1:
             raise UsageError("--jobs must be 1 or more")
+    except FitError as error:
+        parser.error(f"{flag(error.argument)} {error.rule}")
     except (UsageError, OSError) as error:
         parser.error(str(error))
     return Command(jobs, request, report, given["jobs"], given["force"], given["strict"], given["quiet"])
@@ -81,15 +83,13 @@ def _parser(program: str) -> argparse.ArgumentParser:
     )
     add("--preview", metavar="PNG", help="also draw the curves; a folder for many inputs")
     add("--report", type=Path, metavar="JSON", help="also write each curve's measures and faults")
-    add(
-        "--up", type=str.lower, choices=("z", "y"), help="y turns Y-up input upright (default: keep the axes)"
-    )
     add("--strict", action="store_true", help="exit with 3 if a curve has a shape fault")
     add("--force", action="store_true", help="overwrite existing outputs; never an input")
     add("-j", "--jobs", type=int, default=1, metavar="N", help="convert N files at a time (default: 1)")
     add("-q", "--quiet", action="store_true", help="print only notes, faults and errors")
     for title, options in (
         ("fitting", (PRESET, SCHEME, *OPTIONS)),
+        ("coordinates", options_of(Placement)),
         ("tables", options_of(TableFormat)),
         (".blend and mesh files", options_of(SceneFilter)),
     ):
@@ -181,10 +181,7 @@ def _settings(given: dict[str, Any]) -> Settings:
             raise UsageError(
                 f"the {_spelt(scheme.key)} scheme cannot use {flag(name)}; it is for --scheme {owners}"
             )
-    try:
-        return settings_from(choices | _picked(given, options_of(scheme)))
-    except FitError as error:
-        raise UsageError(f"{flag(error.argument)} {error.rule}") from None
+    return settings_from(choices | _picked(given, options_of(scheme)))
 
 
 def _refuse_unused(given: dict[str, Any], jobs: list[Job]) -> None:

@@ -10,6 +10,7 @@ from pathlib import Path
 from .status import HOW_TO_GET_BPY, Status
 
 COMMAND_ID = "fair_curves"
+_LAUNCH = "from fair_curves.addon.batch.cli import main; raise SystemExit(main())"
 _STOPS = (signal.SIGINT, signal.SIGTERM)
 
 
@@ -19,7 +20,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if not _has_bpy() and not {"-h", "--help", "--version"} & set(argv):
         print(f"fair-curves needs Blender's Python module, bpy. {HOW_TO_GET_BPY}", file=sys.stderr)
         return int(Status.USAGE)
-    return int(_main(argv, "fair-curves", [sys.executable, "-P", "-m", COMMAND_ID, *argv]))
+    return int(_main(argv, "fair-curves", [sys.executable, "-P", "-c", _LAUNCH, *argv]))
 
 
 def blender_main(argv: Sequence[str]) -> int:

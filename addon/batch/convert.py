@@ -1,5 +1,6 @@
 """One input to its outputs: read, fit, write."""
 
+import sys
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -12,9 +13,8 @@ from ..fitting import Fitted, fit_paths
 from ..settings import Settings
 from ..sources import SourcePath
 from . import documents
-from .files import FileError
-from .formats import SCENE_SUFFIXES, SceneFilter, TableFormat
-from .paths import Y_UP_TO_Z_UP, Group
+from .formats import SCENE_SUFFIXES, Placement, SceneFilter, TableFormat
+from .paths import Group
 from .status import HOW_TO_GET_BPY
 from .svg import svg_text
 from .tables import read_table
@@ -27,7 +27,7 @@ class Request:
     settings: Settings = field(default_factory=Settings)
     table: TableFormat = field(default_factory=TableFormat)
     scene: SceneFilter = field(default_factory=SceneFilter)
-    y_up: bool = False
+    placement: Placement = field(default_factory=Placement)
     measure: bool = False  # reports cost time, so they are made only for --report and --strict
 
 
@@ -48,11 +48,13 @@ def convert(source: Path, output: Path, preview: Path | None, request: Request) 
         groups = _read(source, request, outcome.notes)
         fits = [_fit(group, request.settings, len(groups) > 1, outcome.notes) for group in groups]
         _write(output, preview, groups, fits)
-    except (FileError, Refusal) as error:
+    except Refusal as error:
         return Outcome(error=str(error), notes=outcome.notes)
     except OSError as error:
         return Outcome(error=error.strerror or str(error), notes=outcome.notes)
     except ImportError as error:  # bpy is there, but lacks a system library or is for another Python
+        if "bpy" in sys.modules:
+            raise
         return Outcome(error=f"Blender's module, bpy, does not load: {error}. {HOW_TO_GET_BPY}")
     summaries = [fitted.summary() for fitted in fits]
     outcome.summary = summaries[0] if len(fits) == 1 else f"{sum(len(f.splines) for f in fits):,} splines"
@@ -79,7 +81,7 @@ def _read(source: Path, request: Request, notes: list[str]) -> list[Group]:
         groups = [documents.read_curves(source, encoding, notes)]
     else:
         groups = [table_group(source, request.table, notes)]
-    return [group.moved(Y_UP_TO_Z_UP) for group in groups] if request.y_up else groups
+    return [group.placed(request.placement) for group in groups]
 
 
 def _fit(group: Group, settings: Settings, say_name: bool, notes: list[str]) -> Fitted:

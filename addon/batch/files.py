@@ -6,6 +6,8 @@ import secrets
 import shutil
 from pathlib import Path
 
+from ..errors import Refusal
+
 # The limits stop a wrong file (a video, a scan of a city) before it fills the memory.
 MAX_TEXT_BYTES = 256 * 2**20
 MAX_SCENE_BYTES = 4 * 2**30
@@ -26,7 +28,7 @@ _ESCAPED_TO_1252 = {
 }
 
 
-class FileError(ValueError):
+class FileError(Refusal):
     """A file cannot be read or written. The message gives the place and the cause; callers add the file."""
 
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from ...solver.options import option
+from ...solver.options import option, options_of
 
 
 def flag(name: str) -> str:
@@ -45,6 +45,34 @@ class TableFormat:
         "Encoding",
         "The code page of text that is not Unicode, such as cp1251 or gbk. Only names depend on it",
     )
+
+
+def in_panel_words(message: str) -> str:
+    """A reader's message with the options named as the import panel shows them."""
+    for declared in options_of(TableFormat):
+        for value, label, _ in declared.choices:
+            message = message.replace(f"{flag(declared.name)} {value.lower()}", f"{declared.label}: {label}")
+        message = message.replace(flag(declared.name), declared.label)
+    return message
+
+
+@dataclass(frozen=True)
+class Placement:
+    """How a file's coordinates become the curve's."""
+
+    up: str = option(
+        "Z",
+        "Up",
+        "The file's axis that points up",
+        choices=(("Z", "Z", "Keep the file's axes"), ("Y", "Y", "Turn the file so that its y becomes z")),
+    )
+    scale: float = option(
+        1.0, "Scale", "Multiply the coordinates, as by 0.001 from millimetres to metres", low=1e-12, high=1e12
+    )
+
+    def __post_init__(self) -> None:
+        for declared in options_of(self):
+            declared.check(getattr(self, declared.name))
 
 
 @dataclass(frozen=True)

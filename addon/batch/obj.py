@@ -33,19 +33,22 @@ def clean_obj(path: Path, encoding: str, notes: list[str]) -> tuple[str, np.ndar
     origin = positions[0] if is_far else np.zeros(3)
     points = iter((positions - origin).tolist())
     used = np.zeros(len(vertices), bool)
-    seen, kept = 0, []
+    seen, kept, looks_ahead = 0, [], False
     for line, words in statements:
         if words[0] == "v":
             seen += 1
             kept.append("v {!r} {!r} {!r}".format(*next(points)))
         elif words[0] in _ELEMENTS:
-            indices = _indices(line, words, seen)
+            indices = _indices(line, words, seen, len(vertices))
+            looks_ahead |= max(indices, default=-1) >= seen
             used[indices] = True
             kept.append(" ".join([words[0], *(str(index + 1) for index in indices)]))
         elif words[0] in _KEPT:
             kept.append(" ".join(words))
     if used.any() and not used.all() and not any(words[0] == "curv" for _, words in statements):
         notes.append(f"{(~used).sum()} of the vertices are on no line or face, and were left out")
+    if looks_ahead:  # Blender knows only the vertices above a line
+        kept.sort(key=lambda statement: not statement.startswith("v "))
     return "\n".join(kept) + "\n", origin
 
 
@@ -77,14 +80,12 @@ def _points(vertices: list[tuple[int, list[str]]]) -> np.ndarray:
     return numbers.parse(cells, place, decimal, None).reshape(-1, 3)
 
 
-def _indices(line: int, words: list[str], count: int) -> list[int]:
-    """The vertices of a line or a face, from zero. ``count`` vertices stand above it."""
+def _indices(line: int, words: list[str], above: int, count: int) -> list[int]:
+    """The vertices of a line or a face, from zero. Negative ones count back through those ``above``."""
     indices = []
     for column, word in enumerate(words[1:], 2):
         text = word.partition("/")[0]
-        if not _INDEX.fullmatch(text) or not 1 <= abs(index := int(text[:20])) <= count:
-            raise FileError(
-                f"line {line}, column {column}: {word!r} is not one of the {count} vertices above it"
-            )
-        indices.append(index - 1 if index > 0 else count + index)
+        if not _INDEX.fullmatch(text) or not -above <= (index := int(text[:20])) <= count or index == 0:
+            raise FileError(f"line {line}, column {column}: {word!r} is not one of the {count} vertices")
+        indices.append(index - 1 if index > 0 else above + index)
     return indices

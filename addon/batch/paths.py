@@ -6,6 +6,7 @@ import numpy as np
 
 from ...solver.vectors import Array
 from ..sources import SourcePath
+from .formats import Placement
 
 Y_UP_TO_Z_UP = np.array([[1.0, 0, 0], [0, 0, -1], [0, 1, 0]])
 
@@ -28,12 +29,19 @@ class Group:
         vertices = self.paths[index].vertices
         return f"point {vertex}" if vertices is None else f"vertex {vertices[vertex]}"
 
-    def moved(self, rotation: Array, shift: Array | float = 0.0) -> "Group":
+    def placed(self, placement: Placement) -> "Group":
+        if placement == Placement():
+            return self
+        return self.moved(Y_UP_TO_Z_UP if placement.up == "Y" else np.eye(3), scale=placement.scale)
+
+    def moved(self, rotation: Array, shift: Array | float = 0.0, scale: float = 1.0) -> "Group":
+        linear = scale * rotation.T
         paths = [
             replace(
                 path,
-                points=path.points @ rotation.T + shift,
-                handles=None if path.handles is None else path.handles @ rotation.T,
+                points=path.points @ linear + shift,
+                handles=None if path.handles is None else path.handles @ linear,
+                noise=path.noise and path.noise * scale,
             )
             for path in self.paths
         ]

@@ -11,7 +11,7 @@ import numpy as np
 from ..errors import Refusal
 from ..fitting import Fitted
 from ..output import make_curve
-from ..sources import SOURCE_TYPES, Scope, SourcePath, read
+from ..sources import SOURCE_TYPES, Scope, SourcePath, read, state_of
 from .files import MAX_SCENE_BYTES, FileError, check_count, check_size
 from .formats import SceneFilter
 from .importers import call, load, new_file
@@ -29,11 +29,11 @@ def read_scene(
     objects = _objects(chosen)
     check_count(sum(len(obj.data.vertices) for obj in objects if obj.type == "MESH"), "vertices")
     depsgraph = bpy.context.evaluated_depsgraph_get()  # also brings each matrix_world up to date
-    scope = Scope(
-        vertex_group=chosen.vertex_group or None, after_modifiers=depsgraph if use_modifiers else None
-    )
     groups, refusals = [], []
     for obj in objects:
+        scope = Scope(
+            vertex_group=chosen.vertex_group or None, after_modifiers=state_of(obj, depsgraph, use_modifiers)
+        )
         try:
             groups.append(Group(obj.name, _paths(obj, scope, notes)).moved(rotation, shift))
         except Refusal as refusal:

@@ -28,7 +28,7 @@ def svg_text(names: Sequence[str], splines: Sequence[Spline]) -> str:
     low, extent = corners.min(axis=0) - _MARGIN * size, np.ptp(corners, axis=0) + 2 * _MARGIN * size
     width, height = _PIXELS * extent / extent.max()
     paths = [
-        f'  <path d="{_outline(segments, spline.closed)}"><title>{escape(_NOT_XML.sub("", name))}</title></path>'
+        f'  <path d="{_outline(segments, spline.closed)}"><title>{_text(name)}</title></path>'
         for name, spline, segments in zip(names, splines, drawn, strict=True)
     ]
     head = (
@@ -55,6 +55,10 @@ def _page_axes(points: np.ndarray, tolerance: float) -> np.ndarray:
     right = np.cross(z, normal)
     right /= np.linalg.norm(right)
     return np.stack([right, np.cross(right, normal)], axis=1)
+
+
+def _text(name: str) -> str:
+    return escape(_NOT_XML.sub("", name))
 
 
 def _outline(segments: np.ndarray, closed: bool) -> str:

@@ -173,7 +173,7 @@ def _is_clock(values: np.ndarray) -> bool:
 def _is_path_number(values: np.ndarray) -> bool:
     """Whole numbers from 0 or 1 that rise by one after each run."""
     steps = np.diff(values)
-    return values[0] in (0, 1) and steps.any() and np.isin(steps, (0, 1)).all() and _in_runs(values.tolist())
+    return values[0] in (0, 1) and set(steps.tolist()) == {0, 1} and _in_runs(values.tolist())
 
 
 def _are_attributes(extra: list[np.ndarray], axes: list[np.ndarray]) -> bool:
