@@ -12,12 +12,17 @@ def register() -> None:
     """Add the import operator and ``blender --command fair_curves``."""
     import bpy
 
+    from . import import_points
     from .cli import COMMAND_ID, blender_main
 
+    import_points.register()
     _commands.append(bpy.utils.register_cli_command(COMMAND_ID, blender_main))
 
 
 def unregister() -> None:
     import bpy
 
+    from . import import_points
+
     bpy.utils.unregister_cli_command(_commands.pop())
+    import_points.unregister()
