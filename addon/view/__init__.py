@@ -1,9 +1,20 @@
 """Seeing a curve's shape: the viewport overlay, the sidebar report, and rendered previews."""
 
+from types import ModuleType
+
+
+def _parts() -> tuple[ModuleType, ...]:
+    """Imported late, so that rendering a picture does not load the interface."""
+    from . import bake, overlay, panels, properties, selecting, watch
+
+    return properties, watch, overlay, selecting, bake, panels
+
 
 def register() -> None:
-    """Add the overlay, its panels and its operators to Blender."""
+    for part in _parts():
+        part.register()
 
 
 def unregister() -> None:
-    """Remove everything that `register` added."""
+    for part in reversed(_parts()):
+        part.unregister()

@@ -74,7 +74,7 @@ class Points:
     of_segment: Array  # (m,) the point at or before the start of each segment
 
     def window(self, slots: Array, offset: Array | int, stride: int, size: int) -> list[Array]:
-        """`size` points, `stride` apart, from `offset` past each slot; slid along to stay on an open chain."""
+        """`size` points, `stride` apart, from `offset` past each slot; slid to stay on an open chain."""
         path = self.layout.path[slots]
         first, count, closed = self.layout.first[path], self.layout.counts[path], self.layout.closed[path]
         start = slots - first + offset

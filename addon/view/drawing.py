@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import pairwise
 from typing import Any
 
 import blf
@@ -16,6 +17,10 @@ from .layers import Layers
 from .palette import BACKDROP
 from .strokes import Lines
 from .symbols import Symbols
+
+# Blender's type stubs give these modules' functions no results.
+_matrix: Any = gpu.matrix
+_state: Any = gpu.state
 
 # The curves are drawn over the scene, yet hide each other: their depths are squeezed into this share of the
 # depth range, at its near end.
@@ -41,18 +46,18 @@ class Drawing:
         with _blending():
             for batch, thickness in zip(self._comb, (1.0, 1.5), strict=False):
                 _draw_lines(batch, coloured, thickness * scale)
-            with gpu.matrix.push_pop_projection():
-                projection = gpu.matrix.get_projection_matrix()
-                gpu.state.depth_test_set("LESS_EQUAL")
-                gpu.state.depth_mask_set(True)
-                gpu.matrix.load_projection_matrix(_in_front(projection, self._layers.bounds, HALO_GAP))
+            with _matrix.push_pop_projection():
+                projection = _matrix.get_projection_matrix()
+                _state.depth_test_set("LESS_EQUAL")
+                _state.depth_mask_set(True)
+                _matrix.load_projection_matrix(_in_front(projection, self._layers.bounds, HALO_GAP))
                 plain.bind()
                 plain.uniform_float("color", (*BACKDROP, 1))
                 _draw_lines(self._curve, plain, (width + HALO) * scale)
-                gpu.state.depth_mask_set(False)
-                gpu.matrix.load_projection_matrix(_in_front(projection, self._layers.bounds, 0))
+                _state.depth_mask_set(False)
+                _matrix.load_projection_matrix(_in_front(projection, self._layers.bounds, 0))
                 _draw_lines(self._curve, coloured, width * scale)
-                gpu.state.depth_test_set("NONE")
+                _state.depth_test_set("NONE")
             if self._ghost:
                 _draw_lines(self._ghost, coloured, 1.5 * scale)
             if self._markers:
@@ -72,7 +77,7 @@ class _Legend:
         edges = np.linspace(left, right, len(key.shades) + 1)
         boxes = [
             (0, 0, legend.WIDTH, key.height),
-            *((a, bottom, b, top) for a, b in zip(edges, edges[1:], strict=False)),
+            *((a, bottom, b, top) for a, b in pairwise(edges)),
         ]
         corners = np.array(boxes, np.float32)[:, [0, 1, 2, 1, 2, 3, 0, 1, 2, 3, 0, 3]].reshape(-1, 2)
         colours = np.array([(*BACKDROP, 0.88), *((*shade, 1) for shade in key.shades)], np.float32)
@@ -82,9 +87,9 @@ class _Legend:
         self._symbols = Symbols(symbol_shader, keys) if keys else None
 
     def draw(self, x: float, y: float, scale: float) -> None:
-        with _blending(), gpu.matrix.push_pop():
-            gpu.matrix.translate((x, y))
-            gpu.matrix.scale((scale, scale))
+        with _blending(), _matrix.push_pop():
+            _matrix.translate((x, y))
+            _matrix.scale((scale, scale))
             self._boxes.draw(gpu.shader.from_builtin("SMOOTH_COLOR"))
             if self._symbols:
                 self._symbols.draw(scale)
@@ -99,16 +104,15 @@ class _Legend:
 @contextmanager
 def _blending() -> Iterator[None]:
     """Blends with no depth test, then puts back the state that Blender and other add-ons expect."""
-    state: Any = gpu.state
-    blend, test, mask = state.blend_get(), state.depth_test_get(), state.depth_mask_get()
-    state.blend_set("ALPHA")
-    state.depth_test_set("NONE")
+    blend, test, mask = _state.blend_get(), _state.depth_test_get(), _state.depth_mask_get()
+    _state.blend_set("ALPHA")
+    _state.depth_test_set("NONE")
     try:
         yield
     finally:
-        state.blend_set(blend)
-        state.depth_test_set(test)
-        state.depth_mask_set(mask)
+        _state.blend_set(blend)
+        _state.depth_test_set(test)
+        _state.depth_mask_set(mask)
 
 
 def _upload(lines: Lines) -> Any:
@@ -119,14 +123,14 @@ def _upload(lines: Lines) -> Any:
 
 def _draw_lines(batch: Any, shader: Any, width: float) -> None:
     shader.bind()
-    shader.uniform_float("viewportSize", gpu.state.viewport_get()[2:])
+    shader.uniform_float("viewportSize", _state.viewport_get()[2:])
     shader.uniform_float("lineWidth", width)
     batch.draw(shader)
 
 
 def _in_front(projection: Any, bounds: Array, gap: float) -> Matrix:
     """The projection, with depths in and around `bounds` moved to the front, and then back by `gap`."""
-    centre = -(gpu.matrix.get_model_view_matrix() @ Vector(bounds.mean(0))).z
+    centre = -(_matrix.get_model_view_matrix() @ Vector(bounds.mean(0))).z
     size = float(np.linalg.norm(bounds[1] - bounds[0]))
     near, far, result = centre - size, centre + size, projection.copy()
     if projection[3][3]:  # orthographic: the depth is linear in z

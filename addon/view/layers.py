@@ -7,7 +7,7 @@ import numpy as np
 from ...solver.vectors import Array
 from . import ghost, strokes
 from .palette import GHOST, MODES, Mode
-from .remarks import MARKED, Symbol
+from .remarks import Remark, Symbol
 from .sampling import sample
 from .strokes import Lines
 from .study import SAMPLES, Study
@@ -22,7 +22,7 @@ class Style(NamedTuple):
     mode: str
     limit: float | None  # per Blender unit; None chooses one
     comb: tuple[float, int] | None  # scale and density
-    markers: frozenset[str]  # names of note kinds
+    markers: tuple[Remark, ...]
     ghost: bool
 
 
@@ -40,14 +40,13 @@ class Layers(NamedTuple):
 def build(study: Study, style: Style) -> Layers:
     """The study must hold at least one spline."""
     mode, groups = MODES[style.mode], study.samples
-    limit = (style.limit or mode.automatic_limit(groups)) if mode.measured else 1.0
-    colours = [mode.paint(mode.values(samples), limit) for samples in groups]
+    colours, limit = mode.paint(groups, style.limit)
     curve = Lines.join([strokes.curve(*pair) for pair in zip(groups, colours, strict=True)])
     comb = strokes.comb(groups, colours, *style.comb) if style.comb else None
 
     markers, keys = [], []
-    for remark in MARKED:
-        if remark.kind.name in style.markers and (count := study.counts.get(remark)):
+    for remark in style.markers:
+        if count := study.counts.get(remark):
             shown = np.linspace(0, count - 1, min(count, MOST_MARKERS)).astype(int)
             markers.insert(0, (remark.symbol, study.places(remark)[shown]))
             keys.append(

@@ -61,9 +61,9 @@ class Legend(NamedTuple):
     keys: Array  # (n, 2) where the symbol for each entry goes
 
 
-def number(value: float) -> str:
-    """Three significant digits, written out in full over the range that models have."""
-    rounded = float(f"{value:.3g}")
+def number(value: float, digits: int = 3) -> str:
+    """Rounded to significant digits, and written out in full over the range that models have."""
+    rounded = float(f"{value:.{digits}g}")
     return f"{rounded:,.0f}" if 1e3 <= abs(rounded) < 1e7 else f"{rounded:g}"
 
 

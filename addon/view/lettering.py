@@ -15,13 +15,14 @@ CAPITAL = 0.73  # the height of a capital letter, as a share of the text size
 
 
 def outlines(lines: Sequence[str]) -> list[Array]:
-    """For each line of text at size 1, its outline as (n, 2, 2) directed edges. No data-block is left behind."""
+    """Each line of text at size 1, as (n, 2, 2) directed edges. No data-block is left behind."""
     fonts = set(bpy.data.fonts)
     text: Any = bpy.data.curves.new("Legend", "FONT")
     holder = bpy.data.objects.new("Legend", text)
     try:
         text.fill_mode, text.resolution_u = "NONE", 4
-        font = Path(bpy.utils.system_resource("DATAFILES", path="fonts"), "Inter.woff2")
+        utils: Any = bpy.utils
+        font = Path(utils.system_resource("DATAFILES", path="fonts"), "Inter.woff2")
         if font.is_file():  # a system's own build may lack it, and then Blender's built-in font serves
             text.font = bpy.data.fonts.load(str(font))
         capital, *edges = [_edges(holder, line) for line in ("H", *lines)]

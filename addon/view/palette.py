@@ -6,6 +6,7 @@ with any common kind of colour blindness still see.
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from math import floor, log10
 
 import numpy as np
@@ -50,17 +51,25 @@ class Mode:
         at, known = np.linspace(0, 1, count), np.linspace(0, 1, len(self.stops))
         return np.stack([np.interp(at, known, channel) for channel in zip(*self.stops, strict=True)], -1)
 
-    def paint(self, values: Array, limit: float) -> Array:
-        """Opaque float32 RGBA, with full colour from `limit` on. A limit of 0 means that all values are 0."""
-        share = np.clip(values / (limit if self.measured and limit else 1), -1, 1)
-        shade = np.rint(((share + 1) / 2 if self.signed else share) * (SHADES - 1)).astype(np.intp)
-        return np.hstack([self.ramp(SHADES), np.ones((SHADES, 1))], dtype=np.float32).take(shade, 0)
+    def paint(self, groups: Sequence[Samples], limit: float | None = None) -> tuple[list[Array], float]:
+        """Opaque float32 RGBA for each sample, with full colour from `limit` on; and the limit that served.
+
+        An automatic limit of 0 means that all values are 0.
+        """
+        limit = (limit or self.automatic_limit(groups)) if self.measured else 1.0
+        shares = (np.clip(self.values(samples) / (limit or 1), -1, 1) for samples in groups)
+        shades = (np.rint(((share + 1) / 2 if self.signed else share) * (SHADES - 1)) for share in shares)
+        return [self._table.take(shade.astype(np.intp), 0) for shade in shades], limit
+
+    @cached_property
+    def _table(self) -> Array:
+        return np.hstack([self.ramp(SHADES), np.ones((SHADES, 1))], dtype=np.float32)
 
     def automatic_limit(self, groups: Sequence[Samples]) -> float:
         """A round value that most of the curves' length stays within; 0 if nothing bends or twists."""
         sizes, weights = [], []
+        every = 1 + sum(samples.lengths.size for samples in groups) // RANGE_SAMPLES
         for samples in groups:
-            every = 1 + samples.lengths.size // RANGE_SAMPLES
             size = np.abs(self.values(samples)[::every])
             sizes.append(np.minimum(size[:, 1:], size[:, :-1]).ravel())
             weights.append(samples.lengths[::every].ravel())
@@ -89,7 +98,7 @@ _HANDS = ("Left-handed", "Flat", "Right-handed")
 TORSION = Mode(
     "TORSION",
     "Torsion",
-    "How fast the curve twists out of its plane: blue like a left-handed screw, orange like a right-handed one",
+    "How fast the curve twists out of its plane: blue if like a left-handed screw, orange if right-handed",
     lambda samples: samples.torsion,
     (LEFT, (0.22, 0.60, 1.0), (0.42, 0.75, 1.0), NEUTRAL, (1.0, 0.70, 0.36), (1.0, 0.51, 0.17), RIGHT),
     _HANDS,

@@ -46,9 +46,9 @@ def render_png(
     dots = _dots(points)
     groups = sample(_chains(curves), SAMPLES)
     colouring = MODES[mode] if mode else TORSION if any(g.torsion.any() for g in groups) else BEND
-    limit = colouring.automatic_limit(groups)
+    painted, limit = colouring.paint(groups)
     ends = np.concatenate([_pieces(np.moveaxis(g.position, 0, -1)) for g in groups])
-    colours = np.concatenate([_pieces(colouring.paint(colouring.values(g), limit)[..., :3]) for g in groups])
+    colours = np.concatenate([_pieces(each[..., :3]) for each in painted])
 
     key = legend.lay_out(colouring, limit, legend.Unit(unit), ["Source points"] if len(dots) else [])
     scale = max(1.0, min(size[0] / 800, size[1] / 600))

@@ -13,13 +13,15 @@ from .layers import Style
 from .legend import Unit
 from .palette import MODES
 from .remarks import MARKED
+from .study import Study
 
 NAME = "fair_curves_overlay"
 
 
-def redraw(_: Any = None, context: Any = None) -> None:
+def redraw(_owner: Any = None, _context: Any = None) -> None:
     """Asks every 3D viewport to draw again."""
-    for window in (context or bpy.context).window_manager.windows:
+    manager: Any = bpy.context.window_manager
+    for window in manager.windows:
         for area in window.screen.areas:
             if area.type == "VIEW_3D":
                 area.tag_redraw()
@@ -41,8 +43,8 @@ class OverlaySettings(bpy.types.PropertyGroup):
         comb_scale: float
         comb_density: int
         show_markers: bool
-        markers: set[str]
         show_ghost: bool
+        check_large: bool
     else:
         show: _switch("Curve Shape", "Show how the selected curves bend and twist", True)
         mode: EnumProperty(
@@ -54,7 +56,7 @@ class OverlaySettings(bpy.types.PropertyGroup):
         use_range: _switch("Fixed Range", "Set the range by hand, to compare one curve with another", False)
         range: FloatProperty(
             name="Range",
-            description="The value that gets the strongest color, in radians per unit of length as in the legend",
+            description="The value that gets the strongest color, in the legend's unit",
             default=1,
             min=1e-9,
             soft_min=0.01,
@@ -94,31 +96,36 @@ class OverlaySettings(bpy.types.PropertyGroup):
             update=redraw,
         )
         show_markers: _switch("Markers", "Mark faults, corners and other places worth a look", True)
-        markers: EnumProperty(
-            name="Mark",
-            items=[(remark.kind.name, remark.plural.title(), remark.help) for remark in MARKED],
-            default={remark.kind.name for remark in MARKED},
-            options={"ENUM_FLAG"},
-            update=redraw,
-        )
         show_ghost: _switch(
             "Compare with Automatic",
             "Draw a ghost of the curve that Blender's automatic handles give through the same points",
             False,
         )
+        check_large: _switch("Check Large Curves", "Measure curves and mark faults, however large", False)
+
+
+OverlaySettings.__annotations__ |= {
+    remark.switch: _switch(remark.plural.title(), remark.help, True) for remark in MARKED
+}
 
 
 def settings_of(context: Any) -> OverlaySettings:
     return getattr(context.window_manager, NAME)
 
 
-def style_of(context: Any) -> Style:
+def is_checked(context: Any, study: Study) -> bool:
+    """Whether its figures and faults are worked out."""
+    return not study.is_large or settings_of(context).check_large
+
+
+def style_of(context: Any, study: Study) -> Style:
     settings = settings_of(context)
+    marking = settings.show_markers and is_checked(context, study)
     return Style(
         settings.mode,
         settings.range / Unit.of(context.scene.unit_settings).size if settings.use_range else None,
         (settings.comb_scale, settings.comb_density) if settings.show_comb else None,
-        frozenset(settings.markers if settings.show_markers else ()),
+        tuple(remark for remark in MARKED if marking and getattr(settings, remark.switch)),
         settings.show_ghost,
     )
 

@@ -6,12 +6,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...solver.layout import Layout, positions
-from ...solver.notes import KINDS
 from ...solver.vectors import Array
 from .. import bulk
-from ..errors import counted
+from ..errors import Refusal, counted
+from ..record import Record, read_record
 from . import nurbs
 from .chains import ROUNDING, Chains
+from .history import recall
 from .study import Part, Reading
 
 # A curve far from the origin may have been made from points that were rounded out there, however small its
@@ -44,10 +45,15 @@ def _read(obj: Any, curve: Any) -> Reading:
     by_type: dict[str, dict[int, Any]] = {"BEZIER": {}, "NURBS": {}, "POLY": {}}
     for index, spline in enumerate(curve.splines):
         by_type[spline.type][index] = spline
+    warnings = []
+    try:
+        record = read_record(obj.data)
+    except Refusal as refusal:
+        record = None
+        warnings.append(f"{obj.name}: {refusal}")
     with np.errstate(invalid="ignore"):  # a coordinate that is not finite is reported below
         local = [*_beziers(by_type["BEZIER"]), *_nurbs(by_type["NURBS"])]
-        parts = [part for each in local for part in _placed(each, obj)]
-    warnings = []
+        parts = [part for each in local for part in _placed(each, obj, record)]
     if poly := len(by_type["POLY"]):
         warnings.append(f"{obj.name}: left out {counted(poly, 'Poly spline')}")
     if broken := len(by_type["BEZIER"]) + len(by_type["NURBS"]) - sum(len(part.spline) for part in parts):
@@ -93,7 +99,7 @@ def _nurbs(splines: dict[int, Any]) -> Iterator[_Local]:
         yield _Local(np.array(indices), np.array([len(p.segments) for p in each]), np.array(closed), joined)
 
 
-def _placed(local: _Local, obj: Any) -> Iterator[Part]:
+def _placed(local: _Local, obj: Any, record: Record | None) -> Iterator[Part]:
     """In world space, less the splines that cannot be measured."""
     matrix, segments = np.array(obj.matrix_world), local.pieces.segments
     world = (segments.reshape(-1, 3) @ matrix[:3, :3].T + matrix[:3, 3]).reshape(segments.shape)
@@ -110,11 +116,9 @@ def _placed(local: _Local, obj: Any) -> Iterator[Part]:
     sound = np.isfinite(size) & (size > 0)
     if sound.any():
         rows = slice(None) if sound.all() else np.repeat(sound, local.counts)
-        chains = Chains(
-            world[rows], local.pieces.at_knot[rows], local.counts[sound], local.closed[sound], noise[sound]
-        )
-        owner, recorded = (
-            np.full(sound.sum(), obj.session_uid),
-            np.zeros((len(chains.segments), len(KINDS)), bool),
-        )
-        yield Part(chains, owner, local.splines[sound], local.pieces.controls[rows], recorded)
+        splines, layout = local.splines[sound], Layout(local.counts[sound], local.closed[sound])
+        history = recall(record, splines, layout, segments[rows, 0])
+        at_vertex = local.pieces.at_knot[rows] & ~history.added
+        chains = Chains(world[rows], at_vertex, layout.counts, layout.closed, noise[sound])
+        owner = np.full(len(splines), obj.session_uid)
+        yield Part(chains, owner, splines, local.pieces.controls[rows], history.approximate, history.notes)

@@ -28,6 +28,11 @@ class Remark(NamedTuple):
     def is_fault(self) -> bool:
         return self.kind in FAULTS
 
+    @property
+    def switch(self) -> str:
+        """The name of the setting that shows its markers."""
+        return f"mark_{self.kind.value}"
+
     def words(self, count: int) -> str:
         return counted(count, self.singular, self.plural)
 

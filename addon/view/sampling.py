@@ -20,7 +20,7 @@ LEAST_TWIST = 1e-3  # torsion, as a share of curvature, below which none is look
 
 @dataclass(frozen=True)
 class Samples:
-    """Each segment at the same even steps of its parameter, both ends included: arrays end in (m, steps + 1)."""
+    """Each segment at even steps of its parameter, both ends included: arrays end in (m, steps + 1)."""
 
     chains: Chains
     steps: int
@@ -46,6 +46,12 @@ class Samples:
     @cached_property
     def chain_lengths(self) -> Array:
         return self.chains.layout.reduce(np.add, self.lengths.sum(1))
+
+    @cached_property
+    def chain_sizes(self) -> Array:
+        """The diagonal of each chain's bounding box."""
+        points, first = self.position.reshape(3, -1), self.chains.layout.first * (self.steps + 1)
+        return norm(np.maximum.reduceat(points, first, 1) - np.minimum.reduceat(points, first, 1))
 
     @cached_property
     def curvature(self) -> Array:

@@ -59,7 +59,7 @@ def comb(
 
     `density` is the number of teeth along a stretch as long as the curve is wide.
     """
-    sizes = [_sizes(samples) for samples in groups]
+    sizes = [samples.chain_sizes for samples in groups]
     limit = BEND.automatic_limit(groups) or 1.0
     length = scale * TOOTH * float(np.median(np.concatenate(sizes)))
     wanted = [
@@ -73,12 +73,6 @@ def comb(
         teeth.append(_teeth(samples, tips, colour, np.ceil(count * thinning).astype(int)))
         rims.append(_rim(samples, tips, colour))
     return Lines.join(teeth), Lines.join(rims)
-
-
-def _sizes(samples: Samples) -> Array:
-    """The diagonal of each chain's bounding box."""
-    points, first = samples.position.reshape(3, -1), samples.chains.layout.first * (samples.steps + 1)
-    return norm(np.maximum.reduceat(points, first, 1) - np.minimum.reduceat(points, first, 1))
 
 
 def _teeth(samples: Samples, tips: Array, colours: Array, counts: Array) -> Lines:

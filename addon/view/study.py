@@ -19,6 +19,10 @@ from .remarks import REMARKS, Remark
 from .sampling import Samples, sample
 
 SAMPLES = 3000  # over all the curves; very long ones take more
+LARGE = 20_000  # segments, beyond which figures and faults take long enough to be worth asking for
+SEGMENTS_PER_OBJECT = 30  # reading an object costs as much as studying this many
+
+_AGAINST_PATH = np.isin(KINDS, [Kind.WRONG_TURN, Kind.WRONG_TWIST, Kind.BENT_STRAIGHT])
 
 
 @dataclass(frozen=True)
@@ -29,12 +33,20 @@ class Part:
     owner: Array  # (k,) the session_uid of each chain's object
     spline: Array  # (k,) its index there
     controls: Array  # (m, 2) the control points at the ends of each segment
+    approximate: Array  # (m,) as in History
     recorded: Array  # (m, len(KINDS)) the notes that the solver left when it made each segment
 
     @staticmethod
     def join(parts: Sequence[Part]) -> Part:
+        if len(parts) == 1:
+            return parts[0]
         columns = (np.concatenate([getattr(part, f.name) for part in parts]) for f in fields(Part)[1:])
         return Part(Chains.join([part.chains for part in parts]), *columns)
+
+    def same_as(self, other: Part) -> bool:
+        pairs = [(self.chains, other.chains, f.name) for f in fields(Chains)]
+        pairs += [(self, other, f.name) for f in fields(Part)[1:]]
+        return all(np.array_equal(getattr(a, name), getattr(b, name)) for a, b, name in pairs)
 
 
 class Reading(NamedTuple):
@@ -47,7 +59,6 @@ class Reading(NamedTuple):
 class Figures(NamedTuple):
     """Totals over all the splines, in Blender units."""
 
-    splines: int
     length: float
     bending: float
     variation: float
@@ -61,6 +72,21 @@ class Study:
                 by_degree.setdefault(part.chains.degree, []).append(part)
         self.parts = [Part.join(parts) for parts in by_degree.values()]
         self.warnings = [warning for reading in readings for warning in reading.warnings]
+        self.splines = sum(len(part.spline) for part in self.parts)
+        self.segments = sum(len(part.controls) for part in self.parts)
+        self.size = self.segments + SEGMENTS_PER_OBJECT * len(readings)
+        self.is_large = self.segments > LARGE
+
+    def same_as(self, other: Study) -> bool:
+        """Whether both are of the same curves in the same shape."""
+        if (len(self.parts), self.warnings) != (len(other.parts), other.warnings):
+            return False
+        return all(mine.same_as(theirs) for mine, theirs in zip(self.parts, other.parts, strict=True))
+
+    @property
+    def is_measured(self) -> bool:
+        """Whether `figures` is at hand."""
+        return "figures" in vars(self)
 
     @cached_property
     def samples(self) -> list[Samples]:
@@ -69,8 +95,7 @@ class Study:
     @cached_property
     def figures(self) -> Figures:
         reports = [spline.report for splines in self._splines for spline in splines]
-        totals = (sum(getattr(report, name) for report in reports) for name in Figures._fields[1:])
-        return Figures(len(reports), *totals)
+        return Figures(*(sum(getattr(report, name) for report in reports) for name in Figures._fields))
 
     @cached_property
     def counts(self) -> dict[Remark, int]:
@@ -117,6 +142,7 @@ class Study:
         for notes, part, splines in zip(tables, self.parts, self._splines, strict=True):
             found = note_table(splines)
             notes[part.chains.layout.first[found.spline] + found.joint, found.kind] = True
+            notes[part.approximate] &= ~_AGAINST_PATH
         return tables
 
 

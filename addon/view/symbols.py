@@ -70,7 +70,8 @@ class Symbols:
         self._shader, self._batch = shader, batch_for_shader(shader, "TRIS", content)
 
     def draw(self, scale: float) -> None:
-        _, _, width, height = gpu.state.viewport_get()
+        state: Any = gpu.state
+        _, _, width, height = state.viewport_get()
         self._shader.bind()
         self._shader.uniform_float(
             "transform", gpu.matrix.get_projection_matrix() @ gpu.matrix.get_model_view_matrix()

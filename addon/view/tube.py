@@ -1,5 +1,6 @@
 """Quad tubes round sampled curves."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,15 @@ class Tube(NamedTuple):
     colours: Array  # (n, 4)
     quads: Array  # (k, 4)
     caps: Array  # (2 × open chains, sides)
+
+    @staticmethod
+    def join(parts: Sequence["Tube"]) -> "Tube":
+        offsets = np.cumsum([0, *(len(part.vertices) for part in parts)])
+        moved = [
+            part._replace(quads=part.quads + offset, caps=part.caps + offset)
+            for part, offset in zip(parts, offsets, strict=False)
+        ]
+        return Tube(*(np.concatenate(column) for column in zip(*moved, strict=True)))
 
 
 def sweep(samples: Samples, colours: Array, radius: float, sides: int) -> Tube:

@@ -1,0 +1,89 @@
+"""Draws the overlay in every 3D viewport."""
+
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import bpy
+import gpu
+
+from . import layers
+from .drawing import Drawing
+from .legend import WIDTH, Unit
+from .properties import redraw, settings_of, style_of
+from .study import Study
+from .symbols import make_shader
+from .watch import WATCH
+
+MARGIN = 12  # pixels between the legend and the edges of the viewport
+
+
+class Overlay:
+    def __init__(self) -> None:
+        self._handles: list[Any] = []
+        self._shader: Any = None  # made at the first draw: without a window there is no GPU before that
+        self._drawings: WeakKeyDictionary[Study, tuple[layers.Style, Drawing]] = WeakKeyDictionary()
+
+    def start(self) -> None:
+        space: Any = bpy.types.SpaceView3D
+        self._handles = [
+            space.draw_handler_add(self.draw_curves, (), "WINDOW", "POST_VIEW"),
+            space.draw_handler_add(self.draw_legend, (), "WINDOW", "POST_PIXEL"),
+        ]
+
+    def stop(self) -> None:
+        while self._handles:
+            bpy.types.SpaceView3D.draw_handler_remove(self._handles.pop(), "WINDOW")
+        self._drawings.clear()
+        self._shader = None
+
+    def draw_curves(self) -> None:
+        context = bpy.context
+        if drawing := self._drawing(context):
+            drawing.draw_curves(settings_of(context).width, _scale(context))
+
+    def draw_legend(self) -> None:
+        context: Any = bpy.context
+        if settings_of(context).show_legend and (drawing := self._drawing(context)):
+            state: Any = gpu.state
+            scale = _scale(context)
+            right = state.viewport_get()[2] - _covered(context) - MARGIN * scale
+            if right > WIDTH * scale:
+                drawing.draw_legend(right, MARGIN * scale, Unit.of(context.scene.unit_settings), scale)
+
+    def _drawing(self, context: Any) -> Drawing | None:
+        space = context.space_data
+        if not settings_of(context).show or (space and not space.overlay.show_overlays):
+            return None
+        study = WATCH.study(context)
+        if study is None or not study.parts:
+            return None
+        style = style_of(context, study)
+        if study not in self._drawings or self._drawings[study][0] != style:
+            self._shader = self._shader or make_shader()
+            self._drawings[study] = style, Drawing(layers.build(study, style), self._shader)
+        return self._drawings[study][1]
+
+
+def _scale(context: Any) -> float:
+    return context.preferences.system.ui_scale or 1.0  # it is 0 without a window
+
+
+def _covered(context: Any) -> int:
+    """How many pixels at the right of the region lie under the sidebar or the toolbar."""
+    if not context.region:
+        return 0
+    edge = context.region.x + context.region.width
+    sides = (r for r in context.area.regions if r.type in {"UI", "TOOLS"} and r.alignment == "RIGHT")
+    return max([0, *(edge - side.x for side in sides if side.width > 1)])
+
+
+OVERLAY = Overlay()
+
+
+def register() -> None:
+    OVERLAY.start()
+
+
+def unregister() -> None:
+    OVERLAY.stop()
+    redraw()
