@@ -116,5 +116,7 @@ def _coordinates(value: Any, dimensions: int, place: str) -> Array:
     with np.errstate(invalid="ignore"):
         bad = np.argwhere(~np.asarray(is_number(cells), bool))
     if len(bad):
-        raise FileError(f"{place}, item {bad[0][0] + 1}: {cells[tuple(bad[0])]!r} is not a finite number")
+        cell = cells[tuple(bad[0])]
+        cause = "is text, not a number" if isinstance(cell, str) else "is not a finite number"
+        raise FileError(f"{place}, item {bad[0][0] + 1}: {cell!r} {cause}")
     return np.pad(cells.astype(float), [(0, 0)] * (dimensions - 1) + [(0, 3 - cells.shape[-1])])

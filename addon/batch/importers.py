@@ -37,6 +37,8 @@ def load(path: Path, encoding: str, notes: list[str]) -> tuple[Array, Array]:
             text = _USD_TOP_LAYER.format(path.absolute().as_posix())
             (given := Path(folder, f"{path.stem}.usda")).write_text(text, encoding="utf-8")
         call(importer.operator, given, **importer.arguments)
+    if not bpy.data.objects:  # several importers report a file that they cannot parse only on the console
+        raise FileError(f"Blender imported nothing: the file has no objects, or is not valid {suffix}")
     if suffix == ".dae":
         return _collada_turn(path).T, shift
     return Y_UP_TO_Z_UP.T if importer.turns_y_up else np.eye(3), shift
@@ -64,5 +66,5 @@ def call(operator: str, path: Path, **arguments: Any) -> None:
 def _collada_turn(path: Path) -> Array:
     """How Blender turns the file, which depends on the axis that it declares to be up."""
     with path.open("rb") as file:
-        declared = re.search(rb"<up_axis>\s*([XYZ])_UP", file.read(_COLLADA_HEAD))
+        declared = re.search(rb"<up_axis>\s*([XYZ])_UP", file.read(_COLLADA_HEAD).replace(b"\0", b""))
     return _COLLADA_TURNS.get(declared[1] if declared else b"Y", np.eye(3))

@@ -1,7 +1,7 @@
 """Point tables as people save them.
 
-text → rows → header → body → columns → numbers → blocks, one module each. A guess that could be wrong is
-told in the notes; where there is nothing to guess from, ``FileError`` names the place and the way out.
+text → rows → header → body → columns → keys → numbers → blocks, one module each. A guess that could be wrong
+is told in the notes; where there is nothing to guess from, ``FileError`` names the place and the way out.
 """
 
 import gc
@@ -16,8 +16,9 @@ from ..files import FileError, read_text
 from ..formats import TableFormat
 from . import blocks, geography, numbers
 from .body import Body, find_body
-from .columns import Columns, choose_columns, label, path_keys
+from .columns import Columns, choose_columns, label
 from .header import Head, find_head
+from .keys import path_keys
 from .names import length_unit, words
 from .rows import split_rows
 

@@ -44,6 +44,10 @@ def by_gaps(
     certain = {index for index in body.breaks if 0 < index < count}
     blanks = {index: size for index, size in body.blanks.items() if 0 < index < count}
     every_gap = {index for index in (*blanks, *body.empty_rows) if 0 < index < count}
+    comments = {index for index in body.comments if 0 < index < count} - every_gap - certain
+    if headed := _leaps(points, comments, comments | every_gap | certain):
+        notes.append(f"a new path starts after the comment above line {_first(headed, body)}")
+        certain |= headed
     if blank_lines == "AUTO":
         cuts = _without_lone_points(points, _widest(blanks, count) | certain, certain)
         edges = [0, *sorted(cuts), count]
@@ -80,18 +84,21 @@ def _without_single_points(found: list[Block], body: Body, notes: list[str]) -> 
 
 
 def _gaps(indices: set[int], body: Body) -> str:
-    more = f" and {len(indices) - 1} more" if len(indices) > 1 else ""
-    return f"the blank row above line {body.lines[min(indices)]}{more}"
+    return f"the blank row above line {_first(indices, body)}"
 
 
-def _leaps(points: np.ndarray, empty_rows: set[int], every_gap: set[int]) -> set[int]:
-    """The rows of empty cells, stray as a rule, that stand between two blocks far apart."""
-    if not empty_rows or 3 * len(every_gap) > len(points):
+def _first(indices: set[int], body: Body) -> str:
+    return f"{body.lines[min(indices)]}" + (f" and {len(indices) - 1} more" if len(indices) > 1 else "")
+
+
+def _leaps(points: np.ndarray, gaps: set[int], every_gap: set[int]) -> set[int]:
+    """Those of the gaps, which as a rule mean nothing, that stand between two blocks far apart."""
+    if not gaps or 3 * len(every_gap) > len(points):
         return set()
     steps = np.linalg.norm(np.diff(points, axis=0), axis=1)
     reach = _LEAP * np.delete(steps, [gap - 1 for gap in every_gap]).max()
     edges = {0, len(points), *every_gap}
-    return {gap for gap in empty_rows if steps[gap - 1] > reach and not {gap - 1, gap + 1} & edges}
+    return {gap for gap in gaps if steps[gap - 1] > reach and not {gap - 1, gap + 1} & edges}
 
 
 def _widest(blanks: dict[int, int], count: int) -> set[int]:

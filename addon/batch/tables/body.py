@@ -14,6 +14,7 @@ from .rows import Rows, count_numbers, header_readings
 _SUMMARY = re.compile(
     r"\s*((grand |sub)?totals?|sum|summe|gesamt|average|mean|min|max|count)\W*", re.IGNORECASE
 )
+_END_MARKS = ([">"], ["END"])  # of a block, as GMT and ArcInfo write them
 _FAR = 3  # a row of counts lies this many times the size of the points away from them
 
 
@@ -25,6 +26,7 @@ class Body:
     lines: list[int] = field(default_factory=list)
     blanks: dict[int, int] = field(default_factory=dict)  # how many empty lines
     empty_rows: dict[int, int] = field(default_factory=dict)  # how many rows of empty cells
+    comments: set[int] = field(default_factory=set)
     breaks: dict[int, str] = field(default_factory=dict)  # a new path for certain, and its title if any
 
     def column(self, index: int) -> list[str]:
@@ -34,7 +36,7 @@ class Body:
 def find_body(rows: Rows, head: Head, notes: list[str]) -> Body:
     body = _collect(rows, head, head.start, notes)
     if not body.cells:
-        raise FileError("there are no points under the header")
+        raise FileError("there are no points under the header; a table has one a line, as plain numbers")
     if counts := _counts(body, head):
         notes.append(f"line {body.lines[0]} is a row of counts, not a point")
         body = _collect(rows, head, body.lines[0], [])
@@ -82,10 +84,12 @@ def _set_aside(rows: Rows, row: int, head: Head, body: Body, at_end: bool, notes
     cells, index = rows.cells[row], len(body.cells)
     filled = [cell.strip() for cell in cells if cell.strip()]
     if not filled:
-        if row not in rows.comments and (cells or not rows.lines[row].strip()):
+        if row in rows.comments:
+            body.comments.add(index)
+        elif cells or not rows.lines[row].strip():
             gaps = body.empty_rows if cells else body.blanks
             gaps[index] = gaps.get(index, 0) + 1
-    elif _repeats_header(rows, row, head) or filled == [">"] or _is_block_count(rows, row, filled):
+    elif _repeats_header(rows, row, head) or filled in _END_MARKS or _is_block_count(rows, row, filled):
         body.breaks.setdefault(index, "")
     elif index in body.breaks and all(map(is_unit, filled)):
         pass

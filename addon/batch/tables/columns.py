@@ -1,10 +1,7 @@
 """Which columns hold x, y, z and the path: as the user says, else by name, else by their values."""
 
 import re
-import unicodedata
-from collections import Counter
 from dataclasses import dataclass, replace
-from itertools import groupby
 
 import numpy as np
 
@@ -12,6 +9,7 @@ from ..files import FileError
 from . import names as vocabulary
 from .body import Body
 from .header import Head
+from .keys import find_path, in_runs
 from .names import axis, subject
 from .numbers import rough_values
 
@@ -37,9 +35,10 @@ def choose_columns(head: Head, body: Body, wanted: str, is_cloud: bool, notes: l
     given = _parse_wanted(wanted, head)
     path = given.pop("path", None)
     axes = {name: column for name, column in given.items() if column is not None}
-    chosen = Columns(axes) if axes else _by_name(head) or _by_value(head, body, is_cloud, path, notes)
+    chosen = Columns(axes) if axes else _by_name(head) or _by_component(head)
+    chosen = chosen or _by_value(head, body, is_cloud, path, notes)
     if not re.search(r"\bpath\s*=", wanted, re.IGNORECASE):
-        path = _find_path(head, body, chosen) if chosen.path is None else chosen.path
+        path = find_path(head, body, chosen.axes) if chosen.path is None else chosen.path
     return replace(chosen, path=path)
 
 
@@ -85,6 +84,9 @@ def _by_name(head: Head) -> Columns | None:
     sets = {qualifier: group for qualifier, group in groups.items() if len(dict(group)) >= 2}
     if "" not in sets and (mapped := _by_map_names(head)):
         return mapped
+    sets = {
+        key: group for key, group in sets.items() if vocabulary.NOT_POSITION.isdisjoint(key.split())
+    } or sets
     candidates = sets.get("") or [member for group in sets.values() or groups.values() for member in group]
     bare = {name for name, column in candidates if vocabulary.is_bare_axis(head.names[column])}
     candidates = [  # "x" wins over "px"
@@ -99,6 +101,14 @@ def _by_name(head: Head) -> Columns | None:
         choices = ", ".join(label(head, column) for _, column in candidates)
         raise FileError(f"several columns could be the coordinates: {choices}; choose with --columns")
     return Columns(axes if "z" in axes else axes | _height(head))
+
+
+def _by_component(head: Head) -> Columns | None:
+    numbered = enumerate(map(vocabulary.component, head.names))
+    found = sorted((number, column) for column, number in numbered if number is not None)
+    if [number for number, _ in found] not in ([0, 1], [0, 1, 2], [1, 2, 3]):
+        return None
+    return Columns({name: column for name, (_, column) in zip("xyz", found, strict=False)})
 
 
 def _by_map_names(head: Head) -> Columns | None:
@@ -152,7 +162,15 @@ def _by_value(head: Head, body: Body, is_cloud: bool, path: int | None, notes: l
         )
     if len(head.numeric) == len(axes) == 3 and len(body.cells) > 5 and _is_counter(values[axes[0]]):
         notes.append(f"{label(head, axes[0])} counts up, and was read as x; if it is an index, use --columns")
-    return Columns(dict(zip("xyz", axes, strict=False)), path)
+    return Columns(_in_order(head, axes), path)
+
+
+def _in_order(head: Head, columns: list[int]) -> dict[str, int]:
+    """x, y and z from left to right, except that a column which is named for an axis keeps it."""
+    names = {column: name for column, name in enumerate(head.names) if vocabulary.is_bare_axis(name)}
+    named = {found[0]: column for column in columns if (found := axis(names.get(column, "")))}
+    free = (name for name in "xyz" if name not in named)
+    return named | {next(free): column for column in columns if column not in named.values()}
 
 
 def _is_counter(values: np.ndarray) -> bool:
@@ -173,7 +191,7 @@ def _is_clock(values: np.ndarray) -> bool:
 def _is_path_number(values: np.ndarray) -> bool:
     """Whole numbers from 0 or 1 that rise by one after each run."""
     steps = np.diff(values)
-    return values[0] in (0, 1) and set(steps.tolist()) == {0, 1} and _in_runs(values.tolist())
+    return values[0] in (0, 1) and set(steps.tolist()) == {0, 1} and in_runs(values.tolist())
 
 
 def _are_attributes(extra: list[np.ndarray], axes: list[np.ndarray]) -> bool:
@@ -186,41 +204,3 @@ def _are_attributes(extra: list[np.ndarray], axes: list[np.ndarray]) -> bool:
     return not rises and all(
         np.array_equal(values, np.round(values)) or _is_clock(values) for values in extra
     )
-
-
-def path_keys(body: Body, column: int) -> list[str]:
-    """The cells of a path column, alike where only spaces or the storage of accents differ."""
-    cells = body.column(column)
-    clean = {cell: unicodedata.normalize("NFC", " ".join(cell.split())) for cell in set(cells)}
-    return [clean[cell] for cell in cells]
-
-
-def _find_path(head: Head, body: Body, chosen: Columns) -> int | None:
-    free = [
-        column for column in range(max(head.width, len(head.names))) if column not in chosen.axes.values()
-    ]
-    subjects = {column: subject(name) for column, name in enumerate(head.names) if name and column in free}
-    for column, name in subjects.items():
-        if name in vocabulary.PATH and 0 < len(set(path_keys(body, column)) - {""}) < len(body.cells):
-            return column
-    maybe = [column for column, name in subjects.items() if name in vocabulary.MAYBE_PATH]
-    for column in maybe if head.names else [column for column in free if column not in head.numeric]:
-        keys = path_keys(body, column)
-        counts = Counter(keys)
-        may_interleave = subjects.get(column) in vocabulary.MAYBE_INTERLEAVED_PATH
-        if subjects.get(column) == "":  # a bare "id" that repeats may also number the points of each block
-            may_interleave = "id" in vocabulary.words(head.names[column]) and not (body.blanks or body.breaks)
-        if (
-            "" not in counts
-            and len(counts) > 1
-            and min(counts.values()) >= 2
-            and (may_interleave or _in_runs(keys))
-        ):
-            return column
-    return None
-
-
-def _in_runs(keys: list[str] | list[float]) -> bool:
-    """Whether each value has one run of rows, and enough of them for a path."""
-    runs = [len(list(run)) for _, run in groupby(keys)]
-    return len(runs) == len(set(keys)) and min(runs) >= 2

@@ -21,6 +21,7 @@ _FILLER = _UNITS | _set(
 _JOINED = re.compile(
     r"(pos|position|coord|point|loc|pt|p|t)([xyz])|([xyz])(pos|position|coord|coordinate|mm|m|c)"
 )
+_COMPONENT = re.compile(r"(?:p|pos|position|points?|co|coords?|coordinates?)[ _:.(\[]*([0-3])[)\]]?")
 _LOOKALIKES = {"х": "x", "у": "y"}  # Cyrillic
 
 # Names for x and y that hold only as a pair.
@@ -33,7 +34,12 @@ HEIGHT = _set("z elevation elev ele altitude alt height h up u höhe")
 PATH = _set("path curve spline stroke strand polyline contour trajectory")
 MAYBE_INTERLEAVED_PATH = _set("track object particle") | {""}
 MAYBE_PATH = MAYBE_INTERLEAVED_PATH | _set(
-    "line loop ring route shape polygon outline part group segment series surface name label"
+    "line loop ring route shape polygon outline part group segment series surface name label cable wire"
+)
+# Words that make an x, y and z something other than a place.
+NOT_POSITION = _set(
+    "v vel velocity speed a acc accel acceleration force q quat quaternion rot rotation orientation euler "
+    "angular gyro n normal tangent dir direction scale size err error sigma std"
 )
 NOT_COORDINATE = {""} | _set(
     "i t time timestamp frame step row point vertex node unnamed width radius tilt speed"
@@ -42,8 +48,8 @@ _NUMBERING = _set("id fid no nr num number index idx")
 
 
 def words(name: str) -> list[str]:
-    """The lower-case words of a name, without what stands in brackets: "posX (m)" gives pos and x."""
-    name = unicodedata.normalize("NFKC", name)
+    """The lower-case words of a name, less any bracket but an axis: "posX (m)" and "pos[x]" give pos, x."""
+    name = re.sub(r"[(\[]([xyzXYZ])[)\]]", r" \1 ", unicodedata.normalize("NFKC", name))
     name = re.sub(r"(?<=.)(\(.*?\)|\[.*?\])", " ", name.strip())
     name = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=^[XYZ])(?=[A-Z][a-z])", " ", name).casefold()
     found = re.findall(r"[a-zà-ÿμ]+|[^\W\d_]+|\d+", name)
@@ -62,6 +68,12 @@ def axis(name: str) -> tuple[str, str] | None:
     if len(axes) != 1:
         return None
     return axes[0], " ".join(word for word in found if word != axes[0] and word not in _FILLER)
+
+
+def component(name: str) -> int | None:
+    """The number in a name for one component of a position, such as "Points:0" or "P[2]"."""
+    found = _COMPONENT.fullmatch(name.casefold())
+    return int(found[1]) if found else None
 
 
 def is_bare_axis(name: str) -> bool:

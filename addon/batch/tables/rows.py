@@ -16,7 +16,10 @@ _DELIMITERS = ("\t", ";", "|", None, ",")  # None is any run of spaces; in a tie
 _COMMENT = re.compile(r"^[ \t]*(?:#(?!N/?[AV]\b|[A-Z/0]+[!?]|#+[,;\t])|%|!|//|```)[#%!/`]*(.*)", re.MULTILINE)
 _END_COMMENT = re.compile(r"(?<=\d)[ \t]+(?:#(?![0-9]|[0-9a-fA-F]{6}\b|[A-Z/0]+[!?]|N/A)|//).*")
 _DECLARED = re.compile(r'"?sep=(.)"?[,;]*', re.IGNORECASE)
-_WRAPPED = re.compile(r'^[ \t]*(?:[(\[{]+([^()\[\]{}\n]*)[)\]}]+[,;]?|"([^"\n]*)")[ \t]*$', re.MULTILINE)
+_WRAPPED = re.compile(  # a whole row in brackets, as Python prints a tuple or a Vector, or in quotes
+    r'^[ \t]*(?:(?:<?Vector ?)?[(\[{]+([^()\[\]{}\n]*)[)\]}]+>?[,;]?|"([^"\n]*)")[ \t]*$', re.MULTILINE
+)
+_FULL_WIDTH = str.maketrans("０１２３４５６７８９．－＋", "0123456789.-+")
 _RUN_TOGETHER = re.compile(r"-(?<=\d-)(?=\d*\.\d)")  # fixed-width output leaves no space for a minus
 _SPACED_CELL = re.compile(r'"([^"]*)"|([^ \t]+)')
 _HEADER_CELL = re.compile(r'"([^"]*)"|(\S+(?:\s+(?:\([^)]*\)|\[[^\]]*\]))?)')
@@ -34,6 +37,8 @@ class Rows:
 
 def split_rows(text: str) -> Rows:
     check_count(text.count("\n"), "lines")
+    if "．" in text or "－" in text:  # as typed with a Chinese or Japanese keyboard; float reads the digits
+        text = text.translate(_FULL_WIDTH)
     comments = _comments(text)
     if comments:
         text = _COMMENT.sub("", text)

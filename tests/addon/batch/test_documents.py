@@ -66,6 +66,7 @@ def test_bare_points(curves, document, encoding):
         (of(points=[[0, 0], [1, 1, 1]]), "all of two numbers or all of three"),
         (of(points=[[0, 0], [1, None]]), 'curve 1, "points", item 2: None is not a finite number'),
         (of(points=[[0, 0], [1, float("nan")]]), "item 2: nan is not a finite number"),
+        (of(points=[[0, 0], [1, "2"]]), "item 2: '2' is text, not a number"),
         (of(points=[[0, 0]]), "two or more points"),
         (of(segments=LINE, degree=5), '"degree" is 5, but a segment has 4 points'),
         (of(segments=LINE * 2), "segment 2 does not start where the one before it ends"),

@@ -153,14 +153,14 @@ def test_usd_keeps_its_coordinates_whatever_is_up(curves):
     assert_same_points(curves(file.name)[0]["joints"], RIM)
 
 
-@pytest.mark.parametrize("up", "XYZ")
-def test_collada_keeps_its_coordinates_whatever_is_up(curves, convert, up):
+@pytest.mark.parametrize(("up", "encoding"), [("X", "utf-8"), ("Y", "utf-8"), ("Z", "utf-16")])
+def test_collada_keeps_its_coordinates_whatever_is_up(curves, convert, up, encoding):
     if "collada_export" not in dir(bpy.ops.wm):
         Path("fan.dae").write_text("<COLLADA/>")
         assert "this Blender cannot read .dae" in convert("fan.dae", "-o", "a.json").error
         return
     file = export("wm.collada_export", "fan.dae")
-    file.write_text(file.read_text().replace("Z_UP", f"{up}_UP"))
+    file.write_text(file.read_text().replace("Z_UP", f"{up}_UP").replace("utf-8", encoding), encoding)
     assert_same_points(curves(file.name)[0]["joints"], RIM)
 
 
@@ -171,6 +171,7 @@ def test_damaged_files_each_get_one_line(command):
     done = command(*names, "-o", "out")
     assert done.returncode == 1
     assert [line.partition(": error: ")[0] for line in done.stderr.splitlines()[:-1]] == names
+    assert "bad.usdc: error: Blender imported nothing" in done.stderr
     assert not Path("out").exists()
 
 
