@@ -8,9 +8,10 @@ from types import ModuleType
 
 def _parts() -> tuple[ModuleType, ...]:
     """The modules that have something to register, in order."""
-    from . import batch, make, panels, view
+    from . import batch, make, panels, refair, view
+    from .live import controls, link, watch
 
-    return make, panels, view, batch
+    return link, make, refair, panels, controls, watch, view, batch
 
 
 def register() -> None:

@@ -9,6 +9,7 @@ from bpy.props import BoolProperty
 from . import sources
 from .fitting import Fitted, fit_paths
 from .form import draw_options
+from .live import follow, watch
 from .operating import Outcome, is_editing, objects_in_hand, run
 from .output import make_curve
 from .properties import with_options
@@ -88,6 +89,12 @@ class FAIR_CURVES_OT_make(bpy.types.Operator):
             for source, _, fitted in plans
         ]
         self.has_handles = any(plan.reading.geometry.handles is not None for plan in plans)
+        if self.live:
+            for curve, (source, reading, fitted) in zip(curves, plans, strict=True):
+                follow.start(curve, source, reading, not is_editing(context), self, fitted.settings.tolerance)
+            watch.watch()
+            # A render runs the link on a thread of its own, which is safe only while nothing else draws.
+            context.scene.render.use_lock_interface = True
         _select(context, curves)
         return [
             Outcome(source.name, fitted, f"{fitted.summary()}, from the {reading.how}", reading.warnings)

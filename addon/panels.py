@@ -5,7 +5,6 @@ from typing import Any
 
 import bpy
 
-_ICON = "CURVE_BEZCURVE"
 # The menus of both Grease Pencil APIs are listed; each Blender has one set of them.
 _MAKE_MENUS = (
     "VIEW3D_MT_object_convert",
@@ -33,12 +32,18 @@ class FAIR_CURVES_PT_make(bpy.types.Panel):
         layout: Any = self.layout
         column = layout.column()
         column.scale_y = 1.4
-        column.operator("fair_curves.make", icon=_ICON)
+        _buttons(column, context)
+
+
+def _buttons(layout: Any, context: Any) -> None:
+    layout.operator("fair_curves.make", icon="CURVE_BEZCURVE")
+    if context.active_object and context.active_object.type == "CURVE":
+        layout.operator("fair_curves.refair", icon="MOD_SMOOTH")
 
 
 def _menu_entries(menu: Any, context: Any) -> None:
     menu.layout.separator()
-    menu.layout.operator("fair_curves.make", icon=_ICON)
+    _buttons(menu.layout, context)
 
 
 def _menus() -> Iterator[Any]:

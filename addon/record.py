@@ -3,6 +3,7 @@
 It is one custom property of the curve's data, so it follows copies and is harmless without the extension.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any, Self
@@ -20,11 +21,8 @@ from .sources.geometry import transformed
 FORMAT = 1
 KEY = "fair_curves"
 
-_FLOAT_ARRAYS = {
-    "points": (3,),
-    "joints": (3,),
-    "stations": (),
-}  # with the shape of a row; all others are integers
+# With the shape of a row. All other arrays hold integers.
+_FLOAT_ARRAYS = {"points": (3,), "joints": (3,), "stations": ()}
 
 
 @dataclass(frozen=True)
@@ -83,15 +81,15 @@ class Record:
     def notes_of(self, spline: int) -> slice:
         return slice(*np.searchsorted(self.note_spline, [spline, spline + 1]))
 
-    def describes(self, spline: int, joints: Array) -> bool:
-        """Whether a spline with these joints is still the recorded one: as many, and most of them unmoved."""
-        if spline >= len(self) or self.joint_counts[spline] != len(joints):
-            return False
-        written = self.joints[self.joints_of(spline)].astype(np.float32)
-        return bool(2 * (written == joints).all(axis=1).sum() > len(joints))
+    def placed(self, places: Sequence[int], count: int, others: "Record | None") -> "Record":
+        """A record of `count` splines: these in the given places, and the rest as `others` has them."""
+        sources = [(others, index) if others and index < len(others) else None for index in range(count)]
+        for spline, place in enumerate(places):
+            sources[place] = (self, spline)
+        return _spliced(sources)
 
 
-def spliced(sources: list[tuple[Record, int] | None]) -> Record:
+def _spliced(sources: list[tuple[Record, int] | None]) -> Record:
     """A record with the given spline of the given record in each place, or a spline of no rows for None."""
     columns: dict[str, list[Any]] = {
         f.name: [np.zeros((0, *_row_shape(f.name)), int)] for f in fields(Record)

@@ -42,9 +42,9 @@ def read(obj: Object, scope: Scope) -> Reading:
     return _reader(obj).read(obj, scope)
 
 
-def read_geometry(obj: Object, after_modifiers: Depsgraph | None) -> Geometry:
+def read_geometry(obj: Object, depsgraph: Depsgraph, use_modifiers: bool) -> Geometry:
     """The object's vertices and edges as they are now, without looking for paths."""
-    return _reader(obj).read_geometry(obj, after_modifiers)
+    return _reader(obj).read_geometry(obj, state_of(obj, depsgraph, use_modifiers))
 
 
 def _reader(obj: Object) -> ModuleType:

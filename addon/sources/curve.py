@@ -11,7 +11,8 @@ from ...solver.graph import Routes
 from ...solver.vectors import Array
 from .. import bulk
 from ..errors import NothingSelected, Refusal
-from ..handles import vector_corners
+from ..handles import kinked, rounding, vector_corners
+from ..splines import SELECTION, points_of
 from .geometry import Geometry, Reading
 
 if TYPE_CHECKING:
@@ -33,23 +34,27 @@ def read(obj: Any, scope: Scope) -> Reading:
     return Reading(geometry, routes, "selected splines" if scope.selected else "splines")
 
 
-def points_of(spline: Any) -> Any:
-    """The collection that holds a spline's control points."""
-    return spline.bezier_points if spline.type == "BEZIER" else spline.points
-
-
 def selected_splines(curve: Any) -> Array:
     """For each spline, whether any visible point or handle of it is selected."""
 
     def selected(spline: Any) -> bool:
-        bezier = ("select_control_point", "select_left_handle", "select_right_handle")
         points = points_of(spline)
-        flags = (
-            bulk.get(points, name, bool) for name in (bezier if spline.type == "BEZIER" else ("select",))
-        )
-        return any((flag & ~bulk.get(points, "hide", bool)).any() for flag in flags)
+        shown = ~bulk.get(points, "hide", bool)
+        return any(bulk.get(points, name, bool)[shown].any() for name in SELECTION[spline.type])
 
     return np.array([selected(spline) for spline in curve.splines], bool)
+
+
+def kinks(spline: Any) -> Array:
+    """For each vertex of a spline's path, whether its control points show a kink there. A Poly's do not."""
+    points, stride = points_of(spline), _stride(spline)
+    if spline.type == "BEZIER":
+        left, here, right = (bulk.get(points, name, width=3) for name in ("handle_left", "co", "handle_right"))
+    else:
+        control = bulk.get(points, "co", width=4)[:, :3]
+        left, here, right = (np.roll(control, step, axis=0)[::stride] for step in (1, 0, -1))
+    handles = np.stack([left, right], axis=1, dtype=float) - here[:, None]
+    return kinked(handles, rounding(here)) & (spline.type == "BEZIER" or stride > 1)
 
 
 def _read_all(obj: Any, after_modifiers: Any) -> tuple[Geometry, Routes]:

@@ -1,0 +1,1 @@
+"""The live link: a curve that follows its source."""

@@ -1,0 +1,112 @@
+"""The link as it is stored on a Curve: its source, its options, and what it remembers between updates.
+
+All of it is in the one datablock that holds the splines, so saving, copying and undo keep them in step.
+"""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import bpy
+import numpy as np
+from bpy.props import PointerProperty, StringProperty
+
+from ...solver.graph import Routes
+from ...solver.vectors import Array
+from ..errors import Refusal, check_format
+from ..properties import with_options
+from .track import Track
+
+FORMAT = 1
+PROPERTY = "fair_curves_link"
+_MEMORY = "fair_curves_link_memory"
+
+
+def _changed(link: Any, context: Any) -> None:
+    link.id_data.update_tag()
+
+
+@with_options(update=_changed)
+class FairCurvesLink(bpy.types.PropertyGroup):
+    if TYPE_CHECKING:
+        source: Any
+        problem: str
+    else:
+        source: PointerProperty(
+            type=bpy.types.Object, name="Source", description="The object that the curve follows"
+        )
+        problem: StringProperty(name="Problem", description="Why the curve is not following, if it is not")
+
+
+@dataclass(frozen=True)
+class Memory:
+    track: Track
+    whole: bool  # the paths were all that the source had, and not a selection
+    inputs: str  # a digest of all that went into the curve, to tell when nothing needs doing
+    matrix: Array  # of the object in whose space it was written
+    written: Array  # the splines as they were left, to tell a hand edit
+
+
+def is_linked(curve: Any) -> bool:
+    """Asked without touching the link's property, which would create it."""
+    return _MEMORY in curve
+
+
+def link_of(curve: Any) -> Any:
+    return getattr(curve, PROPERTY)
+
+
+def linked_curves() -> list[Any]:
+    return [curve for curve in bpy.data.curves if is_linked(curve) and curve.users]
+
+
+def unlink(curve: Any) -> None:
+    link_of(curve).source = None  # gives back its use of the source
+    curve.property_unset(PROPERTY)
+    del curve[_MEMORY]
+
+
+def remember(curve: Any, memory: Memory) -> None:
+    track, routes = memory.track, memory.track.routes
+    curve[_MEMORY] = {
+        "format": FORMAT,
+        "vertices": routes.vertices.astype("<i4").tobytes(),
+        "counts": routes.counts.astype("<i4").tobytes(),
+        "closed": routes.closed.tobytes(),
+        "positions": track.positions.astype("<f4").tobytes(),
+        "along_edges": track.along_edges,
+        "vertex_count": track.vertex_count,
+        "edge_sum": track.edge_sum,
+        "whole": memory.whole,
+        "inputs": memory.inputs,
+        "matrix": memory.matrix.astype("<f4").tobytes(),
+        "written": memory.written.astype("<f4").tobytes(),
+    }
+
+
+def recall(curve: Any) -> Memory:
+    """Raises `Refusal` for a link that this version could misread."""
+    stored = curve[_MEMORY]
+    check_format(stored.get("format") if hasattr(stored, "get") else None, FORMAT, "The link")
+
+    def array(name: str, dtype: Any, *row: int) -> Array:
+        return np.frombuffer(stored[name], dtype).reshape(-1, *row)
+
+    try:
+        routes = Routes.of(array("vertices", "<i4"), array("counts", "<i4"), array("closed", bool))
+        facts = (stored[name] for name in ("along_edges", "vertex_count", "edge_sum"))
+        track = Track(routes, array("positions", "<f4", 3), *facts)
+        return Memory(
+            track, stored["whole"], stored["inputs"], array("matrix", "<f4", 4), array("written", "<f4")
+        )
+    except (KeyError, TypeError, ValueError) as error:
+        raise Refusal("The link is damaged") from error
+
+
+def register() -> None:
+    bpy.utils.register_class(FairCurvesLink)
+    setattr(bpy.types.Curve, PROPERTY, PointerProperty(type=FairCurvesLink, name="Fair Curves Link"))
+
+
+def unregister() -> None:
+    delattr(bpy.types.Curve, PROPERTY)
+    bpy.utils.unregister_class(FairCurvesLink)
