@@ -44,11 +44,16 @@ class Fitted:
     deviation: float  # how far turning higher degrees into cubics moved the curve
     warnings: tuple[str, ...]
 
+    @property
+    def tolerance(self) -> float:
+        """Zero if the splines pass through every vertex."""
+        return float(self.settings.tolerance or 0)
+
     def summary(self) -> str:
         """'3 splines within 0.05 of the vertices'."""
         text = counted(len(self.splines), "spline")
-        if self.settings.tolerance:
-            text += f" within {self.settings.tolerance:.3g} of the vertices"
+        if self.tolerance:
+            text += f" within {self.tolerance:.3g} of the vertices"
         if self.deviation:
             text += f" (as Bézier, deviation {self.deviation:.2g})"
         return text

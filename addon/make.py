@@ -12,6 +12,7 @@ from .form import draw_options
 from .live import follow, watch
 from .operating import Outcome, is_editing, objects_in_hand, run
 from .output import make_curve
+from .placing import collection_for, select
 from .properties import with_options
 from .settings import Settings
 from .sources.geometry import Reading
@@ -37,6 +38,7 @@ class FAIR_CURVES_OT_make(bpy.types.Operator):
     bl_options = {"REGISTER", "UNDO"}
 
     if TYPE_CHECKING:
+        choices: str
         live: bool
         has_handles: bool
     else:
@@ -85,47 +87,22 @@ class FAIR_CURVES_OT_make(bpy.types.Operator):
 
     def _create(self, context: Any, plans: list[_Plan]) -> list[Outcome]:
         curves = [
-            make_curve(f"{source.name} Curve", fitted, _collection_for(source, context), like=source)
+            make_curve(f"{source.name} Curve", fitted, collection_for(source, context), like=source)
             for source, _, fitted in plans
         ]
         self.has_handles = any(plan.reading.geometry.handles is not None for plan in plans)
         if self.live:
+            whole = not is_editing(context)
             for curve, (source, reading, fitted) in zip(curves, plans, strict=True):
-                follow.start(curve, source, reading, not is_editing(context), self, fitted.settings.tolerance)
+                follow.start(curve, source, reading, whole, self.choices, fitted.tolerance)
             watch.watch()
             # A render runs the link on a thread of its own, which is safe only while nothing else draws.
             context.scene.render.use_lock_interface = True
-        _select(context, curves)
+        select(context, curves)
         return [
             Outcome(source.name, fitted, f"{fitted.summary()}, from the {reading.how}", reading.warnings)
             for source, reading, fitted in plans
         ]
-
-
-def _collection_for(source: Any, context: Any) -> Any:
-    """The source's own collection, if it is in this scene and can take a new object; else the scene's."""
-    root = context.scene.collection
-
-    def shown(layer: Any) -> set[Any]:
-        below = (shown(child) for child in layer.children)
-        return set().union(*below) | (set() if layer.exclude else {layer.collection})
-
-    usable = shown(context.view_layer.layer_collection)
-    own = (each for each in source.users_collection if each in usable)
-    return next((each for each in own if not each.library and not each.override_library), root)
-
-
-def _select(context: Any, curves: list[Any]) -> None:
-    """Selected curves show their overlay. An object in the middle of editing stays the active one."""
-    if context.mode == "OBJECT":
-        for obj in context.selected_objects:
-            obj.select_set(False)
-        context.view_layer.objects.active = curves[0]
-    for curve in curves:
-        if context.space_data and getattr(context.space_data, "local_view", None):
-            context.view_layer.update()
-            curve.local_view_set(context.space_data, True)
-        curve.select_set(True)
 
 
 def register() -> None:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeVar
 from ..solver import FitError
 from .errors import NothingSelected, Refusal, counted
 from .fitting import Fitted
-from .properties import choices_of, unused_options
+from .properties import choices_of, show_choices, unused_options
 from .settings import Settings, settings_from
 
 Plan = TypeVar("Plan")
@@ -60,7 +60,8 @@ def run(
     from_script = operator.properties.is_property_set("choices") and not operator.has_run
     if from_script and (unused := unused_options(operator)):
         warnings.append(f"The {operator.scheme} scheme has no option {', '.join(unused)}")
-    operator.has_run, operator.sized_tolerance = True, outcomes[0].fitted.settings.tolerance or 0.0
+    operator.has_run, operator.sized_tolerance = True, outcomes[0].fitted.tolerance
+    show_choices(operator)
     for text in _abridged([f"{each.name}: {each.text}" for each in outcomes]):
         operator.report({"INFO"}, text)
     for text in _abridged(refusals + warnings):  # last, because the status bar shows only the last

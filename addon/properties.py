@@ -1,7 +1,8 @@
 """Blender properties for the declared options, shared by the operators and the live link.
 
-Every property is a view of one stored text, `choices`, which holds only what the user set. So a script's
-``corner_angle=0.7`` needs no switch beside it, and an untouched option follows the preset and the scheme.
+One stored text, `choices`, holds only what the user set. Every other property shows the value in force, and
+setting it makes a choice. So a script's ``corner_angle=0.7`` needs no switch beside it, and an untouched
+option follows the preset and the scheme. Blender applies a call's keywords in order of declaration.
 """
 
 from collections.abc import Callable, Collection, Iterator
@@ -15,59 +16,12 @@ from ..solver.options import Option
 from .errors import Refusal
 from .settings import OPTIONS, PRESET, PRESETS, SCHEME, SIZED, from_text, scheme_options, to_text, values_of
 
-Update = Callable[[Any, Any], None] | None
-
 _FROM_PRESETS = {name: value for preset in PRESETS.values() for name, value in preset.items()}
 _DISPLAY: dict[str, dict[str, Any]] = {
     "corner_angle": {"subtype": "ANGLE", "precision": 1, "step": 100},
     "straight_ratio": {"soft_max": 10.0, "step": 10},
     "tolerance": {"subtype": "DISTANCE", "precision": 4, "step": 0.1},
 }
-
-
-def switch_name(declared: Option) -> str:
-    """The property that turns an optional number on and off."""
-    return f"use_{declared.name}"
-
-
-def with_options(without: Collection[str] = (), update: Update = None) -> Callable[[Any], Any]:
-    """A class decorator that adds a property for every option of the settings and of every scheme."""
-
-    def decorate(cls: Any) -> Any:
-        hidden: Any = {"HIDDEN", "SKIP_SAVE"}
-        added = {
-            "choices": StringProperty(description="The options that were set, as JSON", options={"HIDDEN"}),
-            "has_run": BoolProperty(description="Whether the options have been used yet", options=hidden),
-            "sized_tolerance": FloatProperty(description="The tolerance that was last used", options=hidden),
-        }
-        for declared in (PRESET, SCHEME, *map(_merged, scheme_options().values()), *OPTIONS):
-            if declared.name not in without:
-                added.update(_properties(declared, update))
-        cls.__annotations__ = added | cls.__annotations__
-        return cls
-
-    return decorate
-
-
-def choices_of(owner: Any) -> dict[str, Any]:
-    """What was set, less the options of other schemes, which are kept for a change of mind."""
-    choices = from_text(owner.choices)
-    applying = values_of(choices)
-    return {name: value for name, value in choices.items() if name in applying}
-
-
-def unused_options(owner: Any) -> list[str]:
-    """The options that were changed, but which the chosen scheme does not have."""
-    choices = from_text(owner.choices)
-    return [
-        name
-        for name in sorted(choices.keys() - choices_of(owner).keys())
-        if not any(_same(choices[name], each.default) for each in scheme_options().get(name, {}).values())
-    ]
-
-
-def _same(a: Any, b: Any) -> bool:
-    return np.float32(a) == np.float32(b) if isinstance(a, float) and isinstance(b, float) else a == b
 
 
 def _merged(by_scheme: dict[str, Option]) -> Option:
@@ -84,87 +38,115 @@ def _merged(by_scheme: dict[str, Option]) -> Option:
     )
 
 
-def _properties(declared: Option, update: Update) -> Iterator[tuple[str, Any]]:
-    common: Any = {"name": declared.label, "description": declared.help, "options": set(), "update": update}
+_DECLARED = (PRESET, SCHEME, *map(_merged, scheme_options().values()), *OPTIONS)
+
+
+def switch_name(declared: Option) -> str:
+    """The property that turns an optional number on and off."""
+    return f"use_{declared.name}"
+
+
+def with_options(without: Collection[str] = (), changed: Callable[[Any], None] | None = None) -> Any:
+    """A class decorator that adds a property for every option of the settings and of every scheme."""
+
+    def decorate(cls: Any) -> Any:
+        hidden: Any = {"HIDDEN", "SKIP_SAVE"}
+        added = {
+            "choices": StringProperty(description="The options that were set, as JSON", options={"HIDDEN"}),
+            "has_run": BoolProperty(description="Whether the options have been used yet", options=hidden),
+            "sized_tolerance": FloatProperty(description="The tolerance that was last used", options=hidden),
+        }
+        for declared in _DECLARED:
+            if declared.name not in without:
+                added.update(_properties(declared, changed))
+        cls.__annotations__ = added | cls.__annotations__
+        return cls
+
+    return decorate
+
+
+def choices_of(owner: Any) -> dict[str, Any]:
+    """What was set, less the options of other schemes, which are kept for a change of mind."""
+    choices = from_text(owner.choices)
+    applying = values_of(choices)
+    return {name: value for name, value in choices.items() if name in applying}
+
+
+def unused_options(owner: Any) -> list[str]:
+    """The options that were changed, but which the chosen scheme does not have."""
+    return sorted(from_text(owner.choices).keys() - choices_of(owner).keys())
+
+
+def show_choices(owner: Any) -> None:
+    """Make every property show the value that is in force."""
+    for name, value in _shown(owner).items():
+        if value is not None and hasattr(owner, name) and not _same(getattr(owner, name), value):
+            setattr(owner, name, value)
+
+
+def _shown(owner: Any) -> dict[str, Any]:
+    """By property. None for a number that is switched off."""
+    choices = from_text(owner.choices)
+    values = {each.name: each.default for each in _DECLARED} | choices | values_of(choices)
+    values |= {switch_name(each): values[each.name] is not None for each in _DECLARED if each.optional}
+    return {name: owner.sized_tolerance if value == SIZED else value for name, value in values.items()}
+
+
+def _same(a: Any, b: Any) -> bool:
+    return np.float32(a) == np.float32(b) if isinstance(a, float) and isinstance(b, float) else a == b
+
+
+def _properties(declared: Option, changed: Callable[[Any], None] | None) -> Iterator[tuple[str, Any]]:
+    def common(name: str) -> Any:
+        def update(owner: Any, context: Any) -> None:
+            if _choose(owner, declared, name) and changed:
+                changed(owner)
+
+        return {
+            "name": declared.label,
+            "description": declared.help,
+            "options": {"SKIP_SAVE"},
+            "update": update,
+        }
+
+    name = declared.name
     if declared.choices:
-        yield declared.name, _choice(declared, common)
+        yield name, EnumProperty(items=declared.choices, default=declared.default, **common(name))
     elif isinstance(declared.default, bool):
-        yield declared.name, _flag(declared, common)
+        yield name, BoolProperty(default=declared.default, **common(name))
     else:
-        yield declared.name, _number(declared, common)
+        limits = {key: at for key, at in (("min", declared.low), ("max", declared.high)) if at is not None}
+        display = {"precision": 3, "step": 1} | limits | _DISPLAY.get(name, {})
+        yield name, FloatProperty(default=_starting_value(declared), **display, **common(name))
         if declared.optional:  # second, so that it has the last word in a call that Blender wrote out
-            yield switch_name(declared), _switch(declared, common)
+            switch = switch_name(declared)
+            yield switch, BoolProperty(default=declared.default is not None, **common(switch))
 
 
-def _choice(declared: Option, common: Any) -> Any:
-    keys = [choice[0] for choice in declared.choices]
-    return EnumProperty(
-        items=declared.choices,
-        default=declared.default,
-        get=lambda owner: keys.index(value) if (value := _value(owner, declared)) in keys else 0,
-        set=lambda owner, index: _choose(owner, declared, keys[index]),
-        **common,
-    )
-
-
-def _flag(declared: Option, common: Any) -> Any:
-    return BoolProperty(
-        default=declared.default,
-        get=lambda owner: bool(_value(owner, declared)),
-        set=lambda owner, value: _choose(owner, declared, bool(value)),
-        **common,
-    )
-
-
-def _number(declared: Option, common: Any) -> Any:
-    start = _starting_value(declared)
-    shown = 0.0 if start == SIZED else start
-
-    def get(owner: Any) -> float:
-        value = _value(owner, declared)
-        return owner.sized_tolerance if value == SIZED else value if isinstance(value, int | float) else shown
-
-    def put(owner: Any, value: float) -> None:
-        typed = float(str(np.float32(value)))  # 0.05, and not the float32 nearest to it
-        _choose(owner, declared, None if start == SIZED and not typed else typed)
-
-    limits = {
-        key: limit for key, limit in (("min", declared.low), ("max", declared.high)) if limit is not None
-    }
-    display = {"precision": 3, "step": 1} | limits | _DISPLAY.get(declared.name, {})
-    return FloatProperty(default=shown, get=get, set=put, **display, **common)
-
-
-def _switch(declared: Option, common: Any) -> Any:
-    def put(owner: Any, on: bool) -> None:
-        if not on or _value(owner, declared) is None:
-            _choose(owner, declared, _starting_value(declared) if on else None)
-
-    return BoolProperty(get=lambda owner: _value(owner, declared) is not None, set=put, **common)
-
-
-def _starting_value(declared: Option) -> Any:
-    """What a number is when it is first switched on."""
+def _starting_value(declared: Option) -> float:
+    """What a number is when it is first switched on. Zero stands for one that is sized to the paths."""
     if declared.default is not None:
         return declared.default
     middle = 1.0 if declared.low is None or declared.high is None else (declared.low + declared.high) / 2
-    return _FROM_PRESETS.get(declared.name, middle)
+    value = _FROM_PRESETS.get(declared.name, middle)
+    return 0.0 if value == SIZED else value
 
 
-def _value(owner: Any, declared: Option) -> Any:
+def _choose(owner: Any, declared: Option, name: str) -> bool:
+    """Take the property `name`, which has just been set, as a choice. Returns whether it was a new one."""
     try:
-        choices = from_text(owner.choices)
-    except Refusal:  # a getter cannot fail; whatever uses the choices says why they cannot be read
-        choices = {}
-    return (choices | values_of(choices)).get(declared.name, declared.default)
-
-
-def _choose(owner: Any, declared: Option, value: Any) -> None:
-    try:
-        choices = from_text(owner.choices)
-    except Refusal:  # leave a newer version's settings as they are
-        return
-    # Picking a preset resets what presets set. In a script's call, the order of the keywords must not matter.
-    if declared is PRESET and owner.has_run:
-        choices = {name: each for name, each in choices.items() if name not in _FROM_PRESETS}
+        choices, value = from_text(owner.choices), getattr(owner, name)
+    except Refusal:  # a newer version's settings stay as they are, and whatever uses them says so
+        return False
+    if _same(value, _shown(owner)[name]):
+        return False
+    can_be_sized = _FROM_PRESETS.get(declared.name) == SIZED
+    if name != declared.name:  # the switch
+        value = None if not value else SIZED if can_be_sized else getattr(owner, declared.name)
+    if isinstance(value, float):
+        value = None if can_be_sized and not value else float(str(np.float32(value)))  # 0.05, as it was typed
+    if declared is PRESET:
+        choices = {key: each for key, each in choices.items() if key not in _FROM_PRESETS}
     owner.choices = to_text(choices | {declared.name: value})
+    show_choices(owner)
+    return True

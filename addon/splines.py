@@ -18,10 +18,15 @@ SELECTION = {
 _LOOK = ("material_index", "resolution_u", "use_smooth", "radius_interpolation", "tilt_interpolation")
 _KNOTS = ("order_u", "use_bezier_u", "use_endpoint_u")
 # The properties of a point, with their types and widths.
-_OF_ANY_POINT = {name: (np.float32, 1) for name in ("radius", "tilt", "weight_softbody")} | {"hide": (bool, 1)}
+_NUMBER, _FLAG, _TYPE, _VECTOR = (np.float32, 1), (bool, 1), (np.int32, 1), (np.float32, 3)
+_OF_ANY_POINT = {"radius": _NUMBER, "tilt": _NUMBER, "weight_softbody": _NUMBER, "hide": _FLAG}
 _OF_PLAIN_POINT = {"co": (np.float32, 4)}
-_OF_BEZIER_POINT = {name: (np.float32, 3) for name in ("co", "handle_left", "handle_right")} | {
-    name: (np.int32, 1) for name in ("handle_left_type", "handle_right_type")
+_OF_BEZIER_POINT = {
+    "co": _VECTOR,
+    "handle_left": _VECTOR,
+    "handle_right": _VECTOR,
+    "handle_left_type": _TYPE,
+    "handle_right_type": _TYPE,
 }
 
 
@@ -51,7 +56,9 @@ def reshape(curve: Any, wanted: Mapping[int, Form], count: int) -> list[Any]:
     Blender can neither shrink a spline nor move one, so all from the first misfit on are made again.
     """
     old = list(curve.splines)
-    misfits = (place for place, form in wanted.items() if place >= len(old) or not _has_form(old[place], form))
+    misfits = (
+        place for place, form in wanted.items() if place >= len(old) or not _has_form(old[place], form)
+    )
     first = next(misfits, count)
     looks = {place: _values(old[place], _LOOK) for place in range(first, len(old))}
     copies = {place: _copy(old[place]) for place in range(first, count) if place not in wanted}
@@ -67,7 +74,9 @@ def reshape(curve: Any, wanted: Mapping[int, Form], count: int) -> list[Any]:
             spline = _new(curve, wanted[place])
             points.append(points_of(spline))
             if curve.is_editmode:
-                bulk.scatter(points[-1:], dict.fromkeys(SELECTION[spline.type], np.ones(len(points[-1]), bool)))
+                bulk.scatter(
+                    points[-1:], dict.fromkeys(SELECTION[spline.type], np.ones(len(points[-1]), bool))
+                )
         if place in looks:
             _set(spline, looks[place])
     return points
@@ -95,7 +104,7 @@ def _new(curve: Any, form: Form) -> Any:
 
 def _copy(spline: Any) -> _Copy:
     shape = _OF_BEZIER_POINT if spline.type == "BEZIER" else _OF_PLAIN_POINT
-    described = shape | _OF_ANY_POINT | dict.fromkeys(SELECTION[spline.type], (bool, 1))
+    described = shape | _OF_ANY_POINT | dict.fromkeys(SELECTION[spline.type], _FLAG)
     columns = {name: bulk.get(points_of(spline), name, *kind) for name, kind in described.items()}
     return _Copy(spline.type, _values(spline, ("use_cyclic_u", *_KNOTS, "hide")), columns)
 

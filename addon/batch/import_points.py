@@ -11,7 +11,7 @@ from ..fitting import Fitted, fit_paths
 from ..form import draw_options
 from ..operating import Outcome, run
 from ..output import make_curve
-from ..properties import with_options
+from ..properties import show_choices, with_options
 from ..settings import Settings
 from .convert import table_group
 from .files import FileError
@@ -63,6 +63,7 @@ class FAIR_CURVES_OT_import_points(bpy.types.Operator):
     def invoke(self, context: Any, event: Any) -> set[Any]:
         if self._paths():  # dropped into the window; the redo panel has the options
             return self.execute(context)
+        show_choices(self)
         context.window_manager.fileselect_add(self)
         return {"RUNNING_MODAL"}
 

@@ -14,7 +14,7 @@ from ..errors import Refusal
 from ..fitting import fit_paths
 from ..guards import check_rewritable, users_of
 from ..output import rewrite
-from ..properties import choices_of
+from ..properties import choices_of, show_choices
 from ..settings import SIZED, Settings, settings_from
 from ..sources.geometry import Geometry, Reading
 from .edits import snapshot, was_edited
@@ -27,11 +27,11 @@ NO_SOURCE = "Its source was deleted"
 _DRAWINGS = ("GPENCIL", "GREASEPENCIL")
 
 
-def start(obj: Any, source: Any, reading: Reading, whole: bool, operator: Any, tolerance: float | None) -> None:
-    """Link a curve that `operator` has just made from `reading`, within `tolerance`."""
+def start(obj: Any, source: Any, reading: Reading, whole: bool, choices: str, tolerance: float) -> None:
+    """Link a curve that has just been made from `reading`, with these choices and this tolerance."""
     link, matrix = link_of(obj.data), np.array(obj.matrix_world)
-    link.source, link.choices, link.has_run = source, operator.choices, True
-    link.sized_tolerance = tolerance or 0.0
+    link.source, link.choices, link.sized_tolerance = source, choices, tolerance
+    show_choices(link)
     inputs = _digest(link, reading.geometry, reading.routes, np.array(source.matrix_world), matrix)
     track = Track.of(reading.geometry, reading.routes)
     remember(obj.data, Memory(track, whole, inputs, matrix, snapshot(obj.data)))
@@ -81,7 +81,9 @@ def _follow(curve: Any, link: Any, depsgraph: Any) -> bool:
         return False
     geometry, track = _traced(source, memory, depsgraph, settings.use_modifiers)
     # A render moves only its own copies of the objects.
-    source_matrix, *matrices = (np.array(obj.evaluated_get(depsgraph).matrix_world) for obj in (source, *users))
+    source_matrix, *matrices = (
+        np.array(obj.evaluated_get(depsgraph).matrix_world) for obj in (source, *users)
+    )
     # Linked duplicates share the splines. The one that lies on the source is the one that has not moved away.
     matrix = next((each for each in matrices if np.array_equal(each, memory.matrix)), matrices[0])
     inputs = _digest(link, geometry, track.routes, source_matrix, matrix)
@@ -98,7 +100,8 @@ def _follow(curve: Any, link: Any, depsgraph: Any) -> bool:
         settings = replace(settings, tolerance=link.sized_tolerance)
     fitted = fit_paths(geometry.paths(track.routes, source_matrix), settings)
     rewrite(curve, fitted, matrix)
-    link.sized_tolerance = fitted.settings.tolerance or 0.0
+    link.sized_tolerance = fitted.tolerance
+    show_choices(link)
     remember(curve, replace(memory, inputs=inputs, matrix=matrix, written=snapshot(curve)))
     return True
 

@@ -21,11 +21,7 @@ PROPERTY = "fair_curves_link"
 _MEMORY = "fair_curves_link_memory"
 
 
-def _changed(link: Any, context: Any) -> None:
-    link.id_data.update_tag()
-
-
-@with_options(update=_changed)
+@with_options(changed=lambda link: link.id_data.update_tag())
 class FairCurvesLink(bpy.types.PropertyGroup):
     if TYPE_CHECKING:
         source: Any

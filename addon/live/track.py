@@ -43,7 +43,9 @@ class Track:
             new = _renumbered(old, self.positions[first], self.vertex_count, geometry.positions)
             routes = Routes(new[which], routes.offsets, routes.closed)
             if (new < 0).any() or (self.along_edges and not _has_edges(geometry, routes)):
-                raise Refusal(f"Some of the {'edges' if self.along_edges else 'vertices'} it followed are gone")
+                raise Refusal(
+                    f"Some of the {'edges' if self.along_edges else 'vertices'} it followed are gone"
+                )
         return self._at(geometry, routes, self.along_edges)
 
 

@@ -50,7 +50,7 @@ def _on_update(scene: Any, depsgraph: Any) -> None:
             due.append(curve)
     for curve in due:  # grows, since a linked curve can be the source of another
         if not is_from_library(curve) and follow(curve, depsgraph):
-            due.extend(by_source.get(curve, ()))  # noqa: B909
+            due.extend(by_source.get(curve, ()))
 
 
 def _set_handler(events: tuple[str, ...], handler: Any, wanted: bool) -> None:

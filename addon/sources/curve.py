@@ -49,7 +49,9 @@ def kinks(spline: Any) -> Array:
     """For each vertex of a spline's path, whether its control points show a kink there. A Poly's do not."""
     points, stride = points_of(spline), _stride(spline)
     if spline.type == "BEZIER":
-        left, here, right = (bulk.get(points, name, width=3) for name in ("handle_left", "co", "handle_right"))
+        left, here, right = (
+            bulk.get(points, name, width=3) for name in ("handle_left", "co", "handle_right")
+        )
     else:
         control = bulk.get(points, "co", width=4)[:, :3]
         left, here, right = (np.roll(control, step, axis=0)[::stride] for step in (1, 0, -1))

@@ -115,7 +115,8 @@ def _picked(obj: Any) -> list[int]:
     edited = bmesh.from_edit_mesh(obj.data)
     edited.verts.index_update()
     history: Any = edited.select_history
-    return [each.index for each in history if isinstance(each, bmesh.types.BMVert) and each.select]
+    clicked = list(history)  # on Python 3.13, a comprehension cannot take BMesh's own sequences
+    return [each.index for each in clicked if isinstance(each, bmesh.types.BMVert) and each.select]
 
 
 def _in_group(obj: Any, mesh: Any, geometry: Geometry, name: str) -> Reading:

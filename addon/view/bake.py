@@ -10,7 +10,7 @@ from bpy.props import BoolProperty, FloatProperty, IntProperty
 from ...solver.vectors import Array
 from .. import bulk
 from ..errors import counted
-from ..make import _collection_for, _select
+from ..placing import collection_for, select
 from .palette import MODES, to_linear
 from .properties import style_of
 from .sampling import Samples
@@ -79,8 +79,8 @@ class FAIR_CURVES_OT_bake_preview(bpy.types.Operator):
         name, origin = f"{curve.name} Preview", curve.matrix_world.translation
         obj = bpy.data.objects.new(name, _mesh(name, Tube.join(tubes), np.array(origin)))
         obj.location = origin
-        _collection_for(curve, context).objects.link(obj)
-        _select(context, [obj])
+        collection_for(curve, context).objects.link(obj)
+        select(context, [obj])
         switched = self.show_colors and _show_attributes(context)
         done = f"{obj.name}: {mode.label.lower()} of {counted(study.splines, 'spline')}"
         self.report({"INFO"}, done + ". Solid shading now shows Attribute color" * switched)
