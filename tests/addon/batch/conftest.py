@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -52,6 +53,20 @@ def command(start):
         return subprocess.CompletedProcess(arguments, process.returncode, out, err)
 
     return command
+
+
+@pytest.fixture
+def blender(extension_zip, here, tmp_path_factory):
+    """Runs the blender program, if there is one, with the zip installed. Gives its exit status."""
+    if not shutil.which("blender"):
+        pytest.skip("needs a blender program on the PATH")
+    environment = os.environ | {"BLENDER_USER_RESOURCES": str(tmp_path_factory.mktemp("user"))}
+
+    def blender(*arguments):
+        return subprocess.run(["blender", *arguments], env=environment, check=False).returncode
+
+    assert blender("--command", "extension", "install-file", "-r", "user_default", "-e", extension_zip) == 0
+    return blender
 
 
 @pytest.fixture

@@ -4,7 +4,6 @@ import json
 import os
 import shutil
 import signal
-import subprocess
 import sys
 import time
 from pathlib import Path
@@ -197,13 +196,7 @@ def test_extension_registers_the_command_and_removes_it(installed, monkeypatch):
     assert (name, execute(["--version"]), execute([])) == ("fair_curves", 0, 2)
 
 
-@pytest.mark.skipif(not shutil.which("blender"), reason="needs a blender program on the PATH")
-def test_command_in_a_blender_program(extension_zip, helix, here):
-    def blender(*arguments):
-        environment = os.environ | {"BLENDER_USER_RESOURCES": str(here / "user")}
-        return subprocess.run(["blender", "--command", *arguments], env=environment, check=False).returncode
-
-    (here / "user").mkdir()
-    assert blender("extension", "install-file", "-r", "user_default", "-e", extension_zip) == 0
-    assert blender("fair_curves", "helix.csv", "missing.csv", "-o", "out", "--preview", "out", "-j", "2") == 1
+def test_command_in_a_blender_program(blender, helix):
+    ours = "helix.csv", "missing.csv", "-o", "out", "--preview", "out", "-j", "2"
+    assert blender("--command", "fair_curves", *ours) == 1
     assert files("out") == ["helix.blend", "helix.png"]
