@@ -13,6 +13,7 @@ from ..fitting import Fitted, fit_paths
 from ..settings import Settings
 from ..sources import SourcePath
 from . import documents
+from .files import name_of
 from .formats import SCENE_SUFFIXES, Placement, SceneFilter, TableFormat
 from .paths import Group
 from .status import HOW_TO_GET_BPY
@@ -68,7 +69,7 @@ def convert(source: Path, output: Path, preview: Path | None, request: Request) 
 def table_group(path: Path, form: TableFormat, notes: list[str]) -> Group:
     found = read_table(path, form, notes)
     paths = [SourcePath(each.points) for each in found]
-    return Group(path.stem, paths, [each.name for each in found], [each.lines for each in found])
+    return Group(name_of(path), paths, [each.name for each in found], [each.lines for each in found])
 
 
 def _read(source: Path, request: Request, notes: list[str]) -> list[Group]:

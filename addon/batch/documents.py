@@ -12,7 +12,7 @@ from ...solver.vectors import Array
 from ..errors import check_format
 from ..handles import kinked
 from ..sources import SourcePath
-from .files import FileError, check_count, read_text
+from .files import FileError, check_count, name_of, read_text
 from .paths import Group
 
 FORMAT = 1
@@ -41,17 +41,17 @@ def report_text(files: Sequence[dict[str, Any]]) -> str:
 
 def read_curves(path: Path, encoding: str, notes: list[str]) -> Group:
     """Each curve's joints, or its ``points`` if it has those in place of ``segments``."""
+    text = read_text(path, encoding, notes)
+    check_count(text.count("["), "points and segments")
     try:
-        document = json.loads(read_text(path, encoding, notes))
+        document = json.loads(text)
     except json.JSONDecodeError as error:
         raise FileError(f"line {error.lineno}, column {error.colno}: not JSON: {error.msg}") from None
     except RecursionError:
         raise FileError("the JSON is nested too deeply") from None
     curves = _curves_of(document)
-    lists = (curve.get(key) for curve in curves if isinstance(curve, dict) for key in ("points", "segments"))
-    check_count(sum(len(each) for each in lists if isinstance(each, list)))
     paths = [_path(curve, f"curve {number}") for number, curve in enumerate(curves, 1)]
-    return Group(path.stem, paths, [str(curve.get("name") or "") for curve in curves])
+    return Group(name_of(path), paths, [str(curve.get("name") or "") for curve in curves])
 
 
 def _curves_of(document: Any) -> list[Any]:

@@ -48,6 +48,11 @@ def check_count(count: int, what: str = "points") -> None:
         raise FileError(f"the file has {count:,} {what}, over the limit of {MAX_POINTS:,}")
 
 
+def name_of(path: Path) -> str:
+    """The file's stem as text that Blender accepts, even if it is named in a legacy code page."""
+    return path.stem.translate(_ESCAPED_TO_1252)
+
+
 def read_text(path: Path, encoding: str | None, notes: list[str]) -> str:
     """The file's text with ``\\n`` line ends. A guess at the encoding is added to ``notes``."""
     check_size(path, MAX_TEXT_BYTES)

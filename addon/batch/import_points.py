@@ -11,6 +11,7 @@ from ..fitting import Fitted, fit_paths
 from ..form import draw_options
 from ..operating import Outcome, run
 from ..output import make_curve
+from ..placing import select
 from ..properties import show_choices, with_options
 from ..settings import Settings
 from .convert import table_group
@@ -18,12 +19,10 @@ from .files import FileError
 from .formats import TABLE_SUFFIXES, Placement, TableFormat, in_panel_words
 
 _READING = (*options_of(TableFormat), *options_of(Placement))
-# A table has no modifiers and no handles.
-_NOT_FOR_TABLES = ("use_modifiers", "keep_tangents", "keep_curvatures")
 
 
 class _Plan(NamedTuple):
-    path: Path
+    name: str
     fitted: Fitted
     notes: list[str]
 
@@ -42,7 +41,7 @@ def _with_reading_options(cls: Any) -> Any:
     return cls
 
 
-@with_options(without=_NOT_FOR_TABLES)
+@with_options(without=("use_modifiers",))
 @_with_reading_options
 class FAIR_CURVES_OT_import_points(bpy.types.Operator):
     bl_idname = "fair_curves.import_points"
@@ -94,22 +93,17 @@ class FAIR_CURVES_OT_import_points(bpy.types.Operator):
             group = table_group(path, self._chosen(TableFormat), notes).placed(self._chosen(Placement))
         except (FileError, OSError) as error:
             raise FileError(in_panel_words(getattr(error, "strerror", None) or str(error))) from error
-        return _Plan(path, fit_paths(group.paths, settings), list(map(in_panel_words, notes)))
+        return _Plan(group.name, fit_paths(group.paths, settings), list(map(in_panel_words, notes)))
 
 
 def _create(context: Any, plans: list[_Plan]) -> list[Outcome]:
     if context.mode != "OBJECT":
         bpy.ops.object.mode_set(mode="OBJECT")
-    for obj in context.selected_objects:
-        obj.select_set(False)
     collection = context.collection
     if collection.library or collection.override_library:
         collection = context.scene.collection
-    for path, fitted, _ in plans:
-        made = make_curve(path.stem, fitted, collection)
-        made.select_set(True)
-        context.view_layer.objects.active = made
-    return [Outcome(path.name, fitted, fitted.summary(), tuple(notes)) for path, fitted, notes in plans]
+    select(context, [make_curve(name, fitted, collection) for name, fitted, _ in plans])
+    return [Outcome(name, fitted, fitted.summary(), tuple(notes)) for name, fitted, notes in plans]
 
 
 class FAIR_CURVES_FH_points(bpy.types.FileHandler):

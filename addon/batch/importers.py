@@ -9,7 +9,7 @@ import bpy
 import numpy as np
 
 from ...solver.vectors import Array
-from .files import FileError
+from .files import FileError, name_of
 from .formats import IMPORTERS, USD_SUFFIXES
 from .obj import clean_obj
 from .paths import Y_UP_TO_Z_UP
@@ -32,7 +32,7 @@ def load(path: Path, encoding: str, notes: list[str]) -> tuple[Array, Array]:
         given = path
         if suffix == ".obj":
             text, shift = clean_obj(path, encoding, notes)
-            (given := Path(folder, path.name)).write_text(text, encoding="utf-8")
+            (given := Path(folder, f"{name_of(path)}.obj")).write_text(text, encoding="utf-8")
         elif suffix in USD_SUFFIXES:
             text = _USD_TOP_LAYER.format(path.absolute().as_posix())
             (given := Path(folder, f"{path.stem}.usda")).write_text(text, encoding="utf-8")

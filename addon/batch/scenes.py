@@ -11,6 +11,7 @@ import numpy as np
 from ..errors import Refusal
 from ..fitting import Fitted
 from ..output import make_curve
+from ..placing import select
 from ..sources import SOURCE_TYPES, Scope, SourcePath, read, state_of
 from .files import MAX_SCENE_BYTES, FileError, check_count, check_size
 from .formats import SceneFilter
@@ -51,15 +52,9 @@ def read_scene(
 def write_blend(path: Path, curves: Sequence[tuple[str, Fitted]]) -> None:
     """A new file that holds the curves alone, selected and in view."""
     new_file()
-    scene: Any = bpy.context.scene
-    for name, fitted in curves:
-        made = make_curve(name, fitted, scene.collection)
-        made.select_set(True)
-        scene.view_layers[0].objects.active = made
-    points = np.concatenate([each.points for _, fitted in curves for each in fitted.paths])
-    if np.abs(points).max() > np.finfo(np.float32).max:
-        raise FileError("the coordinates are too large for Blender; write .json")
-    _frame(points)
+    context: Any = bpy.context
+    select(context, [make_curve(name, fitted, context.scene.collection) for name, fitted in curves])
+    _frame(np.concatenate([each.points for _, fitted in curves for each in fitted.paths]))
     call("wm.save_as_mainfile", path, copy=True, check_existing=False)
 
 
@@ -124,5 +119,5 @@ def _frame(points: np.ndarray) -> None:
     for space in spaces:
         if space and space.type == "VIEW_3D":
             space.region_3d.view_location = ((low + high) / 2).tolist()
-            space.region_3d.view_distance = 1.5 * size
+            space.region_3d.view_distance = 1.2 * size
             space.clip_start, space.clip_end = size / 1000, size * 100

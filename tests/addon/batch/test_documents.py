@@ -77,3 +77,8 @@ def test_bare_points(curves, document, encoding):
 def test_refusal_names_the_cause(convert, document, message):
     Path("a.json").write_text(document if isinstance(document, str) else json.dumps(document))
     assert message in convert("a.json", "-o", "b.json").error
+
+
+def test_points_past_the_limit_are_refused_unparsed(convert, installed):
+    Path("a.json").write_text("[" + "[0,0]," * installed("addon.batch.files").MAX_POINTS)
+    assert "over the limit of 5,000,000" in convert("a.json", "-o", "b.json").error

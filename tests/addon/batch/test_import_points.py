@@ -1,6 +1,7 @@
 """File > Import for point tables."""
 
 from pathlib import Path
+from types import SimpleNamespace
 
 import bpy
 import numpy as np
@@ -77,3 +78,29 @@ def test_from_edit_mode_and_one_undo_removes_it(here):
 def test_is_in_the_import_menu(extension):
     entries = bpy.types.TOPBAR_MT_file_import.draw._draw_funcs
     assert sum(entry.__module__.startswith(extension.__name__) for entry in entries) == 1
+
+
+class Layout:
+    """Stands in for a panel, which needs a window, and records the properties that are put on it."""
+
+    def __init__(self):
+        self.shown = []
+
+    def prop(self, owner, name, **_):
+        getattr(owner, name)
+        self.shown.append(name)
+
+    def panel(self, *_):
+        return self, self
+
+    def __getattr__(self, _):
+        return lambda *_, **__: self
+
+
+def test_the_panel_shows_the_options_for_tables(installed):
+    properties = bpy.context.window_manager.operator_properties_last("fair_curves.import_points")
+    values = {name: getattr(properties, name) for name in properties.bl_rna.properties.keys()}  # noqa: SIM118
+    operator = SimpleNamespace(layout=Layout(), **values)
+    installed("addon.batch.import_points").FAIR_CURVES_OT_import_points.draw(operator, bpy.context)
+    assert {"scheme", "closed", "columns", "decimal", "scale"} <= set(operator.layout.shown)
+    assert not {"keep_tangents", "use_modifiers"} & set(operator.layout.shown)

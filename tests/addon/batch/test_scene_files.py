@@ -1,6 +1,8 @@
 """.blend and mesh files in, and .blend files out."""
 
+import os
 import re
+import sys
 from pathlib import Path
 
 import bpy
@@ -197,3 +199,22 @@ def test_map_coordinates_survive_a_blend(convert, curves):
     np.savetxt("survey.xyz", points)
     assert not convert("survey.xyz", "-o", "out.blend").error
     assert_same_points(curves("out.blend")[0]["joints"], points)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems have only Unicode file names")
+@pytest.mark.parametrize(("suffix", "text"), [("txt", "0 0\n1 1\n"), ("obj", "v 0 0 0\nv 1 1 0\nl 1 2\n")])
+def test_file_named_in_a_legacy_code_page(convert, suffix, text):
+    stem = os.fsdecode("café".encode("cp1252"))
+    Path(f"{stem}.{suffix}").write_text(text)
+    assert not convert(f"{stem}.{suffix}", "-o", f"{stem}.blend").error
+    assert [obj.name for obj in bpy.data.objects] == ["café"]
+    assert Path(f"{stem}.blend").exists()
+
+
+def test_a_drawing_comes_back_with_its_proportions(convert, curves):
+    np.savetxt("rim.txt", RIM[:, :2])
+    assert not convert("rim.txt", "-o", "rim.svg", "--closed").error
+    (curve,) = curves("rim.svg")
+    found, given = (points - points.mean(axis=0) for points in (curve["joints"], RIM * [1, 1, 0]))
+    assert curve["closed"]
+    assert_same_points(found / np.ptp(found), given / np.ptp(given))
