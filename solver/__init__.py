@@ -2,7 +2,7 @@
 
 from .errors import FitError
 from .fitting import fit, fit_many
-from .schemes import Fair
+from .schemes import GC2, PH, Energy, Fair, Strain, Variation
 from .spline import Spline
 
-__all__ = ["Fair", "FitError", "Spline", "fit", "fit_many"]
+__all__ = ["GC2", "PH", "Energy", "Fair", "FitError", "Spline", "Strain", "Variation", "fit", "fit_many"]

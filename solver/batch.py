@@ -44,6 +44,30 @@ class Batch:
     def control(self) -> Array:
         return bezier.as_control(self.segments)
 
+    def select(self, curves: Array) -> Batch:
+        """Some of the curves, given in rising order."""
+        if len(curves) == len(self.layout.counts):
+            return self
+        chosen = np.isin(np.arange(len(self.layout.counts)), curves)
+        kept = self.layout.spread(chosen)
+        slot, index = np.cumsum(kept) - 1, np.cumsum(chosen) - 1
+        findings = [
+            finding._replace(slots=slot[finding.slots[kept[finding.slots]]]) for finding in self.findings
+        ]
+        curve, vertex = self.merged or (curves[:0], curves[:0])
+        return Batch(
+            self.segments[kept],
+            self.layout.keep(kept),
+            self.stations[kept],
+            self.end_stations[curves],
+            self.noise[curves],
+            self.deviation[curves],
+            findings,
+            (index[curve[chosen[curve]]], vertex[chosen[curve]]),
+            self.pieces,
+            None if self.span is None else self.span[kept],
+        )
+
     @cached_property
     def lengths(self) -> Array:
         return measures.lengths(self.control)
@@ -79,7 +103,11 @@ class Batch:
             faults += [
                 found(Kind.WRONG_TURN, turn, "the curve bends against the path in the span from here"),
                 found(Kind.WRONG_TWIST, twist, "the curve twists against the path in the span from here"),
-                found(Kind.BENT_STRAIGHT, bent, "the curve leaves the path's line or plane in the span from here"),
+                found(
+                    Kind.BENT_STRAIGHT,
+                    bent,
+                    "the curve leaves the path's line or plane in the span from here",
+                ),
             ]
         breaks = [found(Kind.CORNER, corner, "a corner"), found(Kind.CURVATURE_JUMP, jump, "curvature jumps")]
         return self._entries(self.findings + breaks + faults)
@@ -98,13 +126,17 @@ class Batch:
         ]
         if self.merged is not None and len(self.merged[0]):
             columns = [np.concatenate(pair) for pair in zip(columns, self._merged(*self.merged), strict=True)]
-        keys = (columns[0] * (int(self.end_stations.max()) + 2 + columns[1].max(initial=0)) + columns[1]) * len(KINDS)
+        keys = (
+            columns[0] * (int(self.end_stations.max()) + 2 + columns[1].max(initial=0)) + columns[1]
+        ) * len(KINDS)
         order = np.unique(keys + columns[2], return_index=True)[1]
         return Entries(*(column[order] for column in columns))
 
     def _merged(self, curve: Array, vertex: Array) -> Entries:
         stride = self.end_stations.max() + vertex.max() + 1
-        slots = np.searchsorted(self.layout.path * stride + self.stations, curve * stride + vertex, "right") - 1
+        slots = (
+            np.searchsorted(self.layout.path * stride + self.stations, curve * stride + vertex, "right") - 1
+        )
         kind = np.full(len(curve), KINDS.index(Kind.MERGED))
         message = np.full(len(curve), "a doubled point, merged with its twin", object)
         return Entries(curve, vertex, kind, np.maximum(slots - self.layout.first[curve], 0), message)

@@ -64,6 +64,17 @@ def hermite(start: Array, end: Array, leaving: Array, arriving: Array) -> Array:
     return control
 
 
+def of_b_spline(points: Array, steps: Array) -> Array:
+    """One span of a cubic B-spline, from its four control points and the five knot steps about it."""
+    a, b, c, d, e = steps
+    legs = np.diff(points, axis=0)
+    before, after = points[1] - legs[0] * (c / (a + b + c)), points[2] + legs[2] * (c / (c + d + e))
+    first, second = points[1] + legs[1] * (b / (b + c + d)), points[2] - legs[1] * (d / (b + c + d))
+    return np.array(
+        [first + (before - first) * (c / (b + c)), first, second, second + (after - second) * (c / (c + d))]
+    )
+
+
 def curvature(first: Array, second: Array) -> Array:
     """The curvature vector, along the binormal, from two derivatives. Zero where the curve stops."""
     squared = dot(first, first)

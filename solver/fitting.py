@@ -74,7 +74,9 @@ def fit_many(
     paths = list(paths)
     if not paths:
         return []
-    request = read_request(paths, closed, tangents, curvatures, corners, corner_angle, straight_ratio, tolerance, noise)
+    request = read_request(
+        paths, closed, tangents, curvatures, corners, corner_angle, straight_ratio, tolerance, noise
+    )
     _check_scheme(request, scheme)
     return splines_of(interpolate(request, scheme))
 

@@ -37,7 +37,7 @@ def batch_of_chains(
 
 
 def _pieces(control: Array, layout: Layout, vertices: Array, noise: Array) -> tuple[Pieces, Array]:
-    """The path through the joints marked in `vertices`, cut at the curve's corners; and each segment's span."""
+    """The path through the joints marked in `vertices`, cut at corners; and each segment's span."""
     corners = breaks(control, layout, noise)[0]
     firsts = np.flatnonzero(vertices | corners)
     lasts = np.append(firsts[1:], layout.size) - 1

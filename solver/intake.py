@@ -158,7 +158,10 @@ def _corners(layout: Layout, value: Any) -> Array:
     for path, item in enumerate(_each("corners", value, len(layout.counts), 1)):
         if item is None or (isinstance(item, list | tuple | np.ndarray) and not np.size(item)):
             continue
-        indices, count = np.array(sorted(item) if isinstance(item, set | frozenset) else item), layout.counts[path]
+        indices, count = (
+            np.array(sorted(item) if isinstance(item, set | frozenset) else item),
+            layout.counts[path],
+        )
         if indices.ndim != 1 or (indices.size and indices.dtype.kind not in "iu"):
             raise FitError("corners", "must be a list of vertex indices", path=path)
         outside = indices[(indices < -count) | (indices >= count)]
@@ -179,7 +182,9 @@ def _vectors(paths: Polyline, argument: str, value: Any) -> Array | None:
             rule = f"must be shaped ({counts[path]}, 3), one row per point, not {row.shape}"
             raise FitError(argument, rule, path=path)
         # A pair of NaN stands for a whole row of them. A pair that is half NaN is refused below.
-        rows.append(np.column_stack([row, np.where(np.isnan(row[:, 0]), np.nan, 0)]) if row.shape[1] == 2 else row)
+        rows.append(
+            np.column_stack([row, np.where(np.isnan(row[:, 0]), np.nan, 0)]) if row.shape[1] == 2 else row
+        )
     vectors = _columns(rows)
     absent = np.isnan(vectors).all(axis=0)
     paths.refuse(~absent & ~np.isfinite(vectors).all(axis=0), argument, "a row must be finite, or all NaN")
@@ -214,7 +219,7 @@ def _curvatures(paths: Polyline, value: Any) -> Array | None:
 
 
 def _merge_doubles(given: Polyline) -> tuple[Polyline, Array]:
-    """Drops doubled points, and closes a path that ends where it starts. Also gives each old slot's new one."""
+    """Drops doubled points, and closes a path that ends at its start. Also gives each slot's new one."""
     layout = given.layout
     size = norm(layout.reduce(np.maximum, given.points) - layout.reduce(np.minimum, given.points))
     reach = np.maximum(DOUBLED * size + given.noise[layout.first], SMALLEST)

@@ -60,7 +60,10 @@ def in_path_order(chain: Chain, pieces: Pieces) -> Chain:
     if (np.diff(slots) < 0).any():
         order = np.argsort(slots, kind="stable")
         start = None if chain.start is None else chain.start[order]
-        chain, slots = Chain(pick(chain.control, order), chain.span[order], chain.findings, start), slots[order]
+        chain, slots = (
+            Chain(pick(chain.control, order), chain.span[order], chain.findings, start),
+            slots[order],
+        )
 
     # A note at the very end of an open path has no segment of its own, and joins the last one.
     count = np.bincount(slots, minlength=pieces.slots.max() + 1)

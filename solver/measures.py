@@ -7,6 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from . import bezier
+from .blocks import SAMPLED_BLOCK, in_blocks
 from .vectors import TINY, Array, dot, norm, pick
 
 # Eight Gauss points are exact for the speed of a PH quintic, which is a polynomial.
@@ -21,17 +22,12 @@ DEEPEST = 24
 VARIATION_SAMPLES = np.linspace(0, 1, 65)
 # Enough for bisection alone to reach float64 precision, should Newton's steps never hold.
 ROOT_STEPS = 60
-# Segments at a time, so that the samples stay in the processor's cache.
-BLOCK = 2048
-
-
-def in_blocks(measure: Callable[[Array], Array], control: Array) -> Array:
-    starts = range(0, control.shape[-1], BLOCK)
-    return np.concatenate([measure(control[..., start : start + BLOCK]) for start in starts])
 
 
 def lengths(control: Array) -> Array:
-    return in_blocks(lambda block: _integrate(_speed, block, LENGTH_ACCURACY, 0), control)
+    return in_blocks(
+        lambda block: _integrate(_speed, block, LENGTH_ACCURACY, 0), control, block=SAMPLED_BLOCK
+    )
 
 
 def bending(control: Array) -> Array:
@@ -41,7 +37,7 @@ def bending(control: Array) -> Array:
         size = norm(np.diff(block, axis=0).swapaxes(0, 1)).sum(axis=0) + TINY
         return _integrate(_squared_curvature, (block - block[0]) / size, BENDING_ACCURACY, 1e-12) / size
 
-    return in_blocks(measure, control)
+    return in_blocks(measure, control, block=SAMPLED_BLOCK)
 
 
 def variation(control: Array) -> Array:
@@ -50,7 +46,7 @@ def variation(control: Array) -> Array:
     def measure(block: Array) -> Array:
         return norm(np.diff(curvature_samples(block, VARIATION_SAMPLES), axis=1)).sum(axis=0)
 
-    return in_blocks(measure, control)
+    return in_blocks(measure, control, block=SAMPLED_BLOCK)
 
 
 def curvature_samples(control: Array, t: Array) -> Array:
@@ -82,7 +78,9 @@ def _squared_curvature(control: Array, t: Array) -> Array:
     return dot(k, k) * _speed(control, t)
 
 
-def _integrate(density: Callable[[Array, Array], Array], control: Array, accuracy: float, floor: float) -> Array:
+def _integrate(
+    density: Callable[[Array, Array], Array], control: Array, accuracy: float, floor: float
+) -> Array:
     """Adaptive Gauss quadrature: halve each part until halving no longer changes its integral."""
     count = control.shape[-1]
     control, owner, total = control - control[0], np.arange(count), np.zeros(count)

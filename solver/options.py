@@ -20,6 +20,7 @@ class Option:
     default: Any
     low: float | None = None
     high: float | None = None
+    usual: tuple[float, float] | None = None  # the range for a slider, where the limits are far wider
     choices: tuple[tuple[str, str, str], ...] = ()  # value, label, help
     optional: bool = False  # a number for which None means "choose for me"
     many: bool = False  # scripts may also give one number per vertex or span
@@ -42,7 +43,9 @@ class Option:
         low, high = -np.inf if self.low is None else self.low, np.inf if self.high is None else self.high
         # Blender stores properties in float32, which can carry a limit just past itself.
         rounding = 1e-7 * abs(numbers)
-        bad = np.flatnonzero(~(np.isfinite(numbers) & (numbers + rounding >= low) & (numbers - rounding <= high)))
+        bad = np.flatnonzero(
+            ~(np.isfinite(numbers) & (numbers + rounding >= low) & (numbers - rounding <= high))
+        )
         if len(bad):
             rule = f"must be from {low:g} to {high:g}, not {numbers.flat[bad[0]]:g}"
             raise FitError(self.name, rule, int(bad[0]) if numbers.ndim else None)

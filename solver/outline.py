@@ -84,7 +84,9 @@ def _cut(layout: Layout, corners: Array) -> tuple[Array, Layout]:
     spans = np.flatnonzero(layout.is_span)
     spans, runs = layout.cut(spans, corners[spans])
     ends = runs.ends
-    return np.insert(spans, ends + 1, layout.next[spans[ends]]), Layout(runs.counts + ~runs.closed, runs.closed)
+    return np.insert(spans, ends + 1, layout.next[spans[ends]]), Layout(
+        runs.counts + ~runs.closed, runs.closed
+    )
 
 
 def _pin_lines(paths: Polyline, slots: Array, straight: Array, pins: Array) -> Pieces:

@@ -53,7 +53,9 @@ class Report:
         """In order of input vertex."""
         entries = self._batch.entries
         own = slice(*np.searchsorted(entries.curve, [self._index, self._index + 1]))
-        rows = zip(entries.kind[own].tolist(), entries.vertex[own].tolist(), entries.message[own], strict=True)
+        rows = zip(
+            entries.kind[own].tolist(), entries.vertex[own].tolist(), entries.message[own], strict=True
+        )
         return tuple(Note(KINDS[kind], vertex, message) for kind, vertex, message in rows)
 
     @property
@@ -63,7 +65,10 @@ class Report:
 
     def as_dict(self) -> dict[str, Any]:
         """Everything, as values that JSON can hold."""
-        figures = {name: getattr(self, name) for name in ("length", "bending", "variation", "deviation", "continuity")}
+        figures = {
+            name: getattr(self, name)
+            for name in ("length", "bending", "variation", "deviation", "continuity")
+        }
         return figures | {"notes": [note._asdict() | {"kind": note.kind.value} for note in self.notes]}
 
     def __repr__(self) -> str:

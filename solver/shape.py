@@ -1,4 +1,4 @@
-"""What a path prescribes for its curve: the side of each turn, the hand of each twist, straights and flats."""
+"""What a path prescribes for its curve: sides of turns, hands of twists, straights and flats."""
 
 from __future__ import annotations
 
@@ -126,7 +126,9 @@ def find_flats(paths: Polyline, shape: Shape) -> Array:
 
 def _within_plane(paths: Polyline, slots: Array, runs: Layout) -> Array:
     """Whether each run's points lie within noise of the plane through three that are far apart."""
-    offsets = pick(paths.points, paths.layout.next[slots]) - runs.spread(pick(paths.points, slots[runs.first]))
+    offsets = pick(paths.points, paths.layout.next[slots]) - runs.spread(
+        pick(paths.points, slots[runs.first])
+    )
     reach = _longest(offsets, runs)
     axis = runs.spread(unit(reach))
     side = runs.spread(unit(_longest(across(offsets, axis), runs)))

@@ -35,7 +35,7 @@ class Spline:
         self._batch, self._index, self.segments, self.closed = batch, index, segments, closed
 
     def __repr__(self) -> str:
-        return f"Spline({len(self.segments)} segments, degree {self.degree}, {'closed' if self.closed else 'open'})"
+        return f"Spline({len(self.segments)} segments, degree {self.degree}, closed={self.closed})"
 
     @property
     def degree(self) -> int:
@@ -85,7 +85,7 @@ class Spline:
 
     def to_cubics(self, tolerance: float) -> Spline:
         """A cubic spline within `tolerance` of this one; its report's `deviation` says how near."""
-        from .reduction import to_cubics_many  # noqa: PLC0415 - that module makes Splines
+        from .reduction import to_cubics_many  # late, since that module makes Splines
 
         return to_cubics_many([self], tolerance)[0]
 

@@ -59,8 +59,15 @@ def match_curvatures(draft: Draft, active: Array) -> Array:
 def _end_row(draft: Draft, slots: Array, step: int, near: Array, far: Array) -> tuple[Array, Array]:
     """The neighbour's tangent, mirrored in the chord and scaled so that the curvatures are in `end_ratio`."""
     along, chords = (draft.along, draft.chords) if step > 0 else (draft.along_in, draft.chords_in)
-    chord, near, far, ratio = pick(along, slots), near / chords[slots], far / chords[slots], draft.end_ratio[slots]
-    gain = (ratio * (1 - near) / far**2 + far / near**2) / (np.maximum(1 - far, 0.1) / near**2 + ratio * near / far**2)
+    chord, near, far, ratio = (
+        pick(along, slots),
+        near / chords[slots],
+        far / chords[slots],
+        draft.end_ratio[slots],
+    )
+    gain = (ratio * (1 - near) / far**2 + far / near**2) / (
+        np.maximum(1 - far, 0.1) / near**2 + ratio * near / far**2
+    )
     cosine = dot(pick(draft.tangents, slots + step), chord)
     sine = np.sqrt(np.maximum(1 - cosine**2, 0))
     gain = np.clip(gain, 0, END_SINE / (sine + 1e-9))

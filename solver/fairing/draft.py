@@ -45,7 +45,9 @@ class Draft:
 
     def window(self, slots: Array) -> Draft:
         """A copy of some slots. Those beside a gap get the wrong neighbour, and must be held still."""
-        return Draft(self.layout.select(slots), *(pick(getattr(self, f.name), slots) for f in fields(self)[1:]))
+        return Draft(
+            self.layout.select(slots), *(pick(getattr(self, f.name), slots) for f in fields(self)[1:])
+        )
 
     def update(self, slots: Array, window: Draft) -> None:
         for changing in fields(self)[-6:]:
@@ -75,4 +77,6 @@ class Draft:
     def free_ends(self, among: Array) -> list[tuple[Array, int]]:
         """The free starts and the free ends in a mask, each with the step to its neighbour."""
         both = ((self.layout.starts, 1), (self.layout.ends, -1))
-        return [(slots[among[slots] & np.equal(self.role[slots], Role.END.value)], step) for slots, step in both]
+        return [
+            (slots[among[slots] & np.equal(self.role[slots], Role.END.value)], step) for slots, step in both
+        ]

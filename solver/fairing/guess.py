@@ -1,4 +1,4 @@
-"""Tangents and handles from the nearest chords alone: the first draft, and the last word at a loose vertex."""
+"""Tangents and handles from the nearest chords alone, for the first draft and for loose vertices."""
 
 from __future__ import annotations
 
@@ -11,8 +11,9 @@ from ..shape import find_flats
 from ..vectors import TINY, Array, dot, norm, pick, unit
 from .draft import Draft, Role
 
-# A round tangent shares the turn between its chords in the ratio of their lengths, as a circle does. Over this
-# range of turns, in radians, the ratio fades to its square root, which keeps a hairpin's long side from bulging.
+# A round tangent shares the turn between its chords in the ratio of their lengths, as a circle does. Over
+# this range of turns, in radians, the ratio fades to its square root, which keeps a hairpin's long side
+# from bulging.
 SHARP_TURNS = (1.0, 2.2)
 # It stays within this angle of both chords.
 WIDEST = 1.9
@@ -20,7 +21,8 @@ WIDEST = 1.9
 HAIRPIN = -0.3
 # A free end carries on this share of the change in curvature before it, up to this ratio to its neighbour.
 END_TREND, END_RATIO = 0.75, 1.25
-# Over this range of half its arc, in radians, an end span eases from a circle to a straight end, and does not balloon.
+# Over this range of half its arc, in radians, an end span eases from a circle to a straight end, and does
+# not balloon.
 END_ARCS = (0.8, 1.4)
 # Handles of half a chord would meet, so slack above 1 levels off at this much more.
 MOST_SLACK = 0.45
@@ -76,7 +78,9 @@ def mirror_ends(draft: Draft, mask: Array) -> None:
         draft.tangents[:, slots] = 2 * dot(neighbour, chord) * chord - neighbour
 
 
-def _round(before: Array, after: Array, sines: Array, cosines: Array, ratios: Array, lean: Array | float = 1) -> Array:
+def _round(
+    before: Array, after: Array, sines: Array, cosines: Array, ratios: Array, lean: Array | float = 1
+) -> Array:
     turn = np.arctan2(sines, cosines) + 1e-30  # so that no turn at all gives the chord
     low, high = SHARP_TURNS
     weight = lean * ratios ** (1 - np.clip((turn - low) / (high - low), 0, 1) / 2)
@@ -88,8 +92,13 @@ def _hairpins(draft: Draft, slots: Array) -> Array:
     """Masks those of `slots` at which equal curvature would pull the tip into a spike."""
     previous, following = draft.layout.previous[slots], draft.layout.next[slots]
     leaving, arriving = draft.handles()
-    before = pick(draft.along_in, slots) * draft.chords_in[slots] - pick(draft.tangents, previous) * leaving[previous]
-    after = pick(draft.along, slots) * draft.chords[slots] - pick(draft.tangents, following) * arriving[following]
+    before = (
+        pick(draft.along_in, slots) * draft.chords_in[slots]
+        - pick(draft.tangents, previous) * leaving[previous]
+    )
+    after = (
+        pick(draft.along, slots) * draft.chords[slots] - pick(draft.tangents, following) * arriving[following]
+    )
     before, after = unit(before), unit(after)
     folded = (dot(before, after) < HAIRPIN) | (dot(before + after, pick(draft.tangents, slots)) < 0)
     return draft.layout.mask(slots[folded])
@@ -100,7 +109,9 @@ def _end_ratios(paths: Polyline) -> Array:
     counts = layout.counts[~layout.closed]
 
     def circle(slots: Array) -> Array:
-        return pick(paths.turns, slots) / (norm(pick(paths.steps, slots) + pick(paths.steps, slots - 1)) + TINY)
+        return pick(paths.turns, slots) / (
+            norm(pick(paths.steps, slots) + pick(paths.steps, slots - 1)) + TINY
+        )
 
     for ends, step, chords in ((layout.starts, 1, paths.chords), (layout.ends, -1, paths.chords_in)):
         slots = ends[counts > 3]

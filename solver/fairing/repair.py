@@ -11,7 +11,8 @@ import numpy as np
 from ..vectors import TINY, Array, cross, dot, pick, triple
 from .draft import Draft, Role
 
-# A repair aims for this share of the path's own turn or twist, so that its neighbours' repairs do not undo it.
+# A repair aims for this share of the path's own turn or twist, so that its neighbours' repairs do not undo
+# it.
 TURN_MARGIN, TWIST_MARGIN = 0.2, 0.1
 # A handle's pull goes with about this power of its length, since its tangent gives way too.
 PULL_POWER = 2.5
@@ -58,7 +59,9 @@ def repair(draft: Draft, active: Array, slack: float, eager: bool) -> Array:
     ):
         failed = active[fixed] & (sign * triple(pick(arm, fixed), tangents, pick(side, fixed)) < 0)
         slots, own = fixed[failed], tangents[:, failed]
-        by = _relief(pick(chord, slots), pick(arm, slots), own, own, sign * pick(side, slots), margin=TURN_MARGIN)[0]
+        by = _relief(
+            pick(chord, slots), pick(arm, slots), own, own, sign * pick(side, slots), margin=TURN_MARGIN
+        )[0]
         shorten(factors, neighbour[slots], by**ALONE)
         wrong[slots] = True
 
@@ -69,7 +72,9 @@ def repair(draft: Draft, active: Array, slack: float, eager: bool) -> Array:
         trail, after, axis = layout.ahead(trail), layout.ahead(after), draft.along * -draft.hand
         least = TWIST_MARGIN * triple(lead, trail, axis) if eager else 0
         slots = np.flatnonzero(active & layout.ahead(active) & (triple(before, after, axis) < least))
-        first, second = _relief(*(pick(x, slots) for x in (lead, before, trail, after, axis)), margin=TWIST_MARGIN)
+        first, second = _relief(
+            *(pick(x, slots) for x in (lead, before, trail, after, axis)), margin=TWIST_MARGIN
+        )
         following = layout.next[slots]
         shorten(leaving, layout.previous[slots], first)
         shorten(arriving, layout.next[following], second)
@@ -79,15 +84,19 @@ def repair(draft: Draft, active: Array, slack: float, eager: bool) -> Array:
     return wrong
 
 
-def _relief(x_path: Array, x: Array, y_path: Array, y: Array, axis: Array, margin: float) -> tuple[Array, Array]:
-    """The least shortening of the two handles that brings [x, y, axis] up to `margin` of the path's volume."""
+def _relief(
+    x_path: Array, x: Array, y_path: Array, y: Array, axis: Array, margin: float
+) -> tuple[Array, Array]:
+    """The least shortening of two handles that brings [x, y, axis] up to `margin` of the path's volume."""
     normal_path, normal = cross(axis, x_path), cross(axis, x)
     neither, both = dot(normal_path, y_path), dot(normal, y)
     only_x, only_y = dot(normal, y_path), dot(normal_path, y)
     harm_x = np.maximum(neither - both + only_y - only_x, 0) / 2
     harm_y = np.maximum(neither - both + only_x - only_y, 0) / 2
     need = np.maximum(margin * neither - both, 0) / (harm_x**2 + harm_y**2 + TINY)
-    first, second = ((1 - np.minimum(need * harm, MOST_RELIEF)) ** (1 / PULL_POWER) for harm in (harm_x, harm_y))
+    first, second = (
+        (1 - np.minimum(need * harm, MOST_RELIEF)) ** (1 / PULL_POWER) for harm in (harm_x, harm_y)
+    )
     return first, second
 
 

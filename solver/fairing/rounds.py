@@ -18,7 +18,8 @@ from .repair import repair
 
 # The first rounds work on every vertex, and also mend signs that are only just right.
 EAGER_ROUNDS = 2
-# A vertex that is still wrong after this many rounds gives up equal curvature; after the last, the solve stops.
+# A vertex that is still wrong after this many rounds gives up equal curvature; after the last, the solve
+# stops.
 PATIENCE, LAST_ROUND = 15, 48
 # A repair changes handles this many vertices away. Its effect then falls about fourfold with each vertex.
 TOUCHED, REACH = 2, 16
@@ -45,7 +46,12 @@ class Faired(NamedTuple):
     def cubics(self, pieces: Pieces) -> Array:
         """The cubic on each span."""
         layout, points = pieces.paths.layout, pieces.paths.points
-        parts = points, layout.ahead(points), self.tangents * self.leaving, layout.ahead(self.tangents * self.arriving)
+        parts = (
+            points,
+            layout.ahead(points),
+            self.tangents * self.leaving,
+            layout.ahead(self.tangents * self.arriving),
+        )
         return pick(bezier.hermite(*parts), layout.spans)
 
 
@@ -73,7 +79,9 @@ def fair(pieces: Pieces, slack: float = 1.0, preserve_shape: bool = True) -> Fai
         arriving = np.where(layout.behind(pieces.straight), draft.chords_in / 3, arriving)
     findings = [found(Kind.CURVATURE_JUMP, draft.has(role), reason) for role, reason in REASONS.items()]
     findings += [
-        found(Kind.TENSION, tense & layout.is_span & ~pieces.straight, "pulled tight, to keep the path's shape"),
+        found(
+            Kind.TENSION, tense & layout.is_span & ~pieces.straight, "pulled tight, to keep the path's shape"
+        ),
         Finding(Kind.ITERATION_CAP, np.union1d(unsettled, drifted), f"not settled after {LAST_ROUND} rounds"),
     ]
     return Faired(draft.tangents, leaving, arriving, findings)
@@ -98,8 +106,10 @@ def _round(draft: Draft, active: Array, slack: float, number: int) -> Array:
     return wrong | wild
 
 
-def _local_round(draft: Draft, unsettled: Array, drifted: Array, slack: float, number: int) -> tuple[Array, Array]:
-    """A round on windows about the given slots. Returns those that are unsettled now, and the rims that drifted."""
+def _local_round(
+    draft: Draft, unsettled: Array, drifted: Array, slack: float, number: int
+) -> tuple[Array, Array]:
+    """A round on windows about the given slots. Returns the unsettled, and the rims that drifted."""
     seeds = np.concatenate([unsettled, drifted])
     slots = np.flatnonzero(draft.layout.near(seeds, REACH + TOUCHED + 1))
     whole = len(slots) == draft.layout.size

@@ -12,7 +12,7 @@ from ..notes import Finding
 from ..options import as_floats, option, options_of
 from ..outline import Pieces
 from ..polyline import Polyline
-from ..vectors import Array
+from ..vectors import Array, pick
 
 
 class Chain(NamedTuple):
@@ -59,11 +59,38 @@ class Scheme:
                 raise FitError(name, rule, path=int(wrong[0]))
 
 
+def with_parts(chain: Chain, which: Array, parts: Array, starts: Array) -> Chain:
+    """The chain with each segment in `which` replaced by several.
+
+    `parts` is shaped (degree + 1, 3, len(which), count). `starts` places each in its span.
+    """
+    if not len(which):
+        return chain
+    counts = np.ones(len(chain.span), int)
+    counts[which] = starts.shape[1]
+    source = np.repeat(np.arange(len(counts)), counts)
+    places = (np.cumsum(counts) - counts)[which, None] + np.arange(starts.shape[1])
+    control, start = (
+        pick(chain.control, source),
+        np.zeros(len(source)) if chain.start is None else chain.start[source],
+    )
+    control[..., places], start[places] = parts, starts
+    return Chain(control, chain.span[source], chain.findings, start)
+
+
+def span_ends(pieces: Pieces, at_start: Array, at_end: Array | None = None) -> tuple[Array, Array]:
+    """Values by vertex, as those at the start and at the end of each span."""
+    layout = pieces.paths.layout
+    return pick(at_start, layout.spans), pick(
+        at_start if at_end is None else at_end, layout.next[layout.spans]
+    )
+
+
 def slack_option(many: bool = False) -> Any:
     return option(
         1.0,
         "Slack",
-        "How freely the curve swings between points: 1 is natural, and lower pulls it toward the straight edges",
+        "How freely the curve swings between points: 1 is natural, and less pulls it toward the edges",
         low=0.001,
         high=2.0,
         many=many,
