@@ -1,11 +1,12 @@
 """What would break if a curve's control points were written anew."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import bpy
 
 from .errors import Refusal
+from .sources.deform import has_animated_points
 
 
 def users_of(curve: Any) -> list[Any]:
@@ -26,7 +27,7 @@ def check_rewritable(curve: Any, users: Sequence[Any]) -> None:
     for obj in users:
         if hook := next((each for each in obj.modifiers if each.type == "HOOK"), None):
             raise Refusal(f"The hook '{hook.name}' on {obj.name} holds points, and new ones would break it")
-    if any(path.startswith("splines[") and "points[" in path for path in _animated_paths(curve)):
+    if has_animated_points(curve):
         raise Refusal("The curve's points are animated, and new ones would break that")
 
 
@@ -35,15 +36,3 @@ def check_no_vertex_children(users: Sequence[Any]) -> None:
     for child in (child for obj in users for child in obj.children):
         if child.parent_type.startswith("VERTEX"):
             raise Refusal(f"{child.name} is parented to a point of the curve, and would lose it")
-
-
-def _animated_paths(curve: Any) -> Iterator[str]:
-    if not (animation := curve.animation_data):
-        return
-    yield from (driver.data_path for driver in animation.drivers)
-    in_tracks = (strip.action for track in animation.nla_tracks for strip in track.strips)
-    for action in filter(None, (animation.action, *in_tracks)):
-        # Actions have layers from Blender 4.4 on, and nothing else from 5.0.
-        bags = [bag for layer in getattr(action, "layers", ()) for s in layer.strips for bag in s.channelbags]
-        for holder in bags or [action]:
-            yield from (each.data_path for each in getattr(holder, "fcurves", ()))

@@ -18,15 +18,15 @@ SELECTION = {
 _LOOK = ("material_index", "resolution_u", "use_smooth", "radius_interpolation", "tilt_interpolation")
 _KNOTS = ("order_u", "use_bezier_u", "use_endpoint_u")
 # The properties of a point, with their types and widths.
-_NUMBER, _FLAG, _TYPE, _VECTOR = (np.float32, 1), (bool, 1), (np.int32, 1), (np.float32, 3)
-_OF_ANY_POINT = {"radius": _NUMBER, "tilt": _NUMBER, "weight_softbody": _NUMBER, "hide": _FLAG}
+_NUMBER, _VECTOR, _WHOLE = (np.float32, 1), (np.float32, 3), (np.int32, 1)
+_OF_ANY_POINT = {"radius": _NUMBER, "tilt": _NUMBER, "weight_softbody": _NUMBER, "hide": _WHOLE}
 _OF_PLAIN_POINT = {"co": (np.float32, 4)}
 _OF_BEZIER_POINT = {
     "co": _VECTOR,
     "handle_left": _VECTOR,
     "handle_right": _VECTOR,
-    "handle_left_type": _TYPE,
-    "handle_right_type": _TYPE,
+    "handle_left_type": _WHOLE,
+    "handle_right_type": _WHOLE,
 }
 
 
@@ -73,10 +73,8 @@ def reshape(curve: Any, wanted: Mapping[int, Form], count: int) -> list[Any]:
         else:
             spline = _new(curve, wanted[place])
             points.append(points_of(spline))
-            if curve.is_editmode:
-                bulk.scatter(
-                    points[-1:], dict.fromkeys(SELECTION[spline.type], np.ones(len(points[-1]), bool))
-                )
+            if curve.is_editmode or len(wanted) < count:  # it was chosen by being selected
+                _select(spline)
         if place in looks:
             _set(spline, looks[place])
     return points
@@ -102,10 +100,17 @@ def _new(curve: Any, form: Form) -> Any:
     return spline
 
 
+def _select(spline: Any) -> None:
+    points = points_of(spline)
+    bulk.scatter([points], dict.fromkeys(SELECTION[spline.type], np.ones(len(points), int)))
+
+
 def _copy(spline: Any) -> _Copy:
     shape = _OF_BEZIER_POINT if spline.type == "BEZIER" else _OF_PLAIN_POINT
-    described = shape | _OF_ANY_POINT | dict.fromkeys(SELECTION[spline.type], _FLAG)
-    columns = {name: bulk.get(points_of(spline), name, *kind) for name, kind in described.items()}
+    described = shape | _OF_ANY_POINT | dict.fromkeys(SELECTION[spline.type], _WHOLE)
+    columns = {
+        name: bulk.get(points_of(spline), name, dtype, width) for name, (dtype, width) in described.items()
+    }
     return _Copy(spline.type, _values(spline, ("use_cyclic_u", *_KNOTS, "hide")), columns)
 
 

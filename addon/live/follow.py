@@ -18,11 +18,10 @@ from ..properties import choices_of, show_choices
 from ..settings import SIZED, Settings, settings_from
 from ..sources.geometry import Geometry, Reading
 from .edits import snapshot, was_edited
-from .link import Memory, link_of, recall, remember
+from .link import Memory, attach, link_of, recall, remember
 from .track import Track
 
 EDITED = "It was edited by hand"
-NO_SOURCE = "Its source was deleted"
 
 _DRAWINGS = ("GPENCIL", "GREASEPENCIL")
 
@@ -30,7 +29,8 @@ _DRAWINGS = ("GPENCIL", "GREASEPENCIL")
 def start(obj: Any, source: Any, reading: Reading, whole: bool, choices: str, tolerance: float) -> None:
     """Link a curve that has just been made from `reading`, with these choices and this tolerance."""
     link, matrix = link_of(obj.data), np.array(obj.matrix_world)
-    link.source, link.choices, link.sized_tolerance = source, choices, tolerance
+    attach(obj.data, source)
+    link.choices, link.sized_tolerance = choices, tolerance
     show_choices(link)
     inputs = _digest(link, reading.geometry, reading.routes, np.array(source.matrix_world), matrix)
     track = Track.of(reading.geometry, reading.routes)
@@ -44,7 +44,7 @@ def discard_edits(curve: Any) -> None:
 
 def relink(curve: Any, depsgraph: Any) -> None:
     """Follow what making a curve from the source would now read. Raises `Refusal` if that is nothing."""
-    source = source_of(curve)
+    source = _source_of(curve)
     editing = source.mode.startswith("EDIT")
     state = sources.state_of(source, depsgraph, _settings(link_of(curve)).use_modifiers)
     reading = sources.read(source, sources.Scope(selected=editing, after_modifiers=state))
@@ -52,11 +52,15 @@ def relink(curve: Any, depsgraph: Any) -> None:
     remember(curve, replace(recall(curve), track=track, whole=not editing, inputs=""))
 
 
-def source_of(curve: Any) -> Any:
-    """Deleting the source only takes it out of the scene, since the link still holds it."""
+def is_deleted(source: Any) -> bool:
+    """Deleting a source only takes it out of the scene, since the link still holds it."""
+    return source is None or not (source.visible_get() or source.users_collection)  # the first is far quicker
+
+
+def _source_of(curve: Any) -> Any:
     source = link_of(curve).source
-    if source is None or not source.users_collection:
-        raise Refusal(NO_SOURCE)
+    if is_deleted(source):
+        raise Refusal("Its source was deleted")
     return source
 
 
@@ -75,7 +79,7 @@ def follow(curve: Any, depsgraph: Any) -> bool:
 
 
 def _follow(curve: Any, link: Any, depsgraph: Any) -> bool:
-    memory, settings, source = recall(curve), _settings(link), source_of(curve)
+    memory, settings, source = recall(curve), _settings(link), _source_of(curve)
     users = users_of(curve)
     if not users:
         return False

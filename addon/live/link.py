@@ -19,6 +19,7 @@ from .track import Track
 FORMAT = 1
 PROPERTY = "fair_curves_link"
 _MEMORY = "fair_curves_link_memory"
+_DEPENDENCY = "fair_curves_link_dependency"
 
 
 @with_options(changed=lambda link: link.id_data.update_tag())
@@ -55,9 +56,22 @@ def linked_curves() -> list[Any]:
     return [curve for curve in bpy.data.curves if is_linked(curve) and curve.users]
 
 
+def attach(curve: Any, source: Any) -> None:
+    """Blender evaluates a hidden object only if something in sight depends on it. A driver makes it so."""
+    link_of(curve).source = source
+    curve[_DEPENDENCY] = 0.0
+    driver = curve.driver_add(f'["{_DEPENDENCY}"]').driver
+    driver.type = "SUM"  # which runs no Python
+    target = driver.variables.new().targets[0]
+    target.id, target.data_path = source, "dimensions[0]"  # depends on both its shape and its place
+
+
 def unlink(curve: Any) -> None:
     link_of(curve).source = None  # gives back its use of the source
     curve.property_unset(PROPERTY)
+    if _DEPENDENCY in curve:
+        curve.driver_remove(f'["{_DEPENDENCY}"]')
+        del curve[_DEPENDENCY]
     del curve[_MEMORY]
 
 

@@ -7,7 +7,7 @@ from bpy.app import handlers
 from bpy.app.handlers import persistent
 
 from ..guards import is_from_library
-from .follow import follow
+from .follow import follow, is_deleted
 from .link import link_of, linked_curves
 
 _UPDATES = ("depsgraph_update_post", "frame_change_post")
@@ -45,7 +45,7 @@ def _on_update(scene: Any, depsgraph: Any) -> None:
         data = source.data if source else None
         by_source.setdefault(data, []).append(curve)
         # An object that is deleted is not among the updates, but its scene is.
-        orphaned = scene.original in changed and not (source and source.users_collection)
+        orphaned = scene.original in changed and is_deleted(source)
         if curve in changed or (source and (source in changed or data in changed)) or orphaned:
             due.append(curve)
     for curve in due:  # grows, since a linked curve can be the source of another

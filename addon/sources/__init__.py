@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from types import ModuleType
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ..errors import Refusal
+from .deform import has_animated_points
 from .geometry import Geometry, Reading
 from .path import SourcePath
 
@@ -29,10 +30,7 @@ class Scope:
 
 def state_of(obj: Object, depsgraph: Depsgraph, use_modifiers: bool) -> Depsgraph | None:
     """The `after_modifiers` to read with. With no modifiers to leave out, Blender applies the shape keys."""
-    if use_modifiers or obj.modifiers or obj.mode != "OBJECT":
-        return depsgraph if use_modifiers else None
-    moves = getattr(obj.data, "shape_keys", None) or getattr(obj.data, "animation_data", None)
-    return depsgraph if moves and obj.type in ("MESH", "CURVE") else None
+    return depsgraph if use_modifiers or (not obj.modifiers and _is_deformed(obj)) else None
 
 
 def read(obj: Object, scope: Scope) -> Reading:
@@ -43,8 +41,17 @@ def read(obj: Object, scope: Scope) -> Reading:
 
 
 def read_geometry(obj: Object, depsgraph: Depsgraph, use_modifiers: bool) -> Geometry:
-    """The object's vertices and edges as they are now, without looking for paths."""
-    return _reader(obj).read_geometry(obj, state_of(obj, depsgraph, use_modifiers))
+    """The object's vertices and edges on the depsgraph's frame, without looking for paths."""
+    state = state_of(obj, depsgraph, use_modifiers)
+    if state is None and obj.type == "MESH" and _is_deformed(obj):
+        return _reader(obj).read_before_modifiers(obj, depsgraph)
+    return _reader(obj).read_geometry(obj, state)
+
+
+def _is_deformed(obj: Any) -> bool:
+    if obj.type not in ("MESH", "CURVE") or obj.data.is_editmode:
+        return False
+    return bool(obj.data.shape_keys) or has_animated_points(obj.data)
 
 
 def _reader(obj: Object) -> ModuleType:

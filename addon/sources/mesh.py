@@ -27,6 +27,14 @@ def read_geometry(obj: Any, after_modifiers: Any) -> Geometry:
         return _geometry(obj, mesh)
 
 
+def read_before_modifiers(obj: Any, depsgraph: Any) -> Geometry:
+    """A render animates only its own copies of the mesh and its shape keys, so those are read."""
+    geometry, keys = _geometry(obj, obj.data.evaluated_get(depsgraph)), obj.data.shape_keys
+    return (
+        replace(geometry, positions=with_shape_keys(obj, keys.evaluated_get(depsgraph))) if keys else geometry
+    )
+
+
 def read(obj: Any, scope: Scope) -> Reading:
     if scope.selected and scope.after_modifiers:
         obj.data.update_tag()  # selecting alone does not send the new selection through the modifiers
@@ -76,7 +84,7 @@ def _geometry(obj: Any, mesh: Any) -> Geometry:
         tilt=bulk.attribute(mesh, "tilt"),
     )
     if mesh == obj.data and mesh.shape_keys:
-        return replace(geometry, positions=with_shape_keys(obj))
+        return replace(geometry, positions=with_shape_keys(obj, mesh.shape_keys))
     return geometry
 
 

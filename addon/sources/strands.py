@@ -57,7 +57,7 @@ def read_all(obj: Any, after_modifiers: Any) -> tuple[Geometry, Routes, Array]:
     if obj.type == "CURVES":
         parts = [_from_attributes(data, data.curve_offset_data)]
     else:
-        parts = [part for layer in data.layers if (part := _from_layer(obj, layer))]
+        parts = [part for layer in data.layers if (part := _from_layer(obj, layer, after_modifiers))]
     strands = _joined(parts or [_from_strokes([])])
     routes = Routes.of(np.arange(len(strands.positions)), strands.counts, strands.closed)
     geometry = Geometry(strands.positions, routes.edges(), radius=strands.radius, tilt=strands.tilt)
@@ -71,12 +71,14 @@ def _joined(parts: list[_Strands]) -> _Strands:
     return _Strands(*(np.concatenate([getattr(part, f.name) for part in parts]) for f in fields(_Strands)))
 
 
-def _from_layer(obj: Any, layer: Any) -> _Strands | None:
+def _from_layer(obj: Any, layer: Any, after_modifiers: Any) -> _Strands | None:
     """What the layer shows on the current frame, in the object's space."""
     legacy = obj.type == "GPENCIL"
     frame = layer.active_frame if legacy else layer.current_frame()
     if frame is None or _is_hidden(layer):
         return None
+    if legacy and after_modifiers:  # those strokes have been moved into the object's space already
+        return _from_strokes(list(frame.strokes))
     if legacy:
         strands, matrix = _from_strokes(list(frame.strokes)), layer.matrix_layer
     else:
