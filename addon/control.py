@@ -4,7 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..solver.layout import Layout
+from ..solver import Spline
+from ..solver.layout import Layout, positions
+from ..solver.report import by_batch
 from ..solver.vectors import Array
 from .bulk import ALIGNED, FREE
 from .fitting import Fitted
@@ -42,9 +44,7 @@ def control_points(fitted: Fitted, to_local: Array) -> Control:
     rows = np.zeros((layout.size, degree, 3))
     rows[layout.is_span] = segments[:, :-1]
     rows[layout.ends, 0] = segments[np.cumsum(spans)[~closed] - 1, -1]
-    with_ends = np.concatenate([spline.stations for spline in splines])
-    at = np.arange(layout.size) + layout.spread(np.cumsum(closed) - closed)
-    stations, following = with_ends[at], with_ends[at + layout.is_span]
+    stations, following = _stations(splines, layout)
 
     if fitted.settings.output == "BEZIER":
         counts, columns, along = layout.counts, _bezier_columns(rows, layout), stations
@@ -56,6 +56,22 @@ def control_points(fitted: Fitted, to_local: Array) -> Control:
     for name, default in (("radius", 1.0), ("tilt", 0.0)):
         columns[name] = _carried(fitted, name, default, along, counts)
     return Control(fitted.settings.output, degree + 1, counts, columns, layout, rows[:, 0], stations)
+
+
+def _stations(splines: list[Spline], joints: Layout) -> tuple[Array, Array]:
+    """Each joint's station, and that at the end of its segment. Asking spline by spline is far slower."""
+    here, following = np.empty((2, joints.size))
+    for batch, places, indices in by_batch(splines):
+        ends = batch.layout.ahead(batch.stations)
+        ends[batch.layout.last] = batch.end_stations
+        counts = batch.layout.counts[indices]
+        source, target = (
+            np.repeat(first, counts) + positions(counts)
+            for first in (batch.layout.first[indices], joints.first[places])
+        )
+        here[target], following[target] = batch.stations[source], ends[source]
+    here[joints.ends] = following[joints.ends] = following[joints.ends - 1]
+    return here, following
 
 
 def _bezier_columns(rows: Array, layout: Layout) -> dict[str, Array]:

@@ -9,7 +9,8 @@ import numpy as np
 from ..solver import FitError, Spline, fit_many
 from ..solver.layout import Layout
 from ..solver.notes import KINDS, Kind
-from ..solver.report import note_table
+from ..solver.reduction import to_cubics_many
+from ..solver.report import NoteTable, note_table
 from ..solver.vectors import Array, norm
 from .errors import Refusal, counted
 from .handles import given_data
@@ -42,6 +43,7 @@ class Fitted:
     kept: Array  # for each path that was given: whether it is in `paths`
     settings: Settings  # as used: the tolerance is a number or None, and the output BEZIER or NURBS
     deviation: float  # how far turning higher degrees into cubics moved the curve
+    notes: NoteTable  # the solver's own decisions
     warnings: tuple[str, ...]
 
     @property
@@ -73,12 +75,14 @@ def fit_paths(paths: Sequence[SourcePath], settings: Settings) -> Fitted:
         warnings.append(f"Left out {counted(len(paths) - len(usable), 'path')} with all points in one place")
 
     tolerance = _sized_tolerance(usable) if settings.tolerance == SIZED else settings.tolerance or None
-    keywords: dict[str, Any] = {"corners": [path.corners for path in usable]}
-    if settings.keep_tangents or settings.keep_curvatures:
-        if any(path.handles is not None for path in usable):
-            keywords = _from_handles(usable, settings.keep_curvatures)
-        else:
-            warnings.append("The source has no Bézier handles, so there were no directions to keep")
+    keywords: dict[str, Any] = {}
+    keeps = settings.keep_tangents or settings.keep_curvatures
+    if keeps and any(path.handles is not None for path in usable):
+        keywords = _from_handles(usable, settings.keep_curvatures)
+    elif any(path.corners for path in usable):
+        keywords = {"corners": [path.corners for path in usable]}
+    if keeps and "tangents" not in keywords:
+        warnings.append("The source has no Bézier handles, so there were no directions to keep")
     try:
         splines = fit_many(
             [path.points for path in usable],
@@ -93,16 +97,16 @@ def fit_paths(paths: Sequence[SourcePath], settings: Settings) -> Fitted:
     except FitError as error:
         raise Refusal(_explained(error, usable, np.flatnonzero(kept))) from error
 
-    kinds = np.bincount(note_table(splines, measured=False).kind, minlength=len(KINDS))
-    for kind, text in _GAVE_WAY.items():
-        if number := int(kinds[KINDS.index(kind)]):
-            warnings.append(text.format(counted(number, "place")))
     cubic, deviation = splines[0].degree == 3, 0.0
     output = ("BEZIER" if cubic else "NURBS") if settings.output == "AUTO" else settings.output
     if output == "BEZIER" and not cubic:
         splines, deviation = _as_cubics(splines, tolerance)
+    notes = note_table(splines, measured=False)
+    for kind, text in _GAVE_WAY.items():
+        if number := int(np.count_nonzero(notes.kind == KINDS.index(kind))):
+            warnings.append(text.format(counted(number, "place")))
     used = replace(settings, tolerance=tolerance, output=output)
-    return Fitted(usable, splines, kept, used, deviation, tuple(warnings))
+    return Fitted(usable, splines, kept, used, deviation, notes, tuple(warnings))
 
 
 def _joined(paths: Sequence[SourcePath]) -> tuple[Layout, Array]:
@@ -156,8 +160,6 @@ def _from_handles(paths: Sequence[SourcePath], with_curvatures: bool) -> dict[st
 
 
 def _as_cubics(splines: list[Spline], tolerance: float | None) -> tuple[list[Spline], float]:
-    from ..solver.reduction import to_cubics_many
-
     layout = Layout(np.array([len(s.segments) for s in splines]), np.zeros(len(splines), bool))
     segments = np.concatenate([spline.segments for spline in splines])
     reach = _REDUCTION * layout.reduce(np.add, norm((segments[:, -1] - segments[:, 0]).T)) / layout.counts

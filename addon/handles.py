@@ -41,9 +41,9 @@ def given_data(layout: Layout, points: Array, handles: Array, noise: Array) -> t
     tangents = unit(np.where(has_out, right, 0) - np.where(has_in, left, 0))
 
     total = np.zeros_like(here)
-    sides = ((has_out, right, layout.ahead(here + left), 1), (has_in, left, layout.behind(here + right), -1))
-    for present, handle, far_handle, sign in sides:
-        bend = sign * cross(tangents, far_handle - here)
+    sides = ((has_out, right, layout.ahead(here + left)), (has_in, left, layout.behind(here + right)))
+    for present, handle, far_handle in sides:
+        bend = cross(tangents, far_handle - here)
         total[:, present] += 2 / 3 * bend[:, present] / dot(handle, handle)[present]
     curvatures = total / np.maximum(has_in.astype(int) + has_out, 1)
     known = (has_in | has_out) & ~kinks

@@ -7,7 +7,8 @@ import bpy
 import numpy as np
 from mathutils import Matrix
 
-from ..solver.vectors import Array
+from ..solver.intake import FLOAT32_NOISE
+from ..solver.vectors import Array, cross, norm
 from . import bulk
 from .control import Control, control_points
 from .errors import Refusal
@@ -57,10 +58,16 @@ def rewrite(curve: Any, fitted: Fitted, matrix_world: Any, places: Sequence[int]
 
 
 def inverse(matrix_world: Any) -> Array:
+    """By cofactors: mathutils has only float32, and LAPACK can take milliseconds to wake its threads."""
     matrix = np.array(matrix_world, float)
-    if not np.isfinite(matrix).all() or np.linalg.matrix_rank(matrix[:3, :3]) < 3:
+    axes = matrix[:3, :3]
+    cofactors = cross(axes[:, [1, 2, 0]], axes[:, [2, 0, 1]]).T
+    volume = cofactors[0] @ axes[:, 0]
+    if not (np.isfinite(matrix).all() and abs(volume) > FLOAT32_NOISE * norm(axes).prod()):
         raise Refusal("The curve's scale is zero along an axis")
-    return np.linalg.inv(matrix)
+    undone = np.eye(4)
+    undone[:3, :3], undone[:3, 3] = cofactors / volume, -cofactors @ matrix[:3, 3] / volume
+    return undone
 
 
 def _forms(control: Control) -> list[Form]:

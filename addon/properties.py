@@ -116,6 +116,7 @@ def _properties(declared: Option, changed: Callable[[Any], None] | None) -> Iter
         yield name, BoolProperty(default=declared.default, **common(name))
     else:
         limits = {key: at for key, at in (("min", declared.low), ("max", declared.high)) if at is not None}
+        limits |= dict(zip(("soft_min", "soft_max"), declared.usual or (), strict=False))
         display = {"precision": 3, "step": 1} | limits | _DISPLAY.get(name, {})
         yield name, FloatProperty(default=_starting_value(declared), **display, **common(name))
         if declared.optional:  # second, so that it has the last word in a call that Blender wrote out
@@ -127,8 +128,8 @@ def _starting_value(declared: Option) -> float:
     """What a number is when it is first switched on. Zero stands for one that is sized to the paths."""
     if declared.default is not None:
         return declared.default
-    middle = 1.0 if declared.low is None or declared.high is None else (declared.low + declared.high) / 2
-    value = _FROM_PRESETS.get(declared.name, middle)
+    low, high = declared.usual or (declared.low, declared.high)
+    value = _FROM_PRESETS.get(declared.name, 1.0 if low is None or high is None else (low + high) / 2)
     return 0.0 if value == SIZED else value
 
 

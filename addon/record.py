@@ -11,7 +11,6 @@ from typing import Any, Self
 import numpy as np
 
 from ..solver.notes import KINDS
-from ..solver.report import note_table
 from ..solver.vectors import Array
 from .control import Control
 from .errors import Refusal, check_format
@@ -53,7 +52,7 @@ class Record:
             control.joints,
             control.stations,
             np.full(len(fitted.paths), fitted.settings.tolerance is not None),
-            *note_table(fitted.splines, measured=False),
+            *fitted.notes,
         )
 
     def __len__(self) -> int:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, fields, replace
 from typing import TYPE_CHECKING, Any
 
+import bpy
 import numpy as np
 from mathutils import Matrix
 
@@ -74,7 +75,7 @@ def _joined(parts: list[_Strands]) -> _Strands:
 def _from_layer(obj: Any, layer: Any, after_modifiers: Any) -> _Strands | None:
     """What the layer shows on the current frame, in the object's space."""
     legacy = obj.type == "GPENCIL"
-    frame = layer.active_frame if legacy else layer.current_frame()
+    frame = _legacy_frame(layer, after_modifiers) if legacy else layer.current_frame()
     if frame is None or _is_hidden(layer):
         return None
     if legacy and after_modifiers:  # those strokes have been moved into the object's space already
@@ -92,6 +93,15 @@ def _from_layer(obj: Any, layer: Any, after_modifiers: Any) -> _Strands | None:
     matrix = np.array(matrix)
     handles = strands.handles @ matrix[:3, :3].T
     return replace(strands, positions=transformed(strands.positions, matrix), handles=handles)
+
+
+def _legacy_frame(layer: Any, after_modifiers: Any) -> Any:
+    """A render moves on the active frame of its own copy alone, so the original's is found by number."""
+    if after_modifiers or layer.lock_frame:
+        return layer.active_frame
+    scene: Any = bpy.context.scene
+    begun = (frame for frame in layer.frames if frame.frame_number <= scene.frame_current)
+    return max(begun, key=lambda frame: frame.frame_number, default=None)
 
 
 def _is_hidden(node: Any) -> bool:

@@ -1,5 +1,8 @@
 """Make Fair Curve: what it makes, where it puts it, and when it refuses."""
 
+from itertools import groupby
+from types import SimpleNamespace
+
 import bpy
 import numpy as np
 import pytest
@@ -193,3 +196,23 @@ def test_it_is_in_the_menus(extension):
     ):
         entries = getattr(bpy.types, f"VIEW3D_MT_{name}")._dyn_ui_initialize()
         assert f"{extension.__name__}.addon.panels" in [entry.__module__ for entry in entries]
+
+
+def test_the_progress_cursor_is_shown_and_put_away_even_after_a_refusal(installed, monkeypatch):
+    operating, calls = installed("addon.operating"), []
+    progress = operating._progress
+
+    class Watched:
+        """Passes each call on to the real window manager."""
+
+        def __getattr__(self, name):
+            calls.append(name)
+            return getattr(bpy.context.window_manager, name)
+
+    watched = SimpleNamespace(window_manager=Watched())
+    monkeypatch.setattr(operating, "_progress", lambda _, steps: progress(watched, steps))
+    wire(HELIX)
+    make()
+    mesh([])
+    refused(bpy.ops.fair_curves.make, "No vertices")
+    assert [name for name, _ in groupby(calls)] == ["progress_begin", "progress_update", "progress_end"] * 2

@@ -153,30 +153,46 @@ def test_it_follows_over_frames(scene, animated):
         assert_close(column(made.data.splines[0], "co"), path)
 
 
+@pytest.fixture
+def render(scene, tmp_path):
+    """Renders frames 1 and 11, and gives a curve's control points as the render engine saw them."""
+
+    def render(obj):
+        seen = []
+
+        class Witness(bpy.types.RenderEngine):
+            bl_idname = bl_label = "Witness"
+
+            def render(self, depsgraph):
+                drawn = obj.evaluated_get(depsgraph).to_mesh().vertices
+                seen.append(np.array([each.co for each in drawn])[:: obj.data.resolution_u])
+
+        scene.camera = add("Camera", bpy.data.cameras.new("Camera"))
+        scene.frame_end, scene.frame_step, scene.render.resolution_percentage = 11, 10, 1
+        scene.render.filepath = str(tmp_path / "frame")
+        bpy.utils.register_class(Witness)
+        try:
+            scene.render.engine = "Witness"
+            bpy.ops.render.render(animation=True)
+        finally:
+            bpy.utils.unregister_class(Witness)
+        return seen
+
+    return render
+
+
 @pytest.mark.parametrize("hidden", [False, True])
-def test_a_render_sees_it_follow(scene, animated, tmp_path, hidden):
+def test_a_render_sees_it_follow(scene, animated, render, hidden):
     source, made, last = animated
-    source.hide_render, seen = hidden, {}
-
-    class Witness(bpy.types.RenderEngine):
-        bl_idname = bl_label = "Witness"
-
-        def render(self, depsgraph):
-            shown = made.evaluated_get(depsgraph)
-            seen[depsgraph.scene.frame_current] = np.array([each.co for each in shown.to_mesh().vertices])
-
-    scene.camera = add("Camera", bpy.data.cameras.new("Camera"))
-    scene.frame_end, scene.frame_step, scene.render.resolution_percentage = 11, 10, 1
-    scene.render.filepath = str(tmp_path / "frame")
-    bpy.utils.register_class(Witness)
-    try:
-        scene.render.engine = "Witness"
-        bpy.ops.render.render(animation=True)
-    finally:
-        bpy.utils.unregister_class(Witness)
-    assert_close(seen[1][::12], HELIX)
-    assert_close(seen[11][::12], last)
+    source.hide_render = hidden
+    assert_close(render(made), [HELIX, last])
     assert scene.render.use_lock_interface
+
+
+@pytest.mark.parametrize("use_modifiers", [False, True])
+def test_a_render_sees_it_follow_grease_pencil(render, use_modifiers):
+    draw(pencil(HELIX).data.layers[0], 5, LIFTED)
+    assert_close(render(make(live=True, use_modifiers=use_modifiers)), [HELIX, LIFTED])
 
 
 @pytest.mark.parametrize("how", ["eye", "monitor"])
@@ -197,6 +213,26 @@ def test_curves_and_hair_are_followed_with_their_radius():
     assert_close(joints(from_poly), LIFTED)
     assert from_poly.data.splines[0].bezier_points[3].radius == 2
     assert_close(joints(from_hair), LIFTED)
+
+
+def test_a_curve_is_followed_while_it_is_edited():
+    source, made = curve(HELIX), make(live=True)
+    choose(source).data.splines[0].bezier_points[3].select_control_point = True
+    bpy.ops.object.mode_set(mode="EDIT")
+    bpy.ops.transform.translate(value=LIFT)
+    assert_close(joints(made), LIFTED)
+
+
+def test_it_survives_being_appended(pair, tmp_path):
+    bpy.ops.wm.save_as_mainfile(filepath=(file := str(tmp_path / "linked.blend")))
+    bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
+    bpy.ops.wm.append(directory=f"{file}/Object", files=[{"name": "Path"}, {"name": "Path Curve"}])
+    if bpy.app.version < (4, 3):  # tells no handler, so the link wakes at the next undo, or in the sidebar
+        bpy.ops.ed.undo_push()
+        bpy.ops.ed.undo_push()
+        bpy.ops.ed.undo()
+    lift(bpy.data.objects["Path"])
+    assert_close(joints(bpy.data.objects["Path Curve"]), LIFTED)
 
 
 def test_grease_pencil_is_followed_from_drawing_to_drawing(scene):
