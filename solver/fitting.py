@@ -5,6 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
+
+from .approximation import approximate
 from .errors import FitError
 from .intake import Request, read_request
 from .interpolation import interpolate
@@ -78,10 +81,21 @@ def fit_many(
         paths, closed, tangents, curvatures, corners, corner_angle, straight_ratio, tolerance, noise
     )
     _check_scheme(request, scheme)
-    return splines_of(interpolate(request, scheme))
+    loose = ~np.isnan(request.tolerance)
+    if not loose.any():
+        return splines_of(interpolate(request, scheme))
+    approximated = iter(splines_of(approximate(request.select(loose), scheme)))
+    interpolated = iter(() if loose.all() else splines_of(interpolate(request.select(~loose), scheme)))
+    return [next(approximated if flag else interpolated) for flag in loose]
 
 
 def _check_scheme(request: Request, scheme: Scheme) -> None:
-    if request.paths.curvatures is not None and not scheme.takes_curvatures:
+    paths, loose = request.paths, ~np.isnan(request.tolerance)
+    if paths.curvatures is not None and not scheme.takes_curvatures:
         raise FitError("curvatures", f"{type(scheme).__name__} cannot use them; GC2 can")
     scheme.check_counts(request.counts, request.spans)
+    if loose.any():
+        rule = "cannot be used with a tolerance, as the curve then has no joint at each point"
+        paths.refuse(paths.has_tangent & paths.layout.spread(loose), "tangents", rule)
+        for name in scheme.varying():
+            raise FitError(name, f"one value per point or span {rule}", path=int(loose.argmax()))

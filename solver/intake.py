@@ -38,6 +38,33 @@ class Request:
     spans: Array  # and of the spans between those
     merged: tuple[Array, Array]  # the path and the index of each doubled point
 
+    def select(self, chosen: Array) -> Request:
+        """The masked paths alone."""
+        if chosen.all():
+            return self
+        slots = np.flatnonzero(self.paths.layout.spread(chosen))
+        path, vertex = self.merged
+        return Request(
+            self.paths.take(slots, self.paths.layout.select(slots)),
+            self.corners[slots],
+            self.corner_angle[chosen],
+            self.straight_ratio[chosen],
+            self.tolerance[chosen],
+            self.counts[chosen],
+            self.spans[chosen],
+            ((np.cumsum(chosen) - 1)[path[chosen[path]]], vertex[chosen[path]]),
+        )
+
+    def stations(self, slots: Array, shares: Array | None) -> tuple[Array, Array]:
+        """Places along the edges at `slots`, in the caller's vertex indices; and where each path ends."""
+        layout, vertex = self.paths.layout, self.paths.vertex.astype(float)
+        ends = np.where(layout.closed, self.spans, vertex[layout.last])
+        if shares is None:
+            return vertex[slots], ends
+        following = layout.ahead(vertex)
+        following[layout.last] = ends
+        return vertex[slots] + shares * (following - vertex)[slots], ends
+
 
 def read_request(
     paths: Any,

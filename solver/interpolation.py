@@ -9,7 +9,7 @@ from .batch import Batch
 from .intake import FLOAT64_NOISE, Request
 from .layout import Layout
 from .notes import Kind, found, moved
-from .outline import Pieces, cut_into_pieces, sharp_vertices, straight_edges
+from .outline import Pieces, cut_into_pieces, sharp_vertices, straight_edges, stubs
 from .polyline import Polyline
 from .schemes.base import Chain, Scheme
 from .vectors import Array, pick
@@ -18,6 +18,7 @@ from .vectors import Array, pick
 def interpolate(request: Request, scheme: Scheme) -> Batch:
     paths = request.paths
     corners = request.corners | sharp_vertices(paths, request.corner_angle)
+    corners |= stubs(paths, corners, request.corner_angle, request.straight_ratio)
     edges = straight_edges(paths, corners, request.straight_ratio)
     pieces = cut_into_pieces(paths, corners, edges, scheme.keeps_straights)
     chain = in_path_order(scheme.build(pieces), pieces)
@@ -29,12 +30,7 @@ def interpolate(request: Request, scheme: Scheme) -> Batch:
         f"{type(scheme).__name__} has no finite curve for the span from here",
     )
     curves = Layout(np.bincount(layout.path[slots]), layout.closed)
-    end_stations = np.where(layout.closed, request.spans, paths.vertex[layout.last]).astype(float)
-    stations = paths.vertex[slots].astype(float)
-    if chain.start is not None:
-        following = layout.ahead(paths.vertex).astype(float)
-        following[layout.last] = end_stations
-        stations += chain.start * (following[slots] - stations)
+    stations, end_stations = request.stations(slots, chain.start)
     return Batch(
         bezier.as_segments(chain.control),
         curves,

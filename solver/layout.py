@@ -78,6 +78,18 @@ class Layout:
         """One value per path, such as the sum by `np.add`."""
         return operation.reduceat(values, self.first, axis=-1)
 
+    def before(self, shares: Array) -> Array:
+        """For shares that add up to one in each path, the sum of those before each slot."""
+        restarted = shares.copy()
+        restarted[self.last] -= 1  # so that the running sum, and its rounding, stay small
+        total = np.cumsum(restarted) - restarted
+        return np.maximum(total - self.spread(total[self.first]), 0)
+
+    def argmax(self, values: Array) -> Array:
+        """The slot of each path's largest value; the last, if several tie."""
+        largest = values == self.spread(self.reduce(np.maximum, values))
+        return self.reduce(np.maximum, np.arange(self.size) * largest)
+
     def keep(self, mask: Array) -> Layout:
         """The layout of the masked slots alone. Paths that lose every slot drop out."""
         counts = np.add.reduceat(mask, self.first, dtype=np.intp)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -16,6 +17,8 @@ from .vectors import Array, cross, dot, norm, pick, unit
 DOUBLES_BACK = 9e-5
 # An angle or a ratio must pass its limit by this share, so that rounding does not decide a tie.
 TIE = 1e-6
+# An arc leaves along an edge when the turn between them is its own half-turn, to within this share of it.
+TANGENTIAL = 0.5
 
 
 @dataclass(frozen=True)
@@ -42,16 +45,38 @@ def sharp_vertices(paths: Polyline, corner_angle: Array) -> Array:
     return sharp & ~paths.has_tangent & ~paths.layout.is_end
 
 
+def stubs(paths: Polyline, corners: Array, corner_angle: Array, straight_ratio: Array) -> Array:
+    """Vertices at which a long edge meets a stub that ends in a corner. Half the angle makes these corners too."""
+    layout = paths.layout
+    if np.isnan(straight_ratio + corner_angle).all():
+        return np.zeros(layout.size, bool)
+    ratio = layout.spread(straight_ratio) ** 2 * (1 + TIE)
+    stub = layout.behind(corners) & (paths.chords > ratio * paths.chords_in)
+    stub |= layout.ahead(corners) & (paths.chords_in > ratio * paths.chords)
+    return stub & sharp_vertices(paths, corner_angle / 2)
+
+
 def straight_edges(paths: Polyline, corners: Array, straight_ratio: Array) -> Array:
-    """Edges that have, at each end, a corner or a neighbour more than `straight_ratio` times shorter."""
+    """Edges that have, at each end, a corner or a neighbour more than `straight_ratio` times shorter.
+
+    A lone vertex between two corners is too little to describe a curve, and counts as a corner. And an edge
+    from a corner is straight if the shorter edges that follow it are an arc that leaves along it.
+    """
     layout = paths.layout
     if np.isnan(straight_ratio).all():
         return np.zeros(layout.size, bool)
     ratio = layout.spread(straight_ratio) * (1 + TIE)
-    stops, free = corners | layout.is_end, ~paths.has_tangent
-    starts = free & (stops | (paths.chords > ratio * paths.chords_in))
-    ends = free & (stops | (paths.chords_in > ratio * paths.chords))
-    return starts & layout.ahead(ends) & layout.is_span & ~np.isnan(ratio)
+    stops = corners | layout.is_end | (layout.ahead(corners) & layout.behind(corners))
+    turn = paths.along - paths.along_in
+
+    def ends(own: Array, other: Array, back: Callable[[Array], Array], on: Callable[[Array], Array]) -> Array:
+        arc = on(turn) * (other / (other + on(other)))
+        tangential = (norm(turn - arc) < TANGENTIAL * norm(arc)) & ~on(stops) & back(corners)
+        return ~paths.has_tangent & (stops | (own > ratio * other) | (tangential & (own > other * (1 + TIE))))
+
+    starts = ends(paths.chords, paths.chords_in, layout.ahead, layout.behind)
+    stop = ends(paths.chords_in, paths.chords, layout.behind, layout.ahead)
+    return starts & layout.ahead(stop) & layout.is_span & ~np.isnan(ratio)
 
 
 def cut_into_pieces(paths: Polyline, corners: Array, edges: Array, keep_straights: bool) -> Pieces:

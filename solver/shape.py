@@ -137,6 +137,4 @@ def _within_plane(paths: Polyline, slots: Array, runs: Layout) -> Array:
 
 
 def _longest(vectors: Array, runs: Layout) -> Array:
-    lengths = norm(vectors)
-    longest = lengths == runs.spread(runs.reduce(np.maximum, lengths))
-    return pick(vectors, runs.reduce(np.maximum, np.arange(runs.size) * longest))
+    return pick(vectors, runs.argmax(norm(vectors)))

@@ -42,6 +42,11 @@ class Scheme:
         """Whether runs of collinear points are made exactly straight without being asked."""
         return True
 
+    @property
+    def is_least_squares(self) -> bool:
+        """Whether a fit within a tolerance is this scheme's curve as it stands, and need not be interpolated."""
+        return False
+
     def varying(self) -> dict[str, tuple[Any, str]]:
         """The options given one value per "vertex" or per "span", by name."""
         return {}

@@ -22,6 +22,10 @@ class Fair(Scheme):
     def keeps_straights(self) -> bool:
         return self.preserve_shape
 
+    @property
+    def is_least_squares(self) -> bool:
+        return self.slack == 1
+
     def build(self, pieces: Pieces) -> Chain:
         faired = fair(pieces, self.slack, self.preserve_shape)
         return Chain(faired.cubics(pieces), pieces.paths.layout.spans, faired.findings)

@@ -1,0 +1,76 @@
+"""Finds the corners of a noisy path, by looking past the noise."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..outline import sharp_vertices
+from ..polyline import Polyline
+from ..vectors import Array, across, angle, norm, pick, unit
+from .track import Track
+
+# A path that turns by more than this, in radians, doubles back, and gets a corner whatever the caller's
+# angle.
+REVERSAL = 2.95
+# Legs this many times the noise long, over the angle, show their directions well enough; likewise the
+# tolerance.
+NOISE_LEGS, TOLERANCE_LEGS = 24.0, 3.0
+# Angles above this need no shorter legs than it does.
+WIDE = 1.2
+# A corner has made this share of the turn that legs twice as long see. An arc has made half.
+CONCENTRATED = 0.72
+# Points averaged for each end of a leg.
+AVERAGED = 6
+
+
+def noisy_corners(paths: Polyline, tolerance: Array, corner_angle: Array) -> Array:
+    """Masks the vertices at which the path itself turns by more than its `corner_angle`."""
+    layout, track = paths.layout, Track(paths, tolerance)
+    limit = np.fmin(corner_angle, REVERSAL)
+    noise = _noise(paths, tolerance)
+    legs = np.maximum(NOISE_LEGS * noise, TOLERANCE_LEGS * tolerance) / np.clip(limit, 0.2, WIDE)
+    reach = np.minimum(legs / track.lengths, 0.1)
+
+    # A first look, with one point for each end of a leg. The turn seen from the vertex peaks at a corner.
+    path, places = layout.path, track.places
+    before, after = (track.at(path, places + side * reach[path]) for side in (-1, 1))
+    peak = angle(paths.points - before, after - paths.points)
+    inside = layout.closed[path] | (np.minimum(places, 1 - places) > reach[path] / 2)
+    slots = np.flatnonzero(inside & (peak > 0.8 * limit[path]))
+    slots = _peaks(track, slots, reach, peak)
+    path = path[slots]
+
+    def mean(side: int, start: float, stop: float) -> Array:
+        offsets = side * (start + (stop - start) * (np.arange(AVERAGED) + 0.5) / AVERAGED)
+        return sum(track.at(path, places[slots] + offset * reach[path]) for offset in offsets) / AVERAGED
+
+    near, far, beyond = ([mean(side, *window) for side in (-1, 1)] for window in ((0, 0.5), (0.5, 1), (1, 2)))
+    turn = angle(near[0] - far[0], far[1] - near[1])
+    wider = angle((near[0] + far[0]) / 2 - beyond[0], beyond[1] - (near[1] + far[1]) / 2)
+    # Both legs must aim at the vertex, as those of a rounded corner do not.
+    point = pick(paths.points, slots)
+    miss = np.maximum(*(norm(across(point - a, unit(a - b))) for a, b in zip(near, far, strict=True)))
+    sharp = (turn > limit[path]) & (turn > CONCENTRATED * wider) & (miss < 1.2 * tolerance[path])
+
+    doubt = 2 * layout.spread(tolerance) * (1 / paths.chords + 1 / paths.chords_in)
+    plain = sharp_vertices(paths, corner_angle) & (doubt < np.minimum(limit, WIDE)[layout.path] / 2)
+    return layout.mask(slots[sharp]) | plain
+
+
+def _noise(paths: Polyline, tolerance: Array) -> Array:
+    """About the standard deviation of each path's noise. A jump far beyond the tolerance is a feature."""
+    layout = paths.layout
+    offset = across(paths.steps, unit(paths.steps + layout.behind(paths.steps)))
+    rough = norm(offset - (layout.ahead(offset) + layout.behind(offset)) / 2) / 1.6
+    return layout.reduce(np.add, rough * (rough < 1.5 * layout.spread(tolerance))) / layout.counts
+
+
+def _peaks(track: Track, slots: Array, reach: Array, height: Array) -> Array:
+    """The highest of each cluster of slots."""
+    if not len(slots):
+        return slots
+    layout = track.paths.layout
+    places, chosen = track.places[slots], layout.select(slots)
+    gaps = (places - chosen.behind(places)) % 1
+    order, clusters = chosen.cut(np.arange(len(slots)), gaps > reach[layout.path[slots]] / 2)
+    return slots[order[clusters.argmax(height[slots[order]])]]

@@ -1,0 +1,86 @@
+"""Lets any scheme interpolate the joints of a guide, and divides its spans until they stay near enough."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .. import bezier
+from ..blocks import SAMPLED_BLOCK, in_blocks
+from ..layout import Layout
+from ..notes import Kind, found, moved
+from ..outline import Pieces
+from ..polyline import Polyline
+from ..schemes.base import Chain, Scheme
+from ..vectors import TINY, Array, dot, norm, pick, unit
+from .guide import Guide
+
+HALVINGS = 12
+# A span is halved unseen while a tangent is further than this (a cosine) from its chord.
+STEEP = 0.4
+SAMPLES = (np.arange(12) + 0.5) / 12
+# The distance between samples can exceed that at them by a few percent.
+BETWEEN = 1.05
+PROJECTIONS = 3
+
+
+def follow(guide: Guide, pieces: Pieces, scheme: Scheme, tolerance: Array) -> tuple[Guide, Chain]:
+    """The divided guide, with errors that count the scheme's own; and the chain, whose spans are its segments."""
+    for _ in range(HALVINGS):
+        legs, chord = np.diff(guide.control, axis=0), unit(guide.control[3] - guide.control[0])
+        steep = np.minimum(dot(unit(legs[0]), chord), dot(unit(legs[2]), chord)) < STEEP
+        if not steep.any():
+            break
+        guide = _halved(guide, steep)
+
+    number = 0
+    while True:
+        chain = _build(guide, pieces, scheme)
+        error = guide.error + _gaps(chain, guide)
+        far = ~(error <= tolerance[pieces.paths.layout.path[guide.position.astype(int)]])
+        if not far.any() or number == HALVINGS:
+            capped = found(Kind.ITERATION_CAP, far, f"beyond the tolerance after {HALVINGS} halvings")
+            return guide._replace(error=error), chain._replace(findings=[*chain.findings, capped])
+        guide, number = _halved(guide, far), number + 1
+
+
+def _halved(guide: Guide, mask: Array) -> Guide:
+    return guide.cut(np.flatnonzero(mask), 0.5, (guide.position + guide.end)[mask] / 2)
+
+
+def _build(guide: Guide, pieces: Pieces, scheme: Scheme) -> Chain:
+    curves, control, paths = guide.layout(pieces), guide.control, pieces.paths
+    layout = Layout(curves.counts + ~curves.closed, curves.closed)
+    segment = np.insert(np.arange(curves.size), curves.ends + 1, curves.ends)
+    slots = guide.position.astype(int)[segment]
+
+    def at_joints(start: Array, end: Array) -> Array:
+        return np.where(layout.is_span, pick(start, segment), pick(end, segment))
+
+    tangents = unit(at_joints(control[1] - control[0], control[3] - control[2]))
+    curvatures = at_joints(*bezier.end_curvatures(control)) if scheme.takes_curvatures else None
+    points = at_joints(control[0], control[3])
+    joints = Polyline(
+        layout, points, paths.noise[slots], paths.owner[slots], paths.vertex[slots], tangents, curvatures
+    )
+    straight = pieces.straight[slots] & layout.is_span
+    chain = scheme.build(Pieces(joints, slots, straight, np.ones(layout.size, bool), tangents))
+    return chain._replace(span=segment[chain.span], findings=moved(chain.findings, segment))
+
+
+def _gaps(chain: Chain, guide: Guide) -> Array:
+    """The largest distance from the chain to each segment of the guide."""
+    low = np.zeros(len(chain.span)) if chain.start is None else chain.start
+    high = np.where(np.diff(chain.span, append=-1) == 0, np.roll(low, -1), 1)
+
+    def measure(control: Array, target: Array, low: Array, high: Array) -> Array:
+        points, target = bezier.sample(control - target[0], SAMPLES), target - target[0]
+        t, velocity = low + SAMPLES[:, None] * (high - low), bezier.derivative(target)
+        for _ in range(PROJECTIONS):
+            heading = bezier.value(velocity, t)
+            t = np.clip(
+                t + dot(points - bezier.value(target, t), heading) / (dot(heading, heading) + TINY), 0, 1
+            )
+        return norm(points - bezier.value(target, t)).max(axis=0)
+
+    gaps = in_blocks(measure, chain.control, pick(guide.control, chain.span), low, high, block=SAMPLED_BLOCK)
+    return BETWEEN * np.maximum.reduceat(gaps, np.flatnonzero(np.diff(chain.span, prepend=-1)))

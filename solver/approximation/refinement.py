@@ -1,0 +1,153 @@
+"""Adds and moves knots until least-squares B-splines pass near enough to every sample.
+
+Each round works only where the last one failed. Before a place gets another knot, its samples slide along
+the curve to their feet, and those that are too far gain weight, so that one outlier causes no wiggle.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..blocks import in_blocks
+from ..outline import Pieces
+from ..vectors import Array, dot, norm, pick
+from .feet import Curve, slide
+from .knots import Knots
+from .samples import Samples
+from .squares import Equations
+
+# After the first of these rounds, samples no longer slide where the fit fails, and each span there is halved.
+# After the second, or with this many knots for each sample, a piece is given up.
+PATIENCE, ROUNDS, CROWDED = 20, 44, 4
+# Places along a piece resolve no tolerance finer than this share of its length.
+FINEST = 1e-10
+# Fits on one set of knots. A span that misses by more than this many tolerances gets only the first.
+TRIES, FAR = 4, 4.0
+# A cubic's error goes with the fourth power of its length. A round aims for this multiple of the tolerance,
+# as weights do the rest, and changes the number of knots in a place by no more than these factors.
+AIM, GROWTH = 1.6, (0.6, 3.0)
+# A sample beyond this share of the tolerance gains weight, by at most this factor at a time.
+STRAINED, HEAVIER = 0.9, 2.5
+# Its weight stays below this share of the samples in its span, within these limits. More makes the fit lurch.
+HEAVIEST, HEAVIEST_LIMITS = 0.25, (6.0, 40.0)
+# Steps toward each point's foot on the finished curve, for the report.
+POLISH = 2
+
+
+class Refinement:
+    """One B-spline for each piece: its `knots`, its `control` points, and the `feet` of the samples on it."""
+
+    def __init__(self, pieces: Pieces, samples: Samples) -> None:
+        self.samples, self.pieces = samples, pieces
+        paths, is_open = pieces.paths, ~pieces.paths.layout.closed
+        self.knots = Knots.fewest(paths.layout.closed)
+        self.control = np.zeros((3, self.knots.layout.size))
+        ends = pick(paths.points, paths.layout.ends) - samples.origins[:, is_open]
+        self.control[:, self.knots.layout.ends] = ends / samples.lengths[is_open]
+        self.feet = samples.home.copy()
+        self._places = samples.home.copy()  # the parameters at which the samples pull
+        self._weights = np.ones(len(self.feet))
+        self._distances = np.zeros(len(self.feet))
+        self._error = np.zeros(self.knots.layout.size)  # of each span, as a share of what is allowed
+
+    def run(self) -> Array:
+        """Masks the pieces on which it gave up."""
+        most = (CROWDED * np.bincount(self.samples.piece) + 8) * (self.samples.tolerance >= FINEST)
+        changed, number = self.knots.is_span, 0
+        while True:
+            layout = self.knots.layout
+            hopeful = layout.spread(layout.counts < most)
+            for _ in range(TRIES):
+                self._fit(changed, sliding=number < PATIENCE)
+                changed = hopeful & (self._error > 1) & ~self.knots.widened(self._error > FAR, 2)
+                if not changed.any():
+                    break
+            failing = self._error > 1
+            if number == ROUNDS or not (failing & hopeful).any():
+                return layout.reduce(np.logical_or, failing)
+            changed, number = self._move_knots(failing & hopeful, number), number + 1
+
+    def distances(self, own: Array) -> Array:
+        """From the given samples to the finished curve."""
+        knots, places, least = self.knots, self.feet[own], self._distances[own]
+        curve = Curve(knots, self.control, np.flatnonzero(knots.is_span))
+        for _ in range(POLISH):
+            spans = knots.span_at(places)
+            t = (places - knots.starts[spans]) / knots.steps[spans]
+            places, distances = in_blocks(curve.toward_feet, spans, t, pick(self.samples.points, own))
+            least = np.minimum(least, distances)
+        return least
+
+    def _move_knots(self, failing: Array, number: int) -> Array:
+        """Masks the new spans that differ from the old."""
+        knots = self.knots
+        moving = refitted = knots.widened(failing, 1)
+        demand = np.clip((self._error / AIM) ** 0.25, *GROWTH)
+        if number >= PATIENCE - 1:
+            # Samples that slid together cannot be told apart by any knot, so they go home.
+            spans = np.flatnonzero(refitted)
+            own, counts, t = knots.gather(spans, self._places)
+            start, end = (
+                np.repeat(~(failing | beside(failing))[spans], counts)
+                for beside in (knots.layout.behind, knots.layout.ahead)
+            )
+            home = self.samples.home[own]
+            slide(self._places, own, home + ((1 - t) * start + t * end) * (self._places[own] - home))
+            moving, demand = failing, np.full(len(failing), 2.0)
+        ends = pick(self.control, knots.layout.ends)
+        self.knots, old = knots.respread(moving, demand, extra=failing & (number % 2 == 1))
+        self.control, self._error = pick(self.control, old), self._error[old]
+        self.control[:, self.knots.layout.ends] = ends
+        return refitted[old]
+
+    def _fit(self, changed: Array, sliding: bool) -> None:
+        """Fits the control points that shape the changed spans or their neighbours, and measures again."""
+        knots, samples, layout = self.knots, self.samples, self.knots.layout
+        free = layout.mask(knots.controls[:, knots.widened(changed, 1)].ravel())
+        free[layout.starts] = free[layout.ends] = False
+        spans = np.flatnonzero(free[knots.controls].any(axis=0) & knots.is_span)
+        own, counts, t = knots.gather(spans, self._places)
+        firsts, tolerance = np.cumsum(counts) - counts, samples.tolerance[layout.path[spans]]
+        points, allowed = pick(samples.points, own), samples.allowed[own]
+
+        weights = self._weights[own] * (np.repeat(tolerance, counts) / allowed) ** 2
+        equations = Equations(knots, spans, firsts, t, points, weights, tolerance)
+        equations.solve(self.control, free)
+        pinned = self._pin(free)
+        if pinned.any():
+            equations.solve(self.control, free & ~pinned)
+
+        curve = Curve(knots, self.control, spans)
+        feet, distances = in_blocks(curve.toward_feet, np.repeat(spans, counts), t, points)
+        # A closed curve starts beside its first point, which therefore cannot slide.
+        opening = np.flatnonzero(layout.mask(layout.first)[spans] & (counts > 0))
+        feet[firsts[opening]] = knots.starts[spans[opening]]
+        distances[firsts[opening]] = norm(points[:, firsts[opening]] - curve.cubics[0][:, spans[opening]])
+        self._distances[own] = distances
+        slide(self.feet, own, feet)
+
+        misses, error = distances / allowed, curve.strays(spans, samples, self.feet)
+        filled = np.flatnonzero(counts)
+        error[filled] = np.maximum(error[filled], np.maximum.reduceat(misses, firsts[filled]))
+        self._error[spans] = error
+        close = np.repeat(error < FAR, counts)
+        heaviest = np.repeat(np.clip(HEAVIEST * counts, *HEAVIEST_LIMITS), counts)
+        gain = np.clip((misses / STRAINED) ** 3, 0.7, HEAVIER)
+        self._weights[own] = np.where(close, np.clip(self._weights[own] * gain, 1, heaviest), 1)
+        if sliding:
+            slide(self._places, own, np.where(close, feet, self._places[own]))
+
+    def _pin(self, free: Array) -> Array:
+        """Puts the free control point beside each pinned end on its tangent, and masks those."""
+        layout, pieces, moved = self.knots.layout, self.pieces, np.zeros(len(free), bool)
+        paths = pieces.paths.layout
+        for slots, ends, step in ((layout.starts, paths.starts, 1), (layout.ends, paths.ends, -1)):
+            chosen = pieces.pinned[ends] & free[slots + step]
+            own, direction = slots[chosen], step * pieces.pins[:, ends[chosen]]
+            natural = self.knots.steps[own if step > 0 else own - 3] / 3
+            length = np.maximum(
+                dot(self.control[:, own + step] - self.control[:, own], direction), natural / 4
+            )
+            self.control[:, own + step] = self.control[:, own] + length * direction
+            moved[own + step] = True
+        return moved

@@ -1,0 +1,77 @@
+"""The least-squares control points of B-splines, for given knots and samples."""
+
+from __future__ import annotations
+
+from math import comb
+
+import numpy as np
+
+from .. import bezier
+from ..vectors import Array, pick
+from .banded import solve_banded
+from .knots import Knots
+
+# Bending costs so little that it moves the curve by about this share of the tolerance. It decides only what
+# the samples leave open.
+STIFFNESS = 0.02
+
+_POWERS = np.add.outer(np.arange(4), np.arange(4))
+# Row k holds the k-th cubic Bernstein polynomial, by rising powers.
+_BERNSTEIN = np.array(
+    [[comb(3, i) * comb(i, k) * (-1) ** (i - k) if i >= k else 0 for i in range(4)] for k in range(4)]
+)
+
+
+class Equations:
+    """The normal equations of some spans, whose samples follow one another and begin at `firsts`."""
+
+    def __init__(
+        self,
+        knots: Knots,
+        spans: Array,
+        firsts: Array,
+        t: Array,
+        points: Array,
+        weights: Array,
+        tolerance: Array,
+    ) -> None:
+        moments, pulls = np.zeros((7, len(spans))), np.zeros((4, 3, len(spans)))
+        filled = np.flatnonzero(np.diff(firsts, append=len(t)))
+        term = weights.copy()
+        for power in range(7 if len(filled) else 0):
+            moments[power, filled] = np.add.reduceat(term, firsts[filled])
+            if power < 4:
+                pulls[power][:, filled] = np.add.reduceat(points * term, firsts[filled], axis=1)
+            term *= t
+
+        steps = knots.steps_about(spans)
+        to_bezier = bezier.of_b_spline(np.broadcast_to(np.eye(4)[..., None], (4, 4, len(spans))), steps)
+        basis = np.tensordot(_BERNSTEIN.T, to_bezier, 1)  # power, control point, span
+        gram = np.einsum("pim,pjm->ijm", basis, np.einsum("pqm,qjm->pjm", moments[_POWERS], basis))
+        stiffness = STIFFNESS * np.minimum(tolerance / steps[2], 1)
+        for bend in (basis[2], basis[2] + 3 * basis[3]):  # half the second derivative, at each end
+            gram += stiffness * bend[:, None] * bend
+        pulls = np.einsum("pim,pcm->icm", basis, pulls)
+
+        self.layout = knots.layout
+        self.bands, self.right = np.zeros((4, self.layout.size)), np.zeros((3, self.layout.size))
+        for i, slots in enumerate(pick(knots.controls, spans)):
+            self.bands[: 4 - i, slots] += gram[i, i:]
+            self.right[:, slots] += pulls[i]
+
+    def solve(self, control: Array, free: Array) -> None:
+        """Moves the free control points to their best places. The spans that they shape must all be present."""
+        kept = free.copy()
+        for _ in range(3):
+            kept |= self.layout.ahead(kept) | self.layout.behind(kept)
+        slots = np.flatnonzero(kept)
+        layout, free = self.layout.select(slots), free[slots]
+        bands, right, held = pick(self.bands, slots), pick(self.right, slots), pick(control, slots) * ~free
+        other = np.arange(layout.size)
+        for band in bands[1:]:
+            other = layout.ahead(other)
+            right -= band * pick(held, other)
+            right[:, other] -= band * held
+            band *= free & free[other]
+        bands[0] = np.where(free, bands[0] * (1 + 1e-14), 1)
+        control[:, slots] = solve_banded(layout, bands, np.where(free, right, held))

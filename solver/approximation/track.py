@@ -1,0 +1,54 @@
+"""Distance along a noisy path, without the detours that the noise adds."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..polyline import Polyline
+from ..vectors import Array, norm, pick
+
+# Headway is measured over this many tolerances either way. Each pass sees further, as detours shrink.
+WINDOW, PASSES = 2.0, 3
+# A pass leaves a step at least this share of its length.
+LEAST_HEADWAY = 0.05
+
+
+class Track:
+    """Gives each vertex a place from 0 to 1 along its path, and finds the point at any place."""
+
+    def __init__(self, paths: Polyline, tolerance: Array) -> None:
+        self.paths, layout = paths, paths.layout
+        self._lay_out(paths.chords * layout.is_span)
+        for _ in range(PASSES):
+            reach = layout.spread(np.minimum(WINDOW * tolerance / self.lengths, 0.1))
+            slots = np.flatnonzero(layout.is_span & (self.shares < 2 * reach))
+            if not len(slots):
+                break
+            path, middle = layout.path[slots], self.places[slots] + self.shares[slots] / 2
+            low, high = (self._within(path, middle + side * reach[slots]) for side in (-1, 1))
+            headway = norm(self.at(path, high) - self.at(path, low)) / ((high - low) * self.lengths[path])
+            steps = self.shares * layout.spread(self.lengths)
+            steps[slots] = np.minimum(steps[slots] * np.maximum(headway, LEAST_HEADWAY), paths.chords[slots])
+            self._lay_out(steps)
+
+    def at(self, path: Array, places: Array) -> Array:
+        """Places wrap round a closed path, and stop at the ends of an open one."""
+        slots, share = self.locate(path, places)
+        return pick(self.paths.points, slots) + share * pick(self.paths.steps, slots)
+
+    def locate(self, path: Array, places: Array) -> tuple[Array, Array]:
+        """The edge that holds each place, and how far along it that is."""
+        places = np.where(self.paths.layout.closed[path], places % 1, np.clip(places, 0, 1))
+        slots = np.searchsorted(self._keys, 2 * path + places, side="right") - 1
+        return slots, np.clip((places - self.places[slots]) / (self.shares[slots] + 1e-30), 0, 1)
+
+    def _within(self, path: Array, places: Array) -> Array:
+        return np.where(self.paths.layout.closed[path], places, np.clip(places, 0, 1))
+
+    def _lay_out(self, steps: Array) -> None:
+        layout = self.paths.layout
+        self.lengths = layout.reduce(np.add, steps)
+        self.shares = steps / layout.spread(self.lengths)
+        self.places = np.minimum(layout.before(self.shares), 1)
+        self.places[layout.ends] = 1
+        self._keys = 2 * layout.path + self.places
