@@ -5,7 +5,7 @@ from enum import IntEnum
 
 HOW_TO_GET_BPY = (
     'To get it, install this package with its blender extra: pip install ".[blender]" in its folder. '
-    f"bpy 4.x needs Python 3.11 and bpy 5.2 needs 3.13; this is {sys.version_info[0]}.{sys.version_info[1]}. "
+    f"bpy needs Python 3.11 or 3.13, and this is {sys.version_info[0]}.{sys.version_info[1]}. "
     "Or install the extension in Blender, and run: blender --command fair_curves INPUT... -o OUTPUT"
 )
 

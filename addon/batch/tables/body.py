@@ -1,6 +1,7 @@
 """Which rows are points, and what stands between them."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -31,6 +32,10 @@ class Body:
 
     def column(self, index: int) -> list[str]:
         return [cells[index] if index < len(cells) else "" for cells in self.cells]
+
+    def steps(self, columns: Iterable[int]) -> np.ndarray:
+        """Roughly how far each point is from the next, if these columns are the coordinates."""
+        return np.linalg.norm(np.diff([rough_values(self.column(index)) for index in columns]), axis=0)
 
 
 def find_body(rows: Rows, head: Head, notes: list[str]) -> Body:
@@ -170,13 +175,8 @@ def _counts(body: Body, head: Head) -> list[int]:
 
 def _second_block(body: Body, head: Head, counts: list[int]) -> int:
     """Where the second of two counted blocks starts. Some files give the counts in the other order."""
-
-    def jump(index: int) -> float:
-        before, after = (rough_values([body.cells[i][c] for c in head.numeric]) for i in (index - 1, index))
-        return float(np.linalg.norm(after - before))
-
-    marked = [count for count in counts if count in body.blanks]
-    return marked[0] if marked else max(counts, key=jump)
+    steps = body.steps(head.numeric)
+    return max(counts, key=lambda count: (count in body.blanks, steps[count - 1]))
 
 
 def _check_widths(body: Body, head: Head, delimiter: str | None) -> None:

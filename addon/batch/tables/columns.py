@@ -176,9 +176,8 @@ def _in_order(head: Head, columns: list[int]) -> dict[str, int]:
 def _is_counter(values: np.ndarray) -> bool:
     """0, 1, 2, ... or 1, 2, 3, ..., perhaps starting again for each path."""
     counts_on = np.diff(values) == 1
-    return (
-        values[0] in (0, 1) and counts_on.mean() > 0.5 and bool((counts_on | (values[1:] == values[0])).all())
-    )
+    mostly = 2 * counts_on.sum() > len(counts_on)
+    return values[0] in (0, 1) and bool(mostly and (counts_on | (values[1:] == values[0])).all())
 
 
 def _is_clock(values: np.ndarray) -> bool:

@@ -9,7 +9,6 @@ import numpy as np
 from . import names as vocabulary
 from .body import Body
 from .header import Head
-from .numbers import rough_values
 
 _LEAP = 2  # where an unknown column changes, a step this many times the longest other starts a new path
 _FIRST_ROWS = 100  # that are enough to rule out a column of measurements
@@ -59,7 +58,7 @@ def _changes_at_leaps(body: Body, column: int, axes: dict[str, int]) -> bool:
     changes = np.flatnonzero(np.array(keys[1:]) != np.array(keys[:-1]))
     if not len(changes):
         return False
-    steps = np.linalg.norm(np.diff([rough_values(body.column(each)) for each in axes.values()]), axis=0)
+    steps = body.steps(axes.values())
     across = steps[changes]
     steps[changes] = 0
     longest = np.maximum.reduceat(steps, np.append(0, changes))

@@ -312,6 +312,7 @@ REFUSED = {
     "x,y\n1,2\n3,4\nn/a,n/a\n": "line 4, column 1",
     "1 2 3\n4 5\n7 8 9\n1 1 1\n": "line 2, column 3",
     "1.5 2.5\n4 5 6\n7 8 9\n": "line 1, column 3",
+    "2 3\n0.5 1.5 0\n1.5 2\n2.5 1 1\n3.5 0 1\n4.5 1 2\n": "line 3, column 3",
     "1 2\n3 4\noops\n5 6\n7 9\n": "line 3",
     "x,y\n1.5,2\n1,234.5,2\n3,4\n": "line 3, column 3.*comma inside a number",
     "x,y\n1,5,2,5\n3,5,4,5\n": "comma inside a number",
