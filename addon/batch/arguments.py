@@ -102,7 +102,9 @@ def _parser(program: str) -> argparse.ArgumentParser:
         for key, option in by_scheme.items():
             schemes_by_help.setdefault(_help(option), []).append(_spelt(key))
         text = " ".join(f"[{', '.join(keys)}] {words}." for words, keys in schemes_by_help.items())
-        _add(group, next(iter(by_scheme.values())), text)
+        if listing := [_spelt(key) for key, option in by_scheme.items() if option.many]:
+            text += f" For {' and '.join(listing)}, a list such as 1,0.5,1 gives each span or vertex its own."
+        _add(group, max(by_scheme.values(), key=lambda option: option.many), text)
     return parser
 
 
@@ -149,13 +151,15 @@ def _choice(option: Option) -> Callable[[str], str]:
     return read
 
 
-def _number(option: Option) -> Callable[[str], float | str | None]:
-    def read(text: str) -> float | str | None:
+def _number(option: Option) -> Callable[[str], Any]:
+    def read(text: str) -> float | tuple[float, ...] | str | None:
         if option.name == "tolerance" and text.lower() == "auto":
             return SIZED
         if option.optional and text.lower() == "none":
             return None
         try:
+            if option.many and "," in text:
+                return tuple(map(float, text.split(",")))
             value = float(text)
         except ValueError:
             raise argparse.ArgumentTypeError(f"{text!r} is not a number") from None

@@ -1,7 +1,7 @@
 """One input to its outputs: read, fit, write."""
 
 import sys
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -57,8 +57,7 @@ def convert(source: Path, output: Path, preview: Path | None, request: Request) 
         if "bpy" in sys.modules:
             raise
         return Outcome(error=f"Blender's module, bpy, does not load: {error}. {HOW_TO_GET_BPY}")
-    summaries = [fitted.summary() for fitted in fits]
-    outcome.summary = summaries[0] if len(fits) == 1 else f"{sum(len(f.splines) for f in fits):,} splines"
+    outcome.summary = _summary(fits)
     if request.measure:
         for group, fitted in zip(groups, fits, strict=True):
             for index, spline in _numbered(fitted):
@@ -93,6 +92,13 @@ def _fit(group: Group, settings: Settings, say_name: bool, notes: list[str]) -> 
         raise Refusal(f"{prefix}{refusal}") from refusal
     notes += [prefix + warning for warning in fitted.warnings]
     return fitted
+
+
+def _summary(fits: list[Fitted]) -> str:
+    """Of all objects together, with the widest tolerance and deviation among them."""
+    widest = max(fits, key=lambda fitted: fitted.tolerance)
+    splines = [spline for fitted in fits for spline in fitted.splines]
+    return replace(widest, splines=splines, deviation=max(fitted.deviation for fitted in fits)).summary()
 
 
 def _numbered(fitted: Fitted) -> list[tuple[int, Spline]]:

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from fair_curves.solver import Fair, fit
+from fair_curves.solver import PH, Fair, Strain, fit
 from fair_curves.solver.options import options_of
 from fair_curves.solver.schemes import SCHEMES
 
@@ -56,6 +56,21 @@ def test_options_of_all_schemes(curves, helix, words, keywords):
     np.testing.assert_allclose(curve["segments"], fit(helix, Fair(), **keywords).segments, atol=1e-12)
 
 
+@pytest.mark.parametrize(("scheme", "name", "count"), [(PH, "slack", 11), (Strain, "bias", 12)])
+def test_a_value_for_each_span_or_vertex(curves, convert, helix, scheme, name, count):
+    values = np.linspace(0.3, 0.9, count).tolist()
+    words = "helix.csv", "--scheme", scheme.key, f"--{name}"
+    (curve,) = curves(*words, ",".join(map(str, values)))
+    np.testing.assert_allclose(curve["segments"], fit(helix, scheme(**{name: values})).segments, atol=1e-12)
+    assert str(count) in convert(*words, "0.5,0.5", "-o", "a.json").error
+
+
+def test_quintics_become_cubics_on_request(curves, helix):
+    (curve,) = curves("helix.csv", "--scheme", "ph", "--output", "bezier", "--report", "a.json")
+    assert curve["degree"] == 3
+    assert 0 < curves.outcome.curves[0]["deviation"] < 1e-3
+
+
 def test_axes_are_kept_unless_asked(curves, helix):
     np.testing.assert_allclose(curves("helix.csv")[0]["joints"], helix)
     np.testing.assert_allclose(
@@ -74,6 +89,8 @@ MISTAKES = {
     "a.csv -o a.json --jobs 0": "1 or more",
     "a.csv -o a.json --scheme spiro": "choose from fair",
     "a.csv -o a.json --slack -1": "--slack must be",
+    "a.csv -o a.json --slack 0,5": "--slack must be one number",
+    "a.csv -o a.json --knot 0.5": "cannot use --knot; it is for --scheme gc2",
     "a.csv -o a.json --scale 0": "--scale must be",
     "a.csv -o a.json --slack much": "not a number",
     "a.csv -o a.json --tolerance nan": "--tolerance must be",

@@ -194,6 +194,11 @@ def test_blend_output_holds_one_curve_for_each_object(workshop, convert, curves,
     assert Path("in.blend").read_bytes() == before
 
 
+def test_the_summary_of_many_objects_keeps_the_deviation(workshop, convert):
+    summary = convert("in.blend", "-o", "a.blend", "--scheme", "ph", "--output", "bezier").summary
+    assert summary.startswith("2 splines (as Bézier, deviation ")
+
+
 def test_map_coordinates_survive_a_blend(convert, curves):
     points = np.add(RIM, [500_000, 5_400_000, 0])
     np.savetxt("survey.xyz", points)
