@@ -1,6 +1,7 @@
 """All bulk traffic between Blender's collections and numpy."""
 
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -38,14 +39,14 @@ def gather(collections: Sequence[Any], name: str, dtype: DTypeLike = np.float32,
 
 def scatter(collections: Sequence[Any], columns: Mapping[str, Array]) -> None:
     """Set properties of several collections, from arrays that hold their items end to end."""
-    ends = np.cumsum([len(collection) for collection in collections]).tolist()
+    ends = np.cumsum([0, *map(len, collections)])
     for name, values in columns.items():
-        # Any other type sends Blender down a path that converts item by item.
-        flat = np.ascontiguousarray(values, {"f": np.float32, "b": bool}.get(values.dtype.kind, np.int32))
-        flat, width, start = flat.ravel(), int(np.prod(values.shape[1:])), 0
-        for collection, end in zip(collections, ends, strict=True):
-            collection.foreach_set(name, flat[start * width : end * width])
-            start = end
+        # Any type but Blender's own sends it down a path that converts item by item.
+        own = {"f": np.float32, "i": np.int32}.get(values.dtype.kind, values.dtype)
+        flat = np.ascontiguousarray(values, own).ravel().data  # a memoryview is quicker to slice
+        bounds = pairwise((ends * int(np.prod(values.shape[1:]))).tolist())
+        for collection, (start, end) in zip(collections, bounds, strict=True):
+            collection.foreach_set(name, flat[start:end])
 
 
 def attribute(data: Any, name: str, domain: str = "POINT", width: int = 1) -> Array | None:

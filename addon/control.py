@@ -16,6 +16,8 @@ from .sources.geometry import transformed
 # Blender straightens aligned handles when they are first edited. Within this sine, nobody sees them move.
 _IN_LINE = 1e-5
 
+DEFAULTS = {"radius": 1.0, "tilt": 0.0}  # as a new control point has them
+
 
 @dataclass(frozen=True)
 class Control:
@@ -53,7 +55,7 @@ def control_points(fitted: Fitted, to_local: Array) -> Control:
         counts = spans * degree + ~closed
         columns = {"co": np.pad(rows[exists], ((0, 0), (0, 1)), constant_values=1)}
         along = (stations[:, None] + (following - stations)[:, None] * np.arange(degree) / degree)[exists]
-    for name, default in (("radius", 1.0), ("tilt", 0.0)):
+    for name, default in DEFAULTS.items():
         columns[name] = _carried(fitted, name, default, along, counts)
     return Control(fitted.settings.output, degree + 1, counts, columns, layout, rows[:, 0], stations)
 
@@ -79,7 +81,7 @@ def _bezier_columns(rows: Array, layout: Layout) -> dict[str, Array]:
     handles = np.stack([rows[layout.previous, 2], rows[:, 1]], axis=1) - joints[:, None]
     handles[layout.starts, 0] = -handles[layout.starts, 1]
     handles[layout.ends, 1] = -handles[layout.ends, 0]
-    types = np.where(kinked(handles, rounding(joints), _IN_LINE), FREE, ALIGNED)
+    types = np.where(kinked(handles, rounding(joints), _IN_LINE), FREE, ALIGNED).astype(np.uint8)
     return {
         "handle_left_type": types,
         "handle_right_type": types,

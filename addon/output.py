@@ -10,7 +10,7 @@ from mathutils import Matrix
 from ..solver.intake import FLOAT32_NOISE
 from ..solver.vectors import Array, cross, norm
 from . import bulk
-from .control import Control, control_points
+from .control import DEFAULTS, Control, control_points
 from .errors import Refusal
 from .fitting import Fitted
 from .record import Record, read_record, write_record
@@ -52,7 +52,11 @@ def rewrite(curve: Any, fitted: Fitted, matrix_world: Any, places: Sequence[int]
     if len(record) < count:
         record = record.placed(places or (), count, read_record(curve))
     wanted = dict(zip(places or range(count), _forms(control), strict=True))
-    bulk.scatter(reshape(curve, wanted, count), control.columns)
+    columns = dict(control.columns)
+    for name, default in () if curve.splines else DEFAULTS.items():
+        if (columns[name] == default).all():  # each column costs a call for every spline
+            del columns[name]
+    bulk.scatter(reshape(curve, wanted, count), columns)
     write_record(curve, record)
     curve.update_tag()
 

@@ -17,6 +17,13 @@ _t = np.linspace(0, 2 * np.pi, 7, endpoint=False)
 SADDLE = np.column_stack([2 * np.cos(_t), np.sin(_t), np.sin(2 * _t) / 3]).astype(np.float32).astype(float)
 
 
+def shaky(scale=1.0):
+    """A dense wave, with noise of 1% of `scale`."""
+    t = np.linspace(0, 6, 300)
+    noise = np.random.default_rng(1).normal(0, 0.01, (len(t), 3))
+    return scale * (np.column_stack([t, np.sin(t), np.cos(t) / 2]) + noise)
+
+
 def add(name, data):
     """A new object, which is the active and only selected one."""
     obj = bpy.data.objects.new(name, data)
