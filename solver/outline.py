@@ -46,7 +46,7 @@ def sharp_vertices(paths: Polyline, corner_angle: Array) -> Array:
 
 
 def stubs(paths: Polyline, corners: Array, corner_angle: Array, straight_ratio: Array) -> Array:
-    """Vertices at which a long edge meets a stub that ends in a corner. Half the angle makes these corners too."""
+    """Vertices at which a long edge meets a stub that ends in a corner, and turns by half the angle."""
     layout = paths.layout
     if np.isnan(straight_ratio + corner_angle).all():
         return np.zeros(layout.size, bool)
@@ -91,7 +91,9 @@ def cut_into_pieces(paths: Polyline, corners: Array, edges: Array, keep_straight
         both = straight & straight_in & ~paths.has_tangent
         corners = corners | (both & (norm(lines - lines_in) > CLEARLY * (NO_TURN + paths.blur)))
         leaving, arriving = lines * straight, lines_in * straight_in
-        smooth = np.where(paths.has_tangent, pins, unit(leaving + arriving))
+        # Where a straight ends, its tangent takes up the noise, so that its curvature there is zero and has no side.
+        last = (paths.along - lines / 3) * straight + (paths.along_in - lines_in / 3) * straight_in
+        smooth = np.where(paths.has_tangent, pins, unit(np.where(straight & straight_in, leaving + arriving, last)))
         leaving, arriving = np.where(corners, leaving, smooth), np.where(corners, arriving, smooth)
     corners = corners & ~layout.is_end
 

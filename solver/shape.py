@@ -91,11 +91,11 @@ def find_straights(paths: Polyline, corners: Array) -> tuple[Array, Array]:
     return straight, lines
 
 
-def find_flats(paths: Polyline, shape: Shape) -> Array:
+def find_flats(paths: Polyline, shape: Shape) -> tuple[Array, Array]:
     """The spans that must lie in the plane of their four points, in a path that leaves that plane.
 
     As with straights, a run must be flat as a whole and be left clearly. A lone span between
-    opposite twists is a change of hand.
+    opposite twists is a change of hand. Also masks the hinges, at which one flat passes into another.
     """
     layout = paths.layout
     turns_out = shape.side_out.any(axis=0)
@@ -103,7 +103,7 @@ def find_flats(paths: Polyline, shape: Shape) -> Array:
     free_end = layout.is_end & ~paths.has_tangent
     level = (shape.hand == 0) & (turns_out | turns_in) & layout.is_span & ~free_end & ~layout.ahead(free_end)
     if not level.any():
-        return level
+        return level, level
 
     # A vertex without a turn is a hinge, at which one plane can pass into another.
     slots = np.flatnonzero(level)
@@ -121,7 +121,7 @@ def find_flats(paths: Polyline, shape: Shape) -> Array:
     chosen = left & ~changes_hand
     if chosen.any():
         chosen &= _within_plane(paths, slots, runs)
-    return layout.mask(slots[runs.spread(chosen)])
+    return layout.mask(slots[runs.spread(chosen)]), hinge
 
 
 def _within_plane(paths: Polyline, slots: Array, runs: Layout) -> Array:

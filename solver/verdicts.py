@@ -26,11 +26,14 @@ def shape_faults(control: Array, pieces: Pieces, span: Array, noise: Array) -> t
     start, end = pick(shape.side_out, span), pick(shape.side_in, paths.layout.next[span])
     first, last = np.diff(span, prepend=-1) != 0, np.diff(span, append=-1) != 0
     chords = paths.chords[span]
-    wanted = start * first, end * last, convex_side(start, end), shape.hand[span]
+    # Two straights that meet without a corner turn by no more than noise.
+    turns = ~(pieces.straight & paths.layout.behind(pieces.straight))
+    first, last = first & turns[span], last & turns[paths.layout.next[span]]
+    wanted = start * first, end * last, convex_side(start, end) * ~pieces.straight[span], shape.hand[span]
     turn, twist = in_blocks(wrong_signs, np.diff(control, axis=0), *wanted, noise)
 
     straight = find_straights(paths, np.zeros(paths.layout.size, bool))[0][span]
-    bent = straight | find_flats(paths, shape)[span]
+    bent = straight | find_flats(paths, shape)[0][span]
     slots = np.flatnonzero(bent)
     if len(slots):
         own, following = span[slots], paths.layout.next[span[slots]]

@@ -1,4 +1,4 @@
-"""Direct O(n) solution of symmetric positive definite systems that couple each slot to three on either side."""
+"""Direct O(n) solution of positive definite systems that couple each slot to three on either side."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ WIDTH = 6
 
 
 def solve_banded(layout: Layout, bands: Array, right: Array) -> Array:
-    """`bands[k, i]` couples slot i to the k-th after it round its ring. `right` has a row for each coordinate."""
+    """`bands[k, i]` couples slot i to the k-th after it round its ring. `right` is shaped (3, n)."""
     within, counts = positions(layout.counts), layout.spread(layout.counts)
     rank = layout.spread(layout.first) + np.minimum(2 * within, 2 * (counts - within) - 1)
     count = -(-layout.size // WIDTH)

@@ -27,7 +27,7 @@ class Curve:
         self._powers = np.array([a, 3 * (b - a), 3 * (a - 2 * b + c), d - a + 3 * (b - c)])
 
     def toward_feet(self, spans: Array, t: Array, points: Array) -> tuple[Array, Array]:
-        """One step from `t` toward each point's foot on the curve: the place reached, and the distance there."""
+        """One step from `t` toward each point's foot: the place reached, and the distance there."""
         knots = self.knots
         a, b, c, d = powers = pick(self._powers, spans)
         offset, velocity = points - (a + t * (b + t * (c + t * d))), b + t * (2 * c + 3 * t * d)

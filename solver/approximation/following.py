@@ -24,7 +24,7 @@ PROJECTIONS = 3
 
 
 def follow(guide: Guide, pieces: Pieces, scheme: Scheme, tolerance: Array) -> tuple[Guide, Chain]:
-    """The divided guide, with errors that count the scheme's own; and the chain, whose spans are its segments."""
+    """The divided guide, whose errors count the scheme's too; and a chain whose spans are its segments."""
     for _ in range(HALVINGS):
         legs, chord = np.diff(guide.control, axis=0), unit(guide.control[3] - guide.control[0])
         steep = np.minimum(dot(unit(legs[0]), chord), dot(unit(legs[2]), chord)) < STEEP

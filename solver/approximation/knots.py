@@ -12,8 +12,9 @@ from ..vectors import Array, pick
 
 
 class Knots:
-    """A ring of slots for each piece. Slot j holds control point j, and the span shaped by that and the next three.
+    """A ring of slots for each piece.
 
+    Slot j holds control point j, and the span shaped by that and the next three.
     An open piece ends with three slots whose spans have no length, which clamp it at both ends.
     """
 
@@ -44,7 +45,7 @@ class Knots:
         return slots - 3 * ~self.is_span[slots]
 
     def gather(self, spans: Array, places: Array) -> tuple[Array, Array, Array]:
-        """Of sorted places, those in the given spans: their indices, how many in each, and their parameters."""
+        """The sorted places in the given spans: their indices, how many in each, and their parameters."""
         first = np.searchsorted(places, self.starts[spans])
         following = spans + np.where(self.is_span[self.layout.next[spans]], 1, 4)
         counts = np.searchsorted(places, np.append(self.starts, np.inf)[following]) - first
@@ -72,7 +73,8 @@ class Knots:
     def respread(self, moving: Array, demand: Array, extra: Array) -> tuple[Knots, Array]:
         """Lays new knots over each run of moving spans, so that each span gets an equal share of the demand.
 
-        A run never loses spans, and gains one if any of it is marked `extra`. Also gives each new slot's old one.
+        A run never loses spans, and gains one if any of it is marked `extra`.
+        Also gives each new slot's old one.
         """
         begins = np.flatnonzero(~(moving & self.layout.behind(moving)) | self.layout.mask(self.layout.first))
         runs = Layout(np.diff(begins, append=self.layout.size), np.zeros(len(begins), bool))

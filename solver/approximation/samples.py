@@ -71,7 +71,7 @@ def most_bulge(paths: Polyline, tolerance: Array) -> Array:
 
 
 def _leans(paths: Polyline, tolerance: Array) -> tuple[Array, Array]:
-    """Four times the bulge that the turn at each end of an edge suggests, as far as noise cannot explain it."""
+    """Four times the bulge that the turn at each end of an edge suggests, beyond what noise explains."""
     layout = paths.layout
     turn = np.arctan2(paths.sines, paths.cosines) * ~layout.is_end
     turn = np.maximum(turn - 2 * tolerance / np.minimum(paths.chords, paths.chords_in), 0)

@@ -60,7 +60,7 @@ class Equations:
             self.right[:, slots] += pulls[i]
 
     def solve(self, control: Array, free: Array) -> None:
-        """Moves the free control points to their best places. The spans that they shape must all be present."""
+        """Moves the free control points to their best places. Needs every span that they shape."""
         kept = free.copy()
         for _ in range(3):
             kept |= self.layout.ahead(kept) | self.layout.behind(kept)
@@ -72,6 +72,6 @@ class Equations:
             other = layout.ahead(other)
             right -= band * pick(held, other)
             right[:, other] -= band * held
-            band *= free & free[other]
+            band[~(free & free[other])] = 0
         bands[0] = np.where(free, bands[0] * (1 + 1e-14), 1)
         control[:, slots] = solve_banded(layout, bands, np.where(free, right, held))

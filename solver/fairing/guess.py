@@ -17,8 +17,9 @@ from .draft import Draft, Role
 SHARP_TURNS = (1.0, 2.2)
 # It stays within this angle of both chords.
 WIDEST = 1.9
-# A vertex is a hairpin when the cosine between its two arms is below this.
-HAIRPIN = -0.3
+# A vertex is a hairpin when the cosines between its chords, and between its arms, are below these. The first
+# is not zero, so that rounding does not decide for a right angle.
+RIGHT_ANGLE, HAIRPIN = 0.013, -0.3
 # A free end carries on this share of the change in curvature before it, up to this ratio to its neighbour.
 END_TREND, END_RATIO = 0.75, 1.25
 # Over this range of half its arc, in radians, an end span eases from a circle to a straight end, and does
@@ -31,7 +32,10 @@ MOST_SLACK = 0.45
 def first_draft(pieces: Pieces, slack: float, preserve_shape: bool) -> Draft:
     paths, size = pieces.paths, pieces.paths.layout.size
     if preserve_shape:
-        signs = pieces.shape.side_in, pieces.shape.side_out, pieces.shape.hand
+        shape, curved = pieces.shape, ~pieces.straight
+        signs = shape.side_in, shape.side_out, shape.hand
+        if not curved.all():
+            signs = shape.side_in * paths.layout.behind(curved), shape.side_out * curved, shape.hand * curved
     else:
         signs = np.zeros((3, size)), np.zeros((3, size)), np.zeros(size)
     role = np.where(pieces.pinned, Role.PINNED.value, paths.layout.is_end * Role.END.value).astype(np.int8)
@@ -45,10 +49,10 @@ def first_draft(pieces: Pieces, slack: float, preserve_shape: bool) -> Draft:
     mirror_ends(draft, everywhere)
     refresh_handles(draft, everywhere)
 
-    draft.loosen(_hairpins(draft, np.flatnonzero(paths.cosines < 0)), Role.HAIRPIN)
+    draft.loosen(_hairpins(draft, np.flatnonzero(paths.cosines < RIGHT_ANGLE)), Role.HAIRPIN)
     if preserve_shape:
-        flat = find_flats(paths, pieces.shape)
-        draft.loosen(flat ^ paths.layout.behind(flat), Role.FLAT_EDGE)
+        flat, hinges = find_flats(paths, pieces.shape)
+        draft.loosen((flat ^ paths.layout.behind(flat)) | hinges, Role.FLAT_EDGE)
     return draft
 
 

@@ -44,7 +44,7 @@ class Scheme:
 
     @property
     def is_least_squares(self) -> bool:
-        """Whether a fit within a tolerance is this scheme's curve as it stands, and need not be interpolated."""
+        """Whether a fit within a tolerance is this scheme's curve as it stands, with no need to follow it."""
         return False
 
     def varying(self) -> dict[str, tuple[Any, str]]:
