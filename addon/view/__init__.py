@@ -5,9 +5,9 @@ from types import ModuleType
 
 def _parts() -> tuple[ModuleType, ...]:
     """Imported late, so that rendering a picture does not load the interface."""
-    from . import bake, overlay, panels, properties, selecting, watch
+    from . import bake, overlay, panels, properties, report, selecting, watch
 
-    return properties, watch, overlay, selecting, bake, panels
+    return properties, watch, overlay, selecting, bake, report, panels
 
 
 def register() -> None:

@@ -1,6 +1,5 @@
 """The Bake Preview operator: a tube mesh that carries the overlay's colours into renders."""
 
-from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import bpy
@@ -13,13 +12,13 @@ from ..errors import counted
 from ..placing import collection_for, select
 from .palette import MODES, to_linear
 from .properties import style_of
-from .sampling import Samples
+from .sampling import typical_size
 from .tube import Tube, sweep
 from .watch import study_of
 
 ATTRIBUTE = "Color"
 MATERIAL = "Fair Curves Preview"
-THICKEST = 0.012  # the automatic radius, as a share of a typical spline's size
+THICKNESS = 0.01  # the automatic radius, as a share of a typical spline's size
 
 
 class FAIR_CURVES_OT_bake_preview(bpy.types.Operator):
@@ -72,7 +71,7 @@ class FAIR_CURVES_OT_bake_preview(bpy.types.Operator):
             )
             return {"CANCELLED"}
         style, groups = style_of(context, study), study.samples
-        mode, self.radius = MODES[style.mode], self.radius or _radius_for(groups)
+        mode, self.radius = MODES[style.mode], self.radius or THICKNESS * typical_size(groups)
         colours, _ = mode.paint(groups, style.limit)
         tubes = [sweep(*pair, self.radius, self.sides) for pair in zip(groups, colours, strict=True)]
 
@@ -87,10 +86,6 @@ class FAIR_CURVES_OT_bake_preview(bpy.types.Operator):
         for warning in study.warnings:
             self.report({"WARNING"}, warning)
         return {"FINISHED"}
-
-
-def _radius_for(groups: Sequence[Samples]) -> float:
-    return THICKEST * float(np.median(np.concatenate([samples.chain_sizes for samples in groups])))
 
 
 def _show_attributes(context: Any) -> bool:
@@ -127,7 +122,7 @@ def _material() -> Any:
     if found := bpy.data.materials.get((MATERIAL, None)):
         return found
     material: Any = bpy.data.materials.new(MATERIAL)
-    if material.node_tree is None:  # from Blender 5 on, every material has nodes
+    if bpy.app.version < (5, 0):  # from then on, every material has nodes
         material.use_nodes = True
     tree = material.node_tree
     surface = next(node for node in tree.nodes if node.type == "BSDF_PRINCIPLED")

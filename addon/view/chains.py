@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -37,6 +38,19 @@ class Chains:
         segments, counts = np.concatenate(curves), np.array([len(curve) for curve in curves])
         reach = np.maximum.reduceat(np.abs(segments).max((1, 2)), np.cumsum(counts) - counts)
         return Chains(segments, np.ones(len(segments), bool), counts, np.array(closed), ROUNDING * reach)
+
+    def blocks(self, size: int) -> Iterator[Chains]:
+        """Runs of whole chains, with about `size` segments in each."""
+        first = self.layout.first
+        cuts = [0, *(np.flatnonzero(np.diff(first // size)) + 1), len(first)]
+        if len(cuts) == 2:
+            yield self
+            return
+        for start, stop in pairwise(cuts):
+            rows, own = slice(first[start], self.layout.last[stop - 1] + 1), slice(start, stop)
+            yield Chains(
+                self.segments[rows], self.at_vertex[rows], self.counts[own], self.closed[own], self.noise[own]
+            )
 
     @property
     def degree(self) -> int:

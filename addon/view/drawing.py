@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
@@ -9,12 +10,13 @@ import blf
 import gpu
 import numpy as np
 from gpu_extras.batch import batch_for_shader
-from mathutils import Matrix, Vector
+from mathutils import Vector
 
 from ...solver.vectors import Array
 from . import legend
 from .layers import Layers
 from .palette import BACKDROP
+from .remarks import Symbol
 from .strokes import Lines
 from .symbols import Symbols
 
@@ -27,6 +29,9 @@ _state: Any = gpu.state
 DEPTH_SHARE = 0.05
 HALO = 3  # pixels by which the dark edge widens a curve
 HALO_GAP = 0.02  # how far behind its curve that edge lies, as a share of the curves' size
+SLIM = 0.5  # the width of a slim curve, as a share of the usual
+PEEPHOLE = Symbol(32, 0, 1, BACKDROP, shrinks=True)
+FRONT, BEHIND_PEEPHOLES = -0.99999, -0.9999  # depths
 
 
 class Drawing:
@@ -38,30 +43,43 @@ class Drawing:
         self._markers = Symbols(symbol_shader, layers.markers) if layers.markers else None
         self._legend: tuple[legend.Unit, _Legend] | None = None
 
-    def draw_curves(self, width: float, scale: float) -> None:
-        """In world space. `width` is in pixels at an interface `scale` of 1."""
-        coloured, plain = (
-            gpu.shader.from_builtin(f"POLYLINE_{kind}_COLOR") for kind in ("SMOOTH", "UNIFORM")
-        )
+    def draw_curves(self, width: float, scale: float, mode: str) -> None:
+        """In world space. `width` is in pixels at an interface `scale` of 1; `mode` is the context's."""
+        coloured = gpu.shader.from_builtin("POLYLINE_SMOOTH_COLOR")
+        slim = self._layers.crowded or mode == "EDIT_CURVE"  # or it would cover the handles
         with _blending():
             for batch, thickness in zip(self._comb, (1.0, 1.5), strict=False):
                 _draw_lines(batch, coloured, thickness * scale)
-            with _matrix.push_pop_projection():
-                projection = _matrix.get_projection_matrix()
-                _state.depth_test_set("LESS_EQUAL")
-                _state.depth_mask_set(True)
-                _matrix.load_projection_matrix(_in_front(projection, self._layers.bounds, HALO_GAP))
-                plain.bind()
-                plain.uniform_float("color", (*BACKDROP, 1))
-                _draw_lines(self._curve, plain, (width + HALO) * scale)
+            _state.depth_test_set("LESS_EQUAL")
+            _state.depth_mask_set(True)
+            if mode.startswith("EDIT") and self._peepholes:
+                _state.color_mask_set(False, False, False, False)
+                self._peepholes.draw(scale, FRONT)
+                _state.color_mask_set(True, True, True, True)
+            if not slim:
+                self._draw_halo((width + HALO) * scale)
                 _state.depth_mask_set(False)
-                _matrix.load_projection_matrix(_in_front(projection, self._layers.bounds, 0))
-                _draw_lines(self._curve, coloured, width * scale)
-                _state.depth_test_set("NONE")
+            with _in_front(self._layers.bounds, 0):
+                _draw_lines(self._curve, coloured, width * scale * (SLIM if slim else 1))
+            _state.depth_mask_set(False)
             if self._ghost:
-                _draw_lines(self._ghost, coloured, 1.5 * scale)
+                with _in_front(self._layers.bounds, -2 * HALO_GAP):
+                    _draw_lines(self._ghost, coloured, 1.5 * scale)
             if self._markers:
-                self._markers.draw(scale)
+                self._markers.draw(scale, BEHIND_PEEPHOLES)
+
+    @cached_property
+    def _peepholes(self) -> Symbols | None:
+        """Blender has drawn the points being edited before the overlay's turn, so it leaves gaps for them."""
+        vertices = self._layers.vertices
+        return None if vertices is None else Symbols(self._symbol_shader, [(PEEPHOLE, vertices)])
+
+    def _draw_halo(self, width: float) -> None:
+        plain = gpu.shader.from_builtin("POLYLINE_UNIFORM_COLOR")
+        plain.bind()
+        plain.uniform_float("color", (*BACKDROP, 1))
+        with _in_front(self._layers.bounds, HALO_GAP):
+            _draw_lines(self._curve, plain, width)
 
     def draw_legend(self, right: float, bottom: float, unit: legend.Unit, scale: float) -> None:
         """In pixels."""
@@ -92,7 +110,7 @@ class _Legend:
             _matrix.scale((scale, scale))
             self._boxes.draw(gpu.shader.from_builtin("SMOOTH_COLOR"))
             if self._symbols:
-                self._symbols.draw(scale)
+                self._symbols.draw(scale, FRONT)
         for text in self._key.texts:
             blf.size(0, text.size * scale)
             blf.color(0, *text.colour, 1)
@@ -128,16 +146,20 @@ def _draw_lines(batch: Any, shader: Any, width: float) -> None:
     batch.draw(shader)
 
 
-def _in_front(projection: Any, bounds: Array, gap: float) -> Matrix:
-    """The projection, with depths in and around `bounds` moved to the front, and then back by `gap`."""
+@contextmanager
+def _in_front(bounds: Array, gap: float) -> Iterator[None]:
+    """Moves the depths in and around `bounds` to the front, and then back by `gap`."""
+    projection = _matrix.get_projection_matrix()
     centre = -(_matrix.get_model_view_matrix() @ Vector(bounds.mean(0))).z
     size = float(np.linalg.norm(bounds[1] - bounds[0]))
     near, far, result = centre - size, centre + size, projection.copy()
     if projection[3][3]:  # orthographic: the depth is linear in z
-        slope = 2 * DEPTH_SHARE / (far - near)
+        slope = DEPTH_SHARE / size
         result[2] = (0, 0, -slope, -1 + slope * (gap * size - near))
     else:  # perspective: it is linear in 1 / z
         near = max(near, projection[2][3] / (projection[2][2] - 1), far * 1e-3)
         slope = 2 * DEPTH_SHARE * near
         result[2] = (0, 0, 1 - 2 * DEPTH_SHARE, -slope * (1 - gap * min(1, size / max(centre, near))))
-    return result
+    with _matrix.push_pop_projection():
+        _matrix.load_projection_matrix(result)
+        yield

@@ -13,6 +13,7 @@ from .strokes import Lines
 from .study import SAMPLES, Study
 
 MOST_MARKERS = 2000  # of one kind; more would only hide the curves
+CROWD = 200  # splines
 GHOST_KEY = Symbol(2, 0, 1, GHOST)  # two sides make a dash
 
 
@@ -34,29 +35,43 @@ class Layers(NamedTuple):
     ghost: Lines | None
     markers: list[tuple[Symbol, Array]]  # with their places; the most serious come last, and so lie on top
     keys: list[tuple[Symbol, str]]  # for the legend
+    vertices: Array | None  # (n, 3) where the path's points are, unless there are too many to edit by eye
+    crowded: bool  # so many splines or points that thick lines would merge
     bounds: Array  # the lowest and highest corner of the curves
 
 
 def build(study: Study, style: Style) -> Layers:
     """The study must hold at least one spline."""
-    mode, groups = MODES[style.mode], study.samples
+    mode, groups, crowded = MODES[style.mode], study.samples, study.splines > CROWD or study.is_large
     colours, limit = mode.paint(groups, style.limit)
-    curve = Lines.join([strokes.curve(*pair) for pair in zip(groups, colours, strict=True)])
-    comb = strokes.comb(groups, colours, *style.comb) if style.comb else None
+    painted = list(zip(groups, colours, strict=True))
+    curve = Lines.join([strokes.curve(*pair, thick=not crowded) for pair in painted])
+    markers, keys = _markers(study, style)
 
+    automatic = sample([ghost.automatic(part.chains) for part in study.parts], SAMPLES) if style.ghost else []
+    others, comb = [strokes.dashes(samples, GHOST) for samples in automatic], None
+    if style.comb:
+        maker = strokes.Comb(groups, *style.comb)
+        teeth, rims = zip(*(maker.whole(*pair) for pair in painted), strict=True)
+        comb = Lines.join(teeth), Lines.join(rims)
+        others += [maker.rim(samples, GHOST) for samples in automatic]
+    if others:
+        keys.append((GHOST_KEY, "Blender's automatic handles"))
+
+    corners = np.array([find(s.position.reshape(3, -1), 1) for s in groups for find in (np.min, np.max)])
+    bounds = np.array([corners.min(0), corners.max(0)])
+    vertices = None if crowded else np.hstack([part.chains.vertices.points for part in study.parts]).T
+    other = Lines.join(others) if others else None
+    return Layers(mode, limit, curve, comb, other, markers, keys, vertices, crowded, bounds)
+
+
+def _markers(study: Study, style: Style) -> tuple[list[tuple[Symbol, Array]], list[tuple[Symbol, str]]]:
+    """As `Layers.markers` and `Layers.keys`."""
     markers, keys = [], []
     for remark in style.markers:
         if count := study.counts.get(remark):
             shown = np.linspace(0, count - 1, min(count, MOST_MARKERS)).astype(int)
             markers.insert(0, (remark.symbol, study.places(remark)[shown]))
-            keys.append(
-                (remark.symbol, remark.words(count) + f" ({len(shown):,} marked)" * (len(shown) < count))
-            )
-
-    other = None
-    if style.ghost:
-        automatic = sample([ghost.automatic(part.chains) for part in study.parts], SAMPLES)
-        other = Lines.join([strokes.curve(samples, np.array([*GHOST, 1])) for samples in automatic])
-        keys.append((GHOST_KEY, "Blender's automatic handles"))
-    points = np.hstack([samples.position.reshape(3, -1) for samples in groups])
-    return Layers(mode, limit, curve, comb, other, markers, keys, np.array([points.min(1), points.max(1)]))
+            thinned = f" ({len(shown):,} marked)" if len(shown) < count else ""
+            keys.append((remark.symbol, remark.words(count) + thinned))
+    return markers, keys

@@ -21,7 +21,7 @@ class Overlay:
     def __init__(self) -> None:
         self._handles: list[Any] = []
         self._shader: Any = None  # made at the first draw: without a window there is no GPU before that
-        self._drawings: WeakKeyDictionary[Study, tuple[layers.Style, Drawing]] = WeakKeyDictionary()
+        self.drawings: WeakKeyDictionary[Study, tuple[layers.Style, Drawing]] = WeakKeyDictionary()
 
     def start(self) -> None:
         space: Any = bpy.types.SpaceView3D
@@ -33,13 +33,13 @@ class Overlay:
     def stop(self) -> None:
         while self._handles:
             bpy.types.SpaceView3D.draw_handler_remove(self._handles.pop(), "WINDOW")
-        self._drawings.clear()
+        self.drawings.clear()
         self._shader = None
 
     def draw_curves(self) -> None:
-        context = bpy.context
+        context: Any = bpy.context
         if drawing := self._drawing(context):
-            drawing.draw_curves(settings_of(context).width, _scale(context))
+            drawing.draw_curves(settings_of(context).width, _scale(context), context.mode)
 
     def draw_legend(self) -> None:
         context: Any = bpy.context
@@ -58,10 +58,10 @@ class Overlay:
         if study is None or not study.parts:
             return None
         style = style_of(context, study)
-        if study not in self._drawings or self._drawings[study][0] != style:
+        if study not in self.drawings or self.drawings[study][0] != style:
             self._shader = self._shader or make_shader()
-            self._drawings[study] = style, Drawing(layers.build(study, style), self._shader)
-        return self._drawings[study][1]
+            self.drawings[study] = style, Drawing(layers.build(study, style), self._shader)
+        return self.drawings[study][1]
 
 
 def _scale(context: Any) -> float:

@@ -26,7 +26,8 @@ INK: Colour = (0.92, 0.92, 0.93)
 FAINT_INK: Colour = (0.68, 0.69, 0.72)
 BACKDROP: Colour = (0.085, 0.09, 0.105)
 
-SHADES = 255  # odd, so that zero has a shade of its own
+SHADES = 1023  # odd, so that zero has a shade of its own
+EASE = 0.6  # colour rises fast from zero, so that a gentle twist does not pass for flat
 RANGE_SAMPLES = 20_000  # enough to choose a range by
 
 
@@ -38,8 +39,8 @@ class Mode:
     label: str
     help: str
     values: Callable[[Samples], Array]
-    stops: tuple[Colour, ...]  # evenly spaced, from the lowest value to the highest
-    captions: tuple[str, ...]  # evenly spaced too
+    stops: tuple[Colour, ...]  # from the lowest value to the highest
+    captions: tuple[str, ...]  # evenly spaced
     measured: bool = True  # a quantity per unit length, rather than −1, 0 or 1
     signed: bool = True
     in_range: float = 0.8  # the share of the length that the automatic range covers; spikes fall outside
@@ -48,7 +49,10 @@ class Mode:
         """The legend's bar, as `count` colours from the lowest value to the highest."""
         if not self.measured:
             return np.array(self.stops)[np.arange(count) * len(self.stops) // count]
-        at, known = np.linspace(0, 1, count), np.linspace(0, 1, len(self.stops))
+        lowest = -1 if self.signed else 0
+        at, known = np.linspace(lowest, 1, count), np.linspace(lowest, 1, len(self.stops))
+        if self.signed:
+            at = np.sign(at) * np.abs(at) ** EASE
         return np.stack([np.interp(at, known, channel) for channel in zip(*self.stops, strict=True)], -1)
 
     def paint(self, groups: Sequence[Samples], limit: float | None = None) -> tuple[list[Array], float]:

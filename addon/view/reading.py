@@ -113,7 +113,7 @@ def _placed(local: _Local, obj: Any, record: Record | None) -> Iterator[Part]:
         ROUNDING * reach(segments) * np.linalg.norm(matrix[:3, :3], axis=0).max(),
         np.minimum(ROUNDING * reach(world), MOST_INHERITED_NOISE * size),
     )
-    sound = np.isfinite(size) & (size > 0)
+    sound = np.isfinite(size) & (size > ROUNDING * reach(world))
     if sound.any():
         rows = slice(None) if sound.all() else np.repeat(sound, local.counts)
         splines, layout = local.splines[sound], Layout(local.counts[sound], local.closed[sound])

@@ -14,6 +14,7 @@ class Symbol(NamedTuple):
     degrees: float  # from standing on a side
     radius: float  # to the middle of a side, in pixels
     colour: Colour
+    shrinks: bool = False  # where many crowd together on screen, so that they do not hide the curve
 
 
 class Remark(NamedTuple):
@@ -67,7 +68,7 @@ REMARKS = (
         "corner",
         "corners",
         "The direction changes at once",
-        Symbol(4, 0, 4.5, _WHITE),
+        Symbol(4, 0, 4.5, _WHITE, shrinks=True),
         at_joint=True,
     ),
     Remark(
@@ -75,7 +76,7 @@ REMARKS = (
         "curvature jump",
         "curvature jumps",
         "The direction is smooth but the bend changes at once, which shows in reflections and camera moves",
-        Symbol(32, 0, 3, _WHITE),
+        Symbol(32, 0, 4, _WHITE, shrinks=True),
         at_joint=True,
     ),
     Remark(
@@ -83,7 +84,7 @@ REMARKS = (
         "tightened span",
         "tightened spans",
         "The span needed tension: it was pulled toward its path to keep the path's shape",
-        Symbol(5, 0, 4, _GREEN),
+        Symbol(5, 0, 4, _GREEN, shrinks=True),
     ),
     Remark(Kind.SUBDIVIDED, "split span", "split spans", "The scheme needed an extra point in the span"),
     Remark(

@@ -1,5 +1,6 @@
 """Positions, curvature and torsion along chains, with rounding told apart from shape."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from math import perm
@@ -11,6 +12,7 @@ from ...solver.vectors import TINY, Array, cross, dot, norm, unit
 from .chains import Chains
 from .stencils import CURVATURE, PRECISE, TORSION, hands, widen
 
+BLOCK = 16_000  # samples at a time, which stay in the processor's cache
 SAFETY = 2  # a point that was also rotated or scaled has been rounded more than once
 ARITHMETIC = 3e-7  # what computing a handle in float32 adds, as a share of the segment's length
 MOST_LEVERAGE = 100  # a handle aimed along a short neighbour magnifies that one's rounding, up to this
@@ -142,8 +144,13 @@ class Samples:
         return [2**order * perm(self.chains.degree, order) * noise[:, None] for order in (1, 2, 3)]
 
 
+def typical_size(groups: Sequence[Samples]) -> float:
+    return float(np.median(np.concatenate([samples.chain_sizes for samples in groups])))
+
+
 def sample(groups: list[Chains], budget: int) -> list[Samples]:
     """Samples every group as finely as about `budget` samples in all allow."""
     segments = sum(len(chains.segments) for chains in groups)
     fewest = 6 if segments <= 5_000 else 4 if segments <= 50_000 else 2
-    return [Samples(chains, int(np.clip(budget // segments, fewest, 64))) for chains in groups]
+    steps = int(np.clip(budget // segments, fewest, 64))
+    return [Samples(block, steps) for chains in groups for block in chains.blocks(BLOCK // steps)]

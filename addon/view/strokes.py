@@ -7,12 +7,14 @@ import numpy as np
 
 from ...solver.layout import positions
 from ...solver.vectors import TINY, Array, cross, norm, pick
-from .palette import BEND
-from .sampling import Samples
+from .palette import BEND, Colour
+from .sampling import Samples, typical_size
 
 TOOTH = 0.1  # a tooth's length at the top of the curvature range, as a share of a typical curve's size
 LONGEST_TOOTH = 3  # times that, so that a near-cusp does not fill the screen
 MOST_TEETH = 100_000
+OVERLAP = 0.12  # as a share of a step
+DASHES = 8  # in a segment, if it has the samples for them
 
 
 class Lines(NamedTuple):
@@ -45,34 +47,50 @@ def _step_starts(samples: Samples) -> Array:
     return np.arange(samples.position[0].size).reshape(-1, samples.steps + 1)[:, :-1].ravel()
 
 
-def curve(samples: Samples, colours: Array) -> Lines:
+def curve(samples: Samples, colours: Array, thick: bool) -> Lines:
+    """The steps of a `thick` curve overlap a little, or cracks would open between them round a bend."""
     starts = _step_starts(samples)
-    return _lines(
-        samples.position, np.broadcast_to(colours, (*samples.position.shape[1:], 4)), starts, starts + 1
-    )
+    if not thick:
+        return _lines(samples.position, colours, starts, starts + 1)
+    first, second = samples.position[..., :-1], samples.position[..., 1:]
+    beyond, index = OVERLAP * (second - first), np.arange(len(starts))
+    ends = np.stack([first - beyond, second + beyond], 1)
+    return _lines(ends, np.stack([colours[:, :-1], colours[:, 1:]]), index, index + len(index))
 
 
-def comb(
-    groups: Sequence[Samples], colours: Sequence[Array], scale: float, density: int
-) -> tuple[Lines, Lines]:
-    """Teeth that point away from each bend, as long as it is tight, and the line that joins their tips.
+def dashes(samples: Samples, colour: Colour) -> Lines:
+    starts = _step_starts(samples)
+    starts = starts[np.arange(len(starts)) // max(1, samples.steps // (2 * DASHES)) % 2 == 0]
+    return _lines(samples.position, _plain(samples, colour), starts, starts + 1)
 
-    `density` is the number of teeth along a stretch as long as the curve is wide.
-    """
-    sizes = [samples.chain_sizes for samples in groups]
-    limit = BEND.automatic_limit(groups) or 1.0
-    length = scale * TOOTH * float(np.median(np.concatenate(sizes)))
-    wanted = [
-        density * samples.chain_lengths / (size + TINY) for samples, size in zip(groups, sizes, strict=True)
-    ]
-    thinning = min(1.0, MOST_TEETH / (sum(count.sum() for count in wanted) + TINY))
-    teeth, rims = [], []
-    for samples, colour, count in zip(groups, colours, wanted, strict=True):
-        reach = length / np.maximum(limit, norm(samples.curvature) / LONGEST_TOOTH)
-        tips = samples.position + cross(samples.tangent, samples.curvature) * reach
-        teeth.append(_teeth(samples, tips, colour, np.ceil(count * thinning).astype(int)))
-        rims.append(_rim(samples, tips, colour))
-    return Lines.join(teeth), Lines.join(rims)
+
+class Comb:
+    """Teeth that point away from each bend, as long as it is tight, and the rim that joins their tips."""
+
+    def __init__(self, groups: Sequence[Samples], scale: float, density: int) -> None:
+        """`density` is the number of teeth along a stretch as long as the curve is wide."""
+        self._limit = BEND.automatic_limit(groups) or 1.0
+        self._length = scale * TOOTH * typical_size(groups)
+        wanted = sum((samples.chain_lengths / (samples.chain_sizes + TINY)).sum() for samples in groups)
+        self._density = min(density, MOST_TEETH / (wanted + TINY))
+
+    def whole(self, samples: Samples, colours: Array) -> tuple[Lines, Lines]:
+        """The teeth and the rim."""
+        tips = self._tips(samples)
+        counts = np.ceil(self._density * samples.chain_lengths / (samples.chain_sizes + TINY)).astype(int)
+        return _teeth(samples, tips, colours, counts), _rim(samples, tips, colours)
+
+    def rim(self, samples: Samples, colour: Colour) -> Lines:
+        """Of other curves, to the same scale."""
+        return _rim(samples, self._tips(samples), _plain(samples, colour))
+
+    def _tips(self, samples: Samples) -> Array:
+        reach = self._length / np.maximum(self._limit, norm(samples.curvature) / LONGEST_TOOTH)
+        return samples.position + cross(samples.tangent, samples.curvature) * reach
+
+
+def _plain(samples: Samples, colour: Colour) -> Array:
+    return np.broadcast_to(np.array([*colour, 1], np.float32), (*samples.position.shape[1:], 4))
 
 
 def _teeth(samples: Samples, tips: Array, colours: Array, counts: Array) -> Lines:

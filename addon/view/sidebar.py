@@ -1,0 +1,22 @@
+"""What the sidebar's panels share."""
+
+import textwrap
+from typing import Any
+
+_LETTER = 6.5  # pixels that a letter takes, on average
+_PADDING = 50  # pixels of the sidebar's width that text cannot use
+
+
+class Sidebar:
+    bl_space_type = "VIEW_3D"
+    bl_region_type = "UI"
+    bl_category = "Fair Curves"
+
+
+def paragraph(layout: Any, context: Any, text: str) -> None:
+    """A label does not wrap by itself."""
+    column = layout.column(align=True)
+    column.scale_y = 0.85
+    width = context.region.width / (context.preferences.system.ui_scale or 1)
+    for line in textwrap.wrap(text, max(16, int((width - _PADDING) / _LETTER))):
+        column.label(text=line)
