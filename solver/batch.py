@@ -110,7 +110,12 @@ class Batch:
                 ),
             ]
         breaks = [found(Kind.CORNER, corner, "a corner"), found(Kind.CURVATURE_JUMP, jump, "curvature jumps")]
-        return self._entries(self.findings + breaks + faults)
+        # Where the solver gave up equal curvature, it may have come about all the same.
+        own = [
+            f._replace(slots=f.slots[jump[f.slots]]) if f.kind is Kind.CURVATURE_JUMP else f
+            for f in self.findings
+        ]
+        return self._entries(own + breaks + faults)
 
     def _entries(self, findings: list[Finding]) -> Entries:
         """Of several notes of one kind at one vertex, the first stands."""

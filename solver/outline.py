@@ -91,9 +91,12 @@ def cut_into_pieces(paths: Polyline, corners: Array, edges: Array, keep_straight
         both = straight & straight_in & ~paths.has_tangent
         corners = corners | (both & (norm(lines - lines_in) > CLEARLY * (NO_TURN + paths.blur)))
         leaving, arriving = lines * straight, lines_in * straight_in
-        # Where a straight ends, its tangent takes up the noise, so that its curvature there is zero and has no side.
+        # Where a straight ends, its tangent takes up the noise, so that its curvature there is zero and has
+        # no side.
         last = (paths.along - lines / 3) * straight + (paths.along_in - lines_in / 3) * straight_in
-        smooth = np.where(paths.has_tangent, pins, unit(np.where(straight & straight_in, leaving + arriving, last)))
+        smooth = np.where(
+            paths.has_tangent, pins, unit(np.where(straight & straight_in, leaving + arriving, last))
+        )
         leaving, arriving = np.where(corners, leaving, smooth), np.where(corners, arriving, smooth)
     corners = corners & ~layout.is_end
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..outline import sharp_vertices
 from ..polyline import Polyline
-from ..vectors import Array, across, angle, norm, pick, unit
+from ..vectors import Array, across, angle, dot, norm, pick, unit
 from .track import Track
 
 # A path that turns by more than this, in radians, doubles back, and gets a corner whatever the caller's
@@ -19,6 +19,8 @@ NOISE_LEGS, TOLERANCE_LEGS = 24.0, 3.0
 WIDE = 1.2
 # A corner has made this share of the turn that legs twice as long see. An arc has made half.
 CONCENTRATED = 0.72
+# Its vertex lies inside the legs by less than this share of the noise and of a step.
+INSIDE = 0.55
 # Points averaged for each end of a leg.
 AVERAGED = 6
 
@@ -47,10 +49,13 @@ def noisy_corners(paths: Polyline, tolerance: Array, corner_angle: Array) -> Arr
     near, far, beyond = ([mean(side, *window) for side in (-1, 1)] for window in ((0, 0.5), (0.5, 1), (1, 2)))
     turn = angle(near[0] - far[0], far[1] - near[1])
     wider = angle((near[0] + far[0]) / 2 - beyond[0], beyond[1] - (near[1] + far[1]) / 2)
-    # Both legs must aim at the vertex, as those of a rounded corner do not.
-    point = pick(paths.points, slots)
-    miss = np.maximum(*(norm(across(point - a, unit(a - b))) for a, b in zip(near, far, strict=True)))
-    sharp = (turn > limit[path]) & (turn > CONCENTRATED * wider) & (miss < 1.2 * tolerance[path])
+    # The vertex must be about where the legs meet. On a rounded corner it lies inside them.
+    point, legs = pick(paths.points, slots), [unit(a - b) for a, b in zip(near, far, strict=True)]
+    inward = [-unit(across(legs[1 - side], legs[side])) for side in (0, 1)]
+    inside = (dot(point - near[0], inward[0]) + dot(point - near[1], inward[1])) / 2
+    step = np.minimum(np.minimum(paths.chords, paths.chords_in)[slots], tolerance[path])
+    meets = inside < INSIDE * (noise[path] + step)
+    sharp = (turn > limit[path]) & (turn > CONCENTRATED * wider) & meets
 
     doubt = 2 * layout.spread(tolerance) * (1 / paths.chords + 1 / paths.chords_in)
     plain = sharp_vertices(paths, corner_angle) & (doubt < np.minimum(limit, WIDE)[layout.path] / 2)

@@ -52,9 +52,9 @@ class Curve:
     def strays(self, spans: Array, samples: Samples, feet: Array) -> Array:
         """How far each span is from the lines between the samples along it, as a share of what is allowed."""
         knots, piece = self.knots, self.knots.layout.path[spans]
-        first, stop = (np.searchsorted(samples.piece, piece, side=side) for side in ("left", "right"))
-        after = np.searchsorted(feet, knots.starts[spans, None] + BETWEEN * knots.steps[spans, None]).T
-        before, after = np.where(after == first, stop, after) - 1, np.where(after == stop, first, after)
+        before, after = samples.about(
+            piece, feet, knots.starts[spans] + BETWEEN[:, None] * knots.steps[spans]
+        )
         start = pick(samples.points, before)
         edge, offset = (
             pick(samples.points, after) - start,

@@ -14,11 +14,11 @@ from ..vectors import Array, dot, norm, pick
 from .feet import Curve, slide
 from .knots import Knots
 from .samples import Samples
-from .squares import Equations
+from .squares import Equations, power_sums
 
 # After the first of these rounds, samples no longer slide where the fit fails, and each span there is halved.
 # After the second, or with this many knots for each sample, a piece is given up.
-PATIENCE, ROUNDS, CROWDED = 20, 44, 4
+PATIENCE, ROUNDS, CROWDED = 20, 44, 12
 # Places along a piece resolve no tolerance finer than this share of its length.
 FINEST = 1e-10
 # Fits on one set of knots. A span that misses by more than this many tolerances gets only the first.
@@ -30,6 +30,8 @@ AIM, GROWTH = 1.6, (0.6, 3.0)
 STRAINED, HEAVIER = 0.9, 2.5
 # Its weight stays below this share of the samples in its span, within these limits. More makes the fit lurch.
 HEAVIEST, HEAVIEST_LIMITS = 0.25, (6.0, 40.0)
+# The weight of the point that holds a span without samples to the path.
+STAND_IN = 0.25
 # Steps toward each point's foot on the finished curve, for the report.
 POLISH = 2
 
@@ -111,10 +113,13 @@ class Refinement:
         points, allowed = pick(samples.points, own), samples.allowed[own]
 
         weights = self._weights[own] * (np.repeat(tolerance, counts) / allowed) ** 2
-        equations = Equations(knots, spans, firsts, t, points, weights, tolerance)
+        sums = power_sums(firsts, t, points, weights)
+        empty = np.flatnonzero(counts == 0)
+        sums[:, empty] = self._stand_ins(spans[empty])
+        equations = Equations(knots, spans, sums, tolerance)
         equations.solve(self.control, free)
         pinned = self._pin(free)
-        if pinned.any():
+        if pinned.any() and (free & ~pinned).any():
             equations.solve(self.control, free & ~pinned)
 
         curve = Curve(knots, self.control, spans)
@@ -136,6 +141,20 @@ class Refinement:
         self._weights[own] = np.where(close, np.clip(self._weights[own] * gain, 1, heaviest), 1)
         if sliding:
             slide(self._places, own, np.where(close, feet, self._places[own]))
+
+    def _stand_ins(self, spans: Array) -> Array:
+        """The sums for spans that hold no sample, from a point on the line between the nearest two."""
+        knots, samples = self.knots, self.samples
+        piece, middle = knots.layout.path[spans], knots.starts[spans] + knots.steps[spans] / 2
+        before, after = samples.about(piece, self._places, middle)
+        low, gap = self._places[before], self._places[after] - self._places[before] + (after < before)
+        share = np.clip((middle - low) / (gap + 1e-30), 0, 1)
+        points = pick(samples.points, before) * (1 - share) + pick(samples.points, after) * share
+        weights = (
+            STAND_IN
+            * (samples.tolerance[piece] / np.maximum(samples.allowed[before], samples.allowed[after])) ** 2
+        )
+        return power_sums(np.arange(len(spans)), np.full(len(spans), 0.5), points, weights)
 
     def _pin(self, free: Array) -> Array:
         """Puts the free control point beside each pinned end on its tangent, and masks those."""

@@ -16,6 +16,8 @@ from .track import Track
 SHORT, MOST_FILLERS = 2.0, 23
 # An edge bulges as a circle through its neighbour would, unless it is more than this many times longer.
 UNEVEN = 4.0
+# Over this range of turns, in radians, points stop being samples of an arc and become a polygon to follow.
+COARSE = (0.9, 1.4)
 # The curve may miss that bulge by this share of it, on top of the tolerance.
 BULGE_DOUBT = 0.75
 
@@ -32,6 +34,12 @@ class Samples:
     origins: Array  # one per piece, as are the next two
     lengths: Array
     tolerance: Array  # in units of the length
+
+    def about(self, piece: Array, own: Array, places: Array) -> tuple[Array, Array]:
+        """The samples before and after some places round their pieces, given where the samples lie."""
+        first, stop = (np.searchsorted(self.piece, piece, side=side) for side in ("left", "right"))
+        after = np.searchsorted(own, places)
+        return np.where(after == first, stop, after) - 1, np.where(after == stop, first, after)
 
 
 def samples_of(track: Track, tolerance: Array) -> Samples:
@@ -74,14 +82,16 @@ def _leans(paths: Polyline, tolerance: Array) -> tuple[Array, Array]:
     """Four times the bulge that the turn at each end of an edge suggests, beyond what noise explains."""
     layout = paths.layout
     turn = np.arctan2(paths.sines, paths.cosines) * ~layout.is_end
-    turn = np.maximum(turn - 2 * tolerance / np.minimum(paths.chords, paths.chords_in), 0)
+    turn = np.interp(turn, COARSE, (1, 0)) * np.maximum(
+        turn - 2 * tolerance / np.minimum(paths.chords, paths.chords_in), 0
+    )
     ends = (
         (turn, paths.chords_in, paths.along_in),
         (layout.ahead(turn), layout.ahead(paths.chords), -layout.ahead(paths.along)),
     )
     first, second = (
         unit(across(outward, paths.along))
-        * (np.minimum(angle * paths.chords / (paths.chords + other), 1.2) * paths.chords)
+        * (angle * paths.chords**2 / (paths.chords + other))
         * np.minimum(UNEVEN * other / paths.chords, 1) ** 2
         for angle, other, outward in ends
     )

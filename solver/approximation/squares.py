@@ -7,6 +7,7 @@ from math import comb
 import numpy as np
 
 from .. import bezier
+from ..blocks import SAMPLED_BLOCK, in_blocks
 from ..vectors import Array, pick
 from .banded import solve_banded
 from .knots import Knots
@@ -22,37 +23,36 @@ _BERNSTEIN = np.array(
 )
 
 
+def power_sums(firsts: Array, t: Array, points: Array, weights: Array) -> Array:
+    """For each span, whose samples begin at `firsts`: the sums of w tᵏ to k = 6, then of w tᵏ p to k = 3."""
+    sums = np.zeros((19, len(firsts)))
+    filled = np.flatnonzero(np.diff(firsts, append=len(t)))
+    term = weights.copy()
+    for power in range(7):
+        sums[power, filled] = np.add.reduceat(term, firsts[filled])
+        if power < 4:
+            sums[7 + 3 * power : 10 + 3 * power, filled] = np.add.reduceat(
+                points * term, firsts[filled], axis=1
+            )
+        term *= t
+    return sums
+
+
+def _span_terms(sums: Array, steps: Array, tolerance: Array) -> tuple[Array, Array]:
+    to_bezier = bezier.of_b_spline(np.broadcast_to(np.eye(4)[..., None], (4, 4, len(tolerance))), steps)
+    basis = np.tensordot(_BERNSTEIN.T, to_bezier, 1)  # power, control point, span
+    gram = np.einsum("pim,pjm->ijm", basis, np.einsum("pqm,qjm->pjm", sums[_POWERS], basis))
+    stiffness = STIFFNESS * np.minimum(tolerance / steps[2], 1)
+    for bend in (basis[2], basis[2] + 3 * basis[3]):  # half the second derivative, at each end
+        gram += stiffness * bend[:, None] * bend
+    return gram, np.einsum("pim,pcm->icm", basis, sums[7:].reshape(4, 3, -1))
+
+
 class Equations:
-    """The normal equations of some spans, whose samples follow one another and begin at `firsts`."""
+    """The normal equations of some spans."""
 
-    def __init__(
-        self,
-        knots: Knots,
-        spans: Array,
-        firsts: Array,
-        t: Array,
-        points: Array,
-        weights: Array,
-        tolerance: Array,
-    ) -> None:
-        moments, pulls = np.zeros((7, len(spans))), np.zeros((4, 3, len(spans)))
-        filled = np.flatnonzero(np.diff(firsts, append=len(t)))
-        term = weights.copy()
-        for power in range(7 if len(filled) else 0):
-            moments[power, filled] = np.add.reduceat(term, firsts[filled])
-            if power < 4:
-                pulls[power][:, filled] = np.add.reduceat(points * term, firsts[filled], axis=1)
-            term *= t
-
-        steps = knots.steps_about(spans)
-        to_bezier = bezier.of_b_spline(np.broadcast_to(np.eye(4)[..., None], (4, 4, len(spans))), steps)
-        basis = np.tensordot(_BERNSTEIN.T, to_bezier, 1)  # power, control point, span
-        gram = np.einsum("pim,pjm->ijm", basis, np.einsum("pqm,qjm->pjm", moments[_POWERS], basis))
-        stiffness = STIFFNESS * np.minimum(tolerance / steps[2], 1)
-        for bend in (basis[2], basis[2] + 3 * basis[3]):  # half the second derivative, at each end
-            gram += stiffness * bend[:, None] * bend
-        pulls = np.einsum("pim,pcm->icm", basis, pulls)
-
+    def __init__(self, knots: Knots, spans: Array, sums: Array, tolerance: Array) -> None:
+        gram, pulls = in_blocks(_span_terms, sums, knots.steps_about(spans), tolerance, block=SAMPLED_BLOCK)
         self.layout = knots.layout
         self.bands, self.right = np.zeros((4, self.layout.size)), np.zeros((3, self.layout.size))
         for i, slots in enumerate(pick(knots.controls, spans)):
