@@ -13,12 +13,15 @@ from .vectors import Array
 BLOCK, SAMPLED_BLOCK = 8192, 2048
 
 
-def in_blocks(work: Callable[..., Any], *arrays: Array, block: int = BLOCK) -> Any:
-    """`work(*arrays)`, for work that treats each column alone and returns an array or a tuple of them."""
+def in_blocks(work: Callable[..., Any], *arrays: Array, block: int = BLOCK, out: Array | None = None) -> Any:
+    """`work(*arrays)`, for work that treats each column alone and returns an array or a tuple of them.
+
+    `out` is room that a single result may use.
+    """
     count = arrays[0].shape[-1]
     if count <= block:
         return work(*arrays)
-    outputs: list[Array] = []
+    outputs = [] if out is None else [out]
     result = None
     for start in range(0, count, block):
         result = work(*(array[..., start : start + block] for array in arrays))

@@ -117,7 +117,9 @@ def read_request(
 def _point_rows(paths: Any) -> list[Array]:
     rows = []
     for index, path in enumerate(paths):
-        row = as_floats("points", path, index)
+        row = (
+            path if type(path) is np.ndarray and path.dtype.kind == "f" else as_floats("points", path, index)
+        )
         if row.size and (row.ndim != 2 or row.shape[1] not in (2, 3)):
             raise FitError("points", f"must be shaped (n, 2) or (n, 3), not {row.shape}", path=index)
         if row.size < 4:
@@ -131,7 +133,7 @@ def _columns(rows: Sequence[Array]) -> Array:
     widths = {row.shape[1] for row in rows}
     if len(widths) > 1:
         rows = [np.pad(row, ((0, 0), (0, 3 - row.shape[1]))) for row in rows]
-    stacked = np.concatenate(rows)
+    stacked = np.concatenate(rows) if len(rows) > 1 else rows[0]
     columns = np.zeros((3, len(stacked)))
     columns[: stacked.shape[1]] = stacked.T
     return columns

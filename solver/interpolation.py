@@ -24,11 +24,9 @@ def interpolate(request: Request, scheme: Scheme) -> Batch:
     chain = in_path_order(scheme.build(pieces), pieces)
 
     slots, layout = pieces.slots[chain.span], paths.layout
-    paths.refuse(
-        layout.mask(slots[~np.isfinite(chain.control).all(axis=(0, 1))]),
-        "points",
-        f"{type(scheme).__name__} has no finite curve for the span from here",
-    )
+    if not np.isfinite(chain.control.sum()):
+        broken = layout.mask(slots[~np.isfinite(chain.control).all(axis=(0, 1))])
+        paths.refuse(broken, "points", f"{type(scheme).__name__} has no finite curve for the span from here")
     curves = Layout(np.bincount(layout.path[slots]), layout.closed)
     stations, end_stations = request.stations(slots, chain.start)
     return Batch(

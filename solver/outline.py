@@ -8,6 +8,8 @@ from functools import cached_property
 
 import numpy as np
 
+from .bezier import hermite
+from .blocks import in_blocks
 from .layout import Layout
 from .polyline import Polyline
 from .shape import CLEARLY, NO_TURN, Shape, find_straights, read_shape
@@ -35,10 +37,25 @@ class Pieces:
     def shape(self) -> Shape:
         return read_shape(self.paths)
 
+    def cubics(self, vectors: Array, leaving: Array, arriving: Array) -> Array:
+        """The cubic on each span, whose two handles are the given multiples of the `vectors` at its ends."""
+        layout, points = self.paths.layout, self.paths.points
+
+        def build(slots: Array, leaving: Array, arriving: Array) -> Array:
+            following = layout.next[slots]
+            handles = pick(vectors, slots) * leaving, pick(vectors, following) * arriving
+            return hermite(pick(points, slots), pick(points, following), *handles)
+
+        # Laid out as the caller will get it, which saves a copy.
+        out = np.empty((len(leaving), 4, 3)).transpose(1, 2, 0)
+        return in_blocks(build, layout.spans, leaving, arriving, out=out)
+
 
 def sharp_vertices(paths: Polyline, corner_angle: Array) -> Array:
     """Vertices that double back, or turn by more than their path's `corner_angle`."""
-    sharp = (paths.cosines < 0) & (paths.sines <= DOUBLES_BACK + paths.blur)
+    sharp = paths.cosines < -0.5
+    if sharp.any():
+        sharp &= paths.sines <= DOUBLES_BACK + paths.blur
     if not np.isnan(corner_angle).all():
         limit = paths.layout.spread(corner_angle) * (1 + TIE) + paths.blur + NO_TURN
         sharp |= np.arctan2(paths.sines, paths.cosines) > limit

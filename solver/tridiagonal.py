@@ -9,6 +9,8 @@ from .vectors import Array
 
 # Each reduction squares the coupling between rows. Below this it no longer changes a float64.
 UNCOUPLED = 1e-17
+# So few rows are quicker to solve as a full matrix.
+DENSE = 40
 
 
 def solve_tridiagonal(layout: Layout, lower: Array, upper: Array, right: Array) -> Array:
@@ -41,7 +43,11 @@ def solve_tridiagonal(layout: Layout, lower: Array, upper: Array, right: Array) 
 def _reduce(lower: Array, upper: Array, right: Array) -> Array:
     """Cyclic reduction: eliminate the odd rows, solve for the even ones, substitute back."""
     size = len(lower)
-    if size == 1 or (size > 64 and max(abs(lower).max(), abs(upper).max()) < UNCOUPLED):
+    if size <= DENSE:
+        matrix = np.eye(size)
+        matrix.flat[size :: size + 1], matrix.flat[1 :: size + 1] = lower[1:], upper[:-1]
+        return np.linalg.solve(matrix, right.T).T.copy()
+    if size > 16 * DENSE and max(abs(lower).max(), abs(upper).max()) < UNCOUPLED:
         return right.copy()
     evens, odds = (size + 1) // 2, size // 2
     odd_lower, odd_upper, odd_right = lower[1::2].copy(), upper[1::2].copy(), right[:, 1::2].copy()

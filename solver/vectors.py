@@ -58,4 +58,5 @@ def turned(start: Array, toward: Array, by: Array) -> Array:
 
 def pick(a: Array, index: Array) -> Array:
     """`a[..., index]`, but contiguous by coordinate, which fancy indexing is not."""
-    return a.take(index, axis=-1)
+    # `take` would first copy the whole of an array that is laid out in another order.
+    return a.take(index, axis=-1) if a.flags.c_contiguous else np.ascontiguousarray(a[..., index])

@@ -24,6 +24,8 @@ REGROWTH, MOST_GROWTH = 0.4, 1.25
 SHORTEST = 1e-4
 # Beside a fixed tangent only one handle can give way, and it must give this power more.
 ALONE = 1.5
+# Arms are compared at a common length along their chord, unless that is below this share of it.
+LEAST_ARM = 0.2
 
 
 def repair(draft: Draft, active: Array, slack: float, eager: bool) -> Array:
@@ -31,57 +33,85 @@ def repair(draft: Draft, active: Array, slack: float, eager: bool) -> Array:
 
     `eager` also mends the signs that are right by less than the margin.
     """
-    layout = draft.layout
-    before, after = draft.arms(*draft.handles())
-    before /= np.maximum(dot(before, draft.along_in), 0.2 * draft.chords_in)
-    after /= np.maximum(dot(after, draft.along), 0.2 * draft.chords)
-    smooth = draft.has(Role.SMOOTH)
-    leaving, arriving, wrong = np.ones(layout.size), np.ones(layout.size), np.zeros(layout.size, bool)
-
-    def shorten(factors: Array, slots: Array, by: Array) -> None:
-        factors[slots] = np.minimum(factors[slots], by)
-
-    # The turn at a vertex with equal curvatures.
-    least = TURN_MARGIN * triple(draft.along_in, draft.along, draft.side_out) if eager else 0
-    slots = np.flatnonzero(smooth & active & (triple(before, after, draft.side_out) < least))
-    vectors = (pick(x, slots) for x in (draft.along_in, before, draft.along, after, draft.side_out))
-    first, second = _relief(*vectors, margin=TURN_MARGIN)
-    shorten(leaving, layout.previous[slots], first)
-    shorten(arriving, layout.next[slots], second)
-    wrong[slots] = True
-
-    # The turn on each side of any other vertex.
-    fixed = np.flatnonzero(~smooth)
-    tangents = pick(draft.tangents, fixed)
-    for sign, chord, arm, side, factors, neighbour in (
-        (1, draft.along_in, before, draft.side_in, leaving, layout.previous),
-        (-1, draft.along, after, draft.side_out, arriving, layout.next),
-    ):
-        failed = active[fixed] & (sign * triple(pick(arm, fixed), tangents, pick(side, fixed)) < 0)
-        slots, own = fixed[failed], tangents[:, failed]
-        by = _relief(
-            pick(chord, slots), pick(arm, slots), own, own, sign * pick(side, slots), margin=TURN_MARGIN
-        )[0]
-        shorten(factors, neighbour[slots], by**ALONE)
-        wrong[slots] = True
-
-    # The twist of each span.
+    check = _Check(draft, active, eager)
+    check.smooth_turns()
+    check.fixed_turns()
     if draft.hand.any():
-        lead, trail = draft.along_in.copy(), draft.along.copy()
-        lead[:, fixed] = trail[:, fixed] = before[:, fixed] = after[:, fixed] = tangents
-        trail, after, axis = layout.ahead(trail), layout.ahead(after), draft.along * -draft.hand
-        least = TWIST_MARGIN * triple(lead, trail, axis) if eager else 0
-        slots = np.flatnonzero(active & layout.ahead(active) & (triple(before, after, axis) < least))
-        first, second = _relief(
-            *(pick(x, slots) for x in (lead, before, trail, after, axis)), margin=TWIST_MARGIN
-        )
-        following = layout.next[slots]
-        shorten(leaving, layout.previous[slots], first)
-        shorten(arriving, layout.next[following], second)
-        wrong[slots] = wrong[following] = True
+        check.twists()
+    if check.wrong.any():
+        _apply(draft, check.leaving, check.arriving, slack)
+    return check.wrong
 
-    _apply(draft, leaving, arriving, slack)
-    return wrong
+
+class _Check:
+    """Gathers the vertices that are `wrong`, and the share of each handle that may stay."""
+
+    def __init__(self, draft: Draft, active: Array, eager: bool) -> None:
+        self.draft, self.active, self.eager, self.layout = draft, active, eager, draft.layout
+        self.before, self.after = draft.arms(*draft.handles())
+        self.before /= np.maximum(dot(self.before, draft.along_in), LEAST_ARM * draft.chords_in)
+        self.after /= np.maximum(dot(self.after, draft.along), LEAST_ARM * draft.chords)
+        self.smooth = draft.has(Role.SMOOTH)
+        self.fixed = np.flatnonzero(~self.smooth)
+        self.leaving, self.arriving = np.ones((2, self.layout.size))
+        self.wrong = np.zeros(self.layout.size, bool)
+
+    def smooth_turns(self) -> None:
+        """The turn at each vertex with equal curvatures."""
+        draft, layout = self.draft, self.layout
+        least = TURN_MARGIN * triple(draft.along_in, draft.along, draft.side_out) if self.eager else 0
+        slots = np.flatnonzero(
+            self.smooth & self.active & (triple(self.before, self.after, draft.side_out) < least)
+        )
+        if len(slots):
+            vectors = draft.along_in, self.before, draft.along, self.after, draft.side_out
+            first, second = _relief(*(pick(x, slots) for x in vectors), margin=TURN_MARGIN)
+            self.leaving[layout.previous[slots]], self.arriving[layout.next[slots]] = first, second
+            self.wrong[slots] = True
+
+    def fixed_turns(self) -> None:
+        """The turn on each side of every other vertex."""
+        draft, fixed = self.draft, self.fixed
+        tangents = pick(draft.tangents, fixed)
+        for sign, chord, arm, side, shares, neighbour in (
+            (1, draft.along_in, self.before, draft.side_in, self.leaving, self.layout.previous),
+            (-1, draft.along, self.after, draft.side_out, self.arriving, self.layout.next),
+        ):
+            failed = self.active[fixed] & (sign * triple(pick(arm, fixed), tangents, pick(side, fixed)) < 0)
+            if failed.any():
+                slots, own = fixed[failed], tangents[:, failed]
+                by, _ = _relief(
+                    pick(chord, slots),
+                    pick(arm, slots),
+                    own,
+                    own,
+                    sign * pick(side, slots),
+                    margin=TURN_MARGIN,
+                )
+                _shorten(shares, neighbour[slots], by**ALONE)
+                self.wrong[slots] = True
+
+    def twists(self) -> None:
+        draft, layout, fixed, before, after = self.draft, self.layout, self.fixed, self.before, self.after
+        lead, trail = draft.along_in.copy(), draft.along.copy()
+        lead[:, fixed] = trail[:, fixed] = before[:, fixed] = after[:, fixed] = draft.tangents[:, fixed]
+        trail, after, axis = layout.ahead(trail), layout.ahead(after), draft.along * -draft.hand
+        least = TWIST_MARGIN * triple(lead, trail, axis) if self.eager else 0
+        slots = np.flatnonzero(
+            self.active & layout.ahead(self.active) & (triple(before, after, axis) < least)
+        )
+        if len(slots):
+            first, second = _relief(
+                *(pick(x, slots) for x in (lead, before, trail, after, axis)), margin=TWIST_MARGIN
+            )
+            following = layout.next[slots]
+            _shorten(self.leaving, layout.previous[slots], first)
+            _shorten(self.arriving, layout.next[following], second)
+            self.wrong[slots] = self.wrong[following] = True
+
+
+def _shorten(shares: Array, slots: Array, by: Array) -> None:
+    shares[slots] = np.minimum(shares[slots], by)
 
 
 def _relief(

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import bezier
 from ..layout import Layout
 from ..notes import Finding, Kind, found
 from ..outline import Pieces
@@ -25,6 +24,8 @@ PATIENCE, LAST_ROUND = 15, 48
 TOUCHED, REACH = 2, 16
 # A tangent at the rim of a window may move by this share of its turn without spoiling its held neighbour.
 RIM_DRIFT = 2e-8
+# In a batch as small as this, copying windows out costs more than it saves.
+SMALL = 1500
 # A span is reported as under tension when a handle is below this share of the slack.
 TENSE = 0.5
 
@@ -45,28 +46,17 @@ class Faired(NamedTuple):
 
     def cubics(self, pieces: Pieces) -> Array:
         """The cubic on each span."""
-        layout, points = pieces.paths.layout, pieces.paths.points
-        parts = (
-            points,
-            layout.ahead(points),
-            self.tangents * self.leaving,
-            layout.ahead(self.tangents * self.arriving),
+        layout = pieces.paths.layout
+        return pieces.cubics(
+            self.tangents, self.leaving[layout.spans], self.arriving[layout.next[layout.spans]]
         )
-        return pick(bezier.hermite(*parts), layout.spans)
 
 
 def fair(pieces: Pieces, slack: float = 1.0, preserve_shape: bool = True) -> Faired:
     layout = pieces.paths.layout
     draft = first_draft(pieces, slack, preserve_shape)
     slack = float(draft.leaving_factor[0])
-    everywhere = np.ones(layout.size, bool)
-    wrong = everywhere
-    for number in range(EAGER_ROUNDS + 1):
-        if number:
-            refresh_handles(draft, everywhere)
-        wrong = _round(draft, everywhere, slack, number)
-
-    unsettled, drifted = np.flatnonzero(wrong), np.zeros(0, int)
+    unsettled, drifted = _first_rounds(draft, slack), np.zeros(0, int)
     for number in range(EAGER_ROUNDS + 1, LAST_ROUND + 1):
         if not len(unsettled) and not len(drifted):
             break
@@ -85,6 +75,16 @@ def fair(pieces: Pieces, slack: float = 1.0, preserve_shape: bool = True) -> Fai
         Finding(Kind.ITERATION_CAP, np.union1d(unsettled, drifted), f"not settled after {LAST_ROUND} rounds"),
     ]
     return Faired(draft.tangents, leaving, arriving, findings)
+
+
+def _first_rounds(draft: Draft, slack: float) -> Array:
+    """Rounds on every vertex. Returns the unsettled slots."""
+    everywhere = np.ones(draft.layout.size, bool)
+    wrong = _round(draft, everywhere, slack, 0)
+    for number in range(1, EAGER_ROUNDS + 1):
+        refresh_handles(draft, everywhere)
+        wrong = _round(draft, everywhere, slack, number)
+    return np.flatnonzero(wrong)
 
 
 def _round(draft: Draft, active: Array, slack: float, number: int) -> Array:
@@ -111,7 +111,12 @@ def _local_round(
 ) -> tuple[Array, Array]:
     """A round on windows about the given slots. Returns the unsettled, and the rims that drifted."""
     seeds = np.concatenate([unsettled, drifted])
-    slots = np.flatnonzero(draft.layout.near(seeds, REACH + TOUCHED + 1))
+    small = draft.layout.size <= SMALL
+    slots = (
+        np.arange(draft.layout.size)
+        if small
+        else np.flatnonzero(draft.layout.near(seeds, REACH + TOUCHED + 1))
+    )
     whole = len(slots) == draft.layout.size
     window = draft if whole else draft.window(slots)
     layout = window.layout

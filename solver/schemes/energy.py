@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import bezier
 from ..notes import Kind, found
 from ..options import option
 from ..outline import Pieces
@@ -66,12 +65,9 @@ class Energy(Scheme):
         velocities[:, stalled] = unit(paths.along_in[:, stalled] + paths.along[:, stalled]) * least[stalled]
 
         spans = layout.spans
-        handles = np.array(span_ends(pieces, velocities)) * (steps[spans] / 3)
-        straight = np.flatnonzero(pieces.straight[spans])
-        handles[..., straight] = (
-            unit(handles[..., straight].swapaxes(0, 1)).swapaxes(0, 1) * paths.chords[spans[straight]] / 3
-        )
+        speeds, straight = np.array(span_ends(pieces, norm(velocities))), pieces.straight[spans]
+        handles = np.where(straight, paths.chords[spans] / speeds, steps[spans]) / 3
         findings = [
             found(Kind.FALLBACK, stalled, "the solve stops the curve here, so it follows the bisector")
         ]
-        return Chain(bezier.hermite(*span_ends(pieces, paths.points), *handles), spans, findings)
+        return Chain(pieces.cubics(velocities, *handles), spans, findings)

@@ -7,13 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from .. import bezier
+from ..blocks import in_blocks
 from ..handles import circle_handle
 from ..notes import Finding, Kind
 from ..options import option
 from ..outline import Pieces
-from ..polyline import Polyline
-from ..vectors import Array, dot, pick, unit
+from ..vectors import Array, dot, unit
 from .base import Chain, Scheme, per_vertex, span_ends
 
 # Past a right angle the energy is least with a handle of length zero, so over these turns the optimum
@@ -66,36 +65,42 @@ class Strain(Scheme):
 
     def build(self, pieces: Pieces) -> Chain:
         paths, spans = pieces.paths, pieces.paths.layout.spans
-        start, end = span_ends(pieces, np.where(pieces.pinned, pieces.pins, self._tangents(paths)))
-        along, chords = pick(paths.along, spans), paths.chords[spans]
-        cosines = np.array([dot(start, along), dot(end, along)])
+        columns = paths.along_in, paths.along, paths.sines, paths.cosines, paths.chords / paths.chords_in
+        bias = () if self.bias is None else (per_vertex(paths, "bias", self.bias),)
+        tangents = in_blocks(self._tangents, *columns, *bias)
+        ends = np.flatnonzero(paths.layout.is_end)
+        tangents[:, ends] = paths.along_in[:, ends] + paths.along[:, ends]
+        np.copyto(tangents, pieces.pins, where=pieces.pinned)
+        cosines = np.array(span_ends(pieces, dot(tangents, paths.along), dot(tangents, paths.along_in)))
         handles, short = projected_handles(cosines, np.array(span_ends(pieces, pieces.pinned)))
         findings = [
             Finding(Kind.FALLBACK, spans[short], "a tangent is too far from its chord for a projected handle")
         ]
         if self.handles == "exact":
-            regular, between = (cosines > REGULAR).all(axis=0), dot(start, end)
+            regular, between = (cosines > REGULAR).all(axis=0), dot(*span_ends(pieces, tangents))
             handles = np.where(regular, (2 * cosines - between * cosines[::-1]) / (4 - between**2), handles)
             findings.append(
                 Finding(Kind.FALLBACK, spans[~regular], "too sharp for exact handles; projected instead")
             )
-        handles *= chords
-        return Chain(
-            bezier.hermite(*span_ends(pieces, paths.points), start * handles[0], end * handles[1]),
-            spans,
-            findings,
-        )
+        return Chain(pieces.cubics(tangents, *(handles * paths.chords[spans])), spans, findings)
 
-    def _tangents(self, paths: Polyline) -> Array:
-        turn = np.arctan2(paths.sines, paths.cosines) + 1e-30  # so that no turn at all gives the chord
-        if self.bias is None:
-            weight = (paths.chords / paths.chords_in) ** (2 - 3 * self.alpha)
+    def _tangents(
+        self,
+        before: Array,
+        after: Array,
+        sines: Array,
+        cosines: Array,
+        ratios: Array,
+        bias: Array | None = None,
+    ) -> Array:
+        turn = np.arctan2(sines, cosines) + 1e-30  # so that no turn at all gives the chord
+        if bias is None:
+            weight = ratios ** (2 - 3 * self.alpha)
             best = np.arctan2(weight * np.sin(2 * turn), 1 + weight * np.cos(2 * turn)) / 2
             first = best + np.interp(turn, FADE, (0, 1)) * (turn / 2 - best)
         else:
-            first = turn * per_vertex(paths, "bias", self.bias)
-        tangents = unit(np.sin(turn - first) * paths.along_in + np.sin(first) * paths.along)
-        return np.where(paths.layout.is_end, paths.along_in + paths.along, tangents)
+            first = turn * bias
+        return unit(np.sin(turn - first) * before + np.sin(first) * after)
 
 
 def projected_handles(cosines: Array, given: Array | bool) -> tuple[Array, Array]:
