@@ -18,6 +18,7 @@ from .watch import study_of
 
 ATTRIBUTE = "Color"
 MATERIAL = "Fair Curves Preview"
+MOST_VERTICES = 1_500_000  # unless more sides are asked for
 THICKNESS = 0.01  # the automatic radius, as a share of a typical spline's size
 
 
@@ -43,7 +44,14 @@ class FAIR_CURVES_OT_bake_preview(bpy.types.Operator):
             subtype="DISTANCE",
             options={"SKIP_SAVE"},
         )
-        sides: IntProperty(name="Sides", description="The faces round the tube", default=12, min=3, max=64)
+        sides: IntProperty(
+            name="Sides",
+            description="The faces round the tube. Very large curves start with fewer",
+            default=12,
+            min=3,
+            max=64,
+            options={"SKIP_SAVE"},
+        )
         show_colors: BoolProperty(
             name="Show in Solid Shading",
             description="Switch this viewport and the Workbench engine from Material to Attribute color, "
@@ -72,6 +80,8 @@ class FAIR_CURVES_OT_bake_preview(bpy.types.Operator):
             return {"CANCELLED"}
         style, groups = style_of(context, study), study.samples
         mode, self.radius = MODES[style.mode], self.radius or THICKNESS * typical_size(groups)
+        if not self.properties.is_property_set("sides"):
+            self.sides = min(self.sides, MOST_VERTICES // (study.segments * groups[0].steps))
         colours, _ = mode.paint(groups, style.limit)
         tubes = [sweep(*pair, self.radius, self.sides) for pair in zip(groups, colours, strict=True)]
 

@@ -13,6 +13,17 @@ from ...solver.layout import Layout
 from ...solver.vectors import Array, pick
 
 ROUNDING = 1e-7  # how far float32 moves a point, as a share of its largest coordinate
+FAR = 1000  # times its size from the origin, float32 leaves a curve too few digits to have a shape
+
+
+def extents(segments: Array, counts: Array) -> tuple[Array, Array]:
+    """For each chain, its largest coordinate from the origin, and from its own start."""
+    first = np.cumsum(counts) - counts
+    reach, size = (
+        np.maximum.reduceat(np.abs(points).ravel(), first * segments[0].size)
+        for points in (segments, segments - np.repeat(segments[first, :1], counts, 0))
+    )
+    return reach, size
 
 
 @dataclass(frozen=True)
@@ -34,10 +45,13 @@ class Chains:
 
     @staticmethod
     def of(curves: Sequence[Array], closed: Sequence[bool]) -> Chains:
-        """Bare segment arrays of one degree, trusted as far as Blender's float32 would be."""
-        segments, counts = np.concatenate(curves), np.array([len(curve) for curve in curves])
-        reach = np.maximum.reduceat(np.abs(segments).max((1, 2)), np.cumsum(counts) - counts)
-        return Chains(segments, np.ones(len(segments), bool), counts, np.array(closed), ROUNDING * reach)
+        """Bare segment arrays of one degree, trusted as far as float32 would be, if they could be that."""
+        segments = np.concatenate(curves)
+        layout = Layout(np.array([len(curve) for curve in curves]), np.array(closed))
+        reach, size = extents(segments, layout.counts)
+        single = layout.reduce(np.logical_and, (segments[:, 0] == segments[:, 0].astype(np.float32)).all(1))
+        noise = ROUNDING * np.where(single | (reach < FAR * size), reach, size + ROUNDING * reach)
+        return Chains(segments, np.ones(len(segments), bool), layout.counts, layout.closed, noise)
 
     def blocks(self, size: int) -> Iterator[Chains]:
         """Runs of whole chains, with about `size` segments in each."""

@@ -43,7 +43,7 @@ class Overlay:
 
     def draw_legend(self) -> None:
         context: Any = bpy.context
-        if settings_of(context).show_legend and (drawing := self._drawing(context)):
+        if settings_of(context).show_legend and _is_lower_right(context) and (drawing := self._drawing(context)):
             state: Any = gpu.state
             scale = _scale(context)
             right = state.viewport_get()[2] - _covered(context) - MARGIN * scale
@@ -66,6 +66,13 @@ class Overlay:
 
 def _scale(context: Any) -> float:
     return context.preferences.system.ui_scale or 1.0  # it is 0 without a window
+
+
+def _is_lower_right(context: Any) -> bool:
+    """Quad view has four regions, which need only one legend."""
+    own = context.region
+    views = (region for region in context.area.regions if region.type == "WINDOW") if own else ()
+    return not any(region.x > own.x or region.y < own.y for region in views)
 
 
 def _covered(context: Any) -> int:

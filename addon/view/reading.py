@@ -11,13 +11,9 @@ from .. import bulk
 from ..errors import Refusal, counted
 from ..record import Record, read_record
 from . import nurbs
-from .chains import ROUNDING, Chains
+from .chains import FAR, ROUNDING, Chains, extents
 from .history import recall
 from .study import Part, Reading
-
-# A curve far from the origin may have been made from points that were rounded out there, however small its
-# own coordinates are. That is allowed for, up to this share of its size.
-MOST_INHERITED_NOISE = 1e-4
 
 
 class _Local(NamedTuple):
@@ -103,17 +99,12 @@ def _placed(local: _Local, obj: Any, record: Record | None) -> Iterator[Part]:
     """In world space, less the splines that cannot be measured."""
     matrix, segments = np.array(obj.matrix_world), local.pieces.segments
     world = (segments.reshape(-1, 3) @ matrix[:3, :3].T + matrix[:3, 3]).reshape(segments.shape)
-    first = (np.cumsum(local.counts) - local.counts) * segments[0].size
-
-    def reach(points: Array) -> Array:
-        return np.maximum.reduceat(np.abs(points).ravel(), first)
-
-    size = reach(world - np.repeat(world[first // segments[0].size, :1], local.counts, 0))
-    noise = np.maximum(
-        ROUNDING * reach(segments) * np.linalg.norm(matrix[:3, :3], axis=0).max(),
-        np.minimum(ROUNDING * reach(world), MOST_INHERITED_NOISE * size),
-    )
-    sound = np.isfinite(size) & (size > ROUNDING * reach(world))
+    reach, size = extents(world, local.counts)
+    own = extents(segments, local.counts)[0] * np.linalg.norm(matrix[:3, :3], axis=0).max()
+    # A curve away from the origin may have been made from points that were rounded out there, however small
+    # its own coordinates are.
+    noise = ROUNDING * np.maximum(own, np.minimum(reach, FAR * size))
+    sound = np.isfinite(size) & (size > ROUNDING * reach)
     if sound.any():
         rows = slice(None) if sound.all() else np.repeat(sound, local.counts)
         splines, layout = local.splines[sound], Layout(local.counts[sound], local.closed[sound])

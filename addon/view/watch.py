@@ -63,7 +63,7 @@ class Watch:
             entry, self._noticed = _Entry(ids, self._revision, study_of(objects, context)), self._revision
         self._entries[viewport] = entry
         if entry.revision != self._revision:
-            if self._is_busy() and entry.study.size > MOST_FOLLOWED:
+            if entry.study.size > MOST_FOLLOWED and (_is_transforming(context) or self._is_busy()):
                 return None
             entry.revision, study = self._revision, study_of(objects, context)
             if not study.same_as(entry.study):
@@ -93,6 +93,12 @@ WATCH = Watch()
 
 def study_of(objects: list[Any], context: Any) -> Study:
     return Study([read(obj, context.view_layer.depsgraph) for obj in objects])
+
+
+def _is_transforming(context: Any) -> bool:
+    """A hand that rests in the middle of a drag has not paused the edit."""
+    running = context.window.modal_operators if context.window else ()
+    return any(operator and operator.bl_idname.startswith("TRANSFORM_OT") for operator in running)
 
 
 def _viewport(context: Any) -> int:

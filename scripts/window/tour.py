@@ -74,8 +74,8 @@ class Tour:
         space, view = hand.area.spaces.active, hand.region("WINDOW").data
         space.overlay.show_cursor = space.show_region_toolbar = space.show_region_tool_header = False
         space.overlay.show_axis_x = space.overlay.show_axis_y = False
-        view.view_rotation = Euler((0.7, 0, 0.52)).to_quaternion()
-        view.view_location, view.view_distance = (0.1, 0.2, 0.75), 7.6
+        view.view_rotation = Euler((0.72, 0, 0.68)).to_quaternion()
+        view.view_location, view.view_distance = (0.1, 0.2, 0.68), 7.8
         yield from hand.press("N")
         yield from self.open_tab()
         yield from self.shoot("start", coloured=False)
@@ -207,7 +207,8 @@ class Tour:
 
     def shoot(self, name: str, coloured: bool | None = None) -> Action[None]:
         """Saves a screenshot. `coloured` is whether it must show the overlay's blue, or must not."""
-        yield 0.2
+        for _ in range(6):  # panels slide into place over several redraws
+            yield 0.08
         self.shots += 1
         path = str(self.folder / f"{self.shots:02}-{name}.png")
         if self.screenshot:

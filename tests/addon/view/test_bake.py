@@ -81,6 +81,13 @@ def test_previews_share_a_material_and_can_leave_the_shading_alone(scene, curves
     assert scene.display.shading.color_type == "MATERIAL"
 
 
+def test_a_large_curve_gets_fewer_sides_unless_they_are_given(curves, installed, monkeypatch):
+    monkeypatch.setattr(installed("addon.view.bake"), "MOST_VERTICES", 10)
+    for options, sides in (({}, 3), ({"sides": 8}, 8)):
+        curves.drawn(curves.helix())
+        assert len(bake(**options).data.polygons[-1].vertices) == sides
+
+
 def test_what_cannot_be_baked_is_refused(curves):
     with pytest.raises(RuntimeError, match="not a curve"):
         bake()

@@ -47,6 +47,11 @@ def test_the_curves_fill_the_frame_without_touching_it(curves, render, scale, of
     assert not inked[:, [0, -1]].any()
 
 
+def test_map_coordinates_keep_their_twist(curves, render, hands):
+    far = fit(curves.helix() + np.array([5e5, 5e6, 0]))
+    assert hands(above_legend(render([far], mode="TORSION")), least=0.1) == {"right"}
+
+
 def test_source_points_are_white_beads(curves, render):
     def white(*points):
         return (above_legend(render([fit(curves.helix())], points))[..., :3].min(-1) > 0.8).sum()
