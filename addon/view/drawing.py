@@ -1,8 +1,8 @@
 """The overlay's layers on the GPU: uploaded once, then drawn from any view."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import pairwise
 from typing import Any
 
@@ -15,10 +15,10 @@ from mathutils import Vector
 from ...solver.vectors import Array
 from . import legend
 from .layers import Layers
-from .palette import BACKDROP
+from .palette import BACKDROP, Mode
 from .remarks import Symbol
 from .strokes import Lines
-from .symbols import Symbols
+from .symbols import Symbols, shader
 
 # Blender's type stubs give these modules' functions no results.
 _matrix: Any = gpu.matrix
@@ -35,13 +35,12 @@ FRONT, BEHIND_PEEPHOLES = -0.99999, -0.9999  # depths
 
 
 class Drawing:
-    def __init__(self, layers: Layers, symbol_shader: Any) -> None:
-        self._layers, self._symbol_shader = layers, symbol_shader
+    def __init__(self, layers: Layers) -> None:
+        self._layers = layers
         self._curve = _upload(layers.curve)
         self._comb = [_upload(lines) for lines in layers.comb or () if len(lines.pairs)]
         self._ghost = _upload(layers.ghost) if layers.ghost else None
-        self._markers = Symbols(symbol_shader, layers.markers) if layers.markers else None
-        self._legend: tuple[legend.Unit, _Legend] | None = None
+        self._markers = Symbols(layers.markers) if layers.markers else None
 
     def draw_curves(self, width: float, scale: float, mode: str) -> None:
         """In world space. `width` is in pixels at an interface `scale` of 1; `mode` is the context's."""
@@ -72,7 +71,7 @@ class Drawing:
     def _peepholes(self) -> Symbols | None:
         """Blender has drawn the points being edited before the overlay's turn, so it leaves gaps for them."""
         vertices = self._layers.vertices
-        return None if vertices is None else Symbols(self._symbol_shader, [(PEEPHOLE, vertices)])
+        return None if vertices is None else Symbols([(PEEPHOLE, vertices)])
 
     def _draw_halo(self, width: float) -> None:
         plain = gpu.shader.from_builtin("POLYLINE_UNIFORM_COLOR")
@@ -83,14 +82,16 @@ class Drawing:
 
     def draw_legend(self, right: float, bottom: float, unit: legend.Unit, scale: float) -> None:
         """In pixels."""
-        if not self._legend or self._legend[0] != unit:
-            self._legend = unit, _Legend(self._layers, unit, self._symbol_shader)
-        self._legend[1].draw(round(right - legend.WIDTH * scale), round(bottom), scale)
+        layers = self._layers
+        key = _legend(layers.mode, layers.limit, unit, tuple(layers.keys))
+        key.draw(round(right - legend.WIDTH * scale), round(bottom), scale)
 
 
 class _Legend:
-    def __init__(self, layers: Layers, unit: legend.Unit, symbol_shader: Any) -> None:
-        self._key = key = legend.lay_out(layers.mode, layers.limit, unit, [words for _, words in layers.keys])
+    def __init__(
+        self, mode: Mode, limit: float, unit: legend.Unit, entries: Sequence[tuple[Symbol, str]]
+    ) -> None:
+        self._key = key = legend.lay_out(mode, limit, unit, [words for _, words in entries])
         left, bottom, right, top = key.bar
         edges = np.linspace(left, right, len(key.shades) + 1)
         boxes = [
@@ -101,8 +102,8 @@ class _Legend:
         colours = np.array([(*BACKDROP, 0.88), *((*shade, 1) for shade in key.shades)], np.float32)
         content: Any = {"pos": np.pad(corners, ((0, 0), (0, 1))), "color": np.repeat(colours, 6, 0)}
         self._boxes = batch_for_shader(gpu.shader.from_builtin("SMOOTH_COLOR"), "TRIS", content)
-        keys = [(symbol, np.array([[*at, 0]])) for (symbol, _), at in zip(layers.keys, key.keys, strict=True)]
-        self._symbols = Symbols(symbol_shader, keys) if keys else None
+        keys = [(symbol, np.array([[*at, 0]])) for (symbol, _), at in zip(entries, key.keys, strict=True)]
+        self._symbols = Symbols(keys) if keys else None
 
     def draw(self, x: float, y: float, scale: float) -> None:
         with _blending(), _matrix.push_pop():
@@ -117,6 +118,15 @@ class _Legend:
             start = x + text.x * scale - text.align * blf.dimensions(0, text.words)[0]
             blf.position(0, round(start), round(y + text.y * scale), 0)
             blf.draw(0, text.words)
+
+
+_legend = lru_cache(maxsize=4)(_Legend)  # it seldom changes during an edit
+
+
+def release() -> None:
+    """Frees what is kept on the GPU between drawings."""
+    _legend.cache_clear()
+    shader.cache_clear()
 
 
 @contextmanager
@@ -139,11 +149,11 @@ def _upload(lines: Lines) -> Any:
     return batch_for_shader(gpu.shader.from_builtin("POLYLINE_SMOOTH_COLOR"), "LINES", content, indices=pairs)
 
 
-def _draw_lines(batch: Any, shader: Any, width: float) -> None:
-    shader.bind()
-    shader.uniform_float("viewportSize", _state.viewport_get()[2:])
-    shader.uniform_float("lineWidth", width)
-    batch.draw(shader)
+def _draw_lines(batch: Any, program: Any, width: float) -> None:
+    program.bind()
+    program.uniform_float("viewportSize", _state.viewport_get()[2:])
+    program.uniform_float("lineWidth", width)
+    batch.draw(program)
 
 
 @contextmanager

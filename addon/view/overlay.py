@@ -7,11 +7,10 @@ import bpy
 import gpu
 
 from . import layers
-from .drawing import Drawing
+from .drawing import Drawing, release
 from .legend import WIDTH, Unit
 from .properties import redraw, settings_of, style_of
 from .study import Study
-from .symbols import make_shader
 from .watch import WATCH
 
 MARGIN = 12  # pixels between the legend and the edges of the viewport
@@ -20,7 +19,6 @@ MARGIN = 12  # pixels between the legend and the edges of the viewport
 class Overlay:
     def __init__(self) -> None:
         self._handles: list[Any] = []
-        self._shader: Any = None  # made at the first draw: without a window there is no GPU before that
         self.drawings: WeakKeyDictionary[Study, tuple[layers.Style, Drawing]] = WeakKeyDictionary()
 
     def start(self) -> None:
@@ -34,7 +32,7 @@ class Overlay:
         while self._handles:
             bpy.types.SpaceView3D.draw_handler_remove(self._handles.pop(), "WINDOW")
         self.drawings.clear()
-        self._shader = None
+        release()
 
     def draw_curves(self) -> None:
         context: Any = bpy.context
@@ -43,7 +41,11 @@ class Overlay:
 
     def draw_legend(self) -> None:
         context: Any = bpy.context
-        if settings_of(context).show_legend and _is_lower_right(context) and (drawing := self._drawing(context)):
+        if (
+            settings_of(context).show_legend
+            and _is_lower_right(context)
+            and (drawing := self._drawing(context))
+        ):
             state: Any = gpu.state
             scale = _scale(context)
             right = state.viewport_get()[2] - _covered(context) - MARGIN * scale
@@ -58,9 +60,10 @@ class Overlay:
         if study is None or not study.parts:
             return None
         style = style_of(context, study)
+        if WATCH.checked(context) is not study:
+            style = style._replace(markers=())
         if study not in self.drawings or self.drawings[study][0] != style:
-            self._shader = self._shader or make_shader()
-            self.drawings[study] = style, Drawing(layers.build(study, style), self._shader)
+            self.drawings[study] = style, Drawing(layers.build(study, style))
         return self.drawings[study][1]
 
 

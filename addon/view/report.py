@@ -34,6 +34,8 @@ class FAIR_CURVES_PT_report(Sidebar, bpy.types.Panel):
             waiting = "Waiting for the edit to pause…"
             paragraph(layout, context, waiting if watched(context) else "Select a Bézier or NURBS curve")
             return
+        current, study = study, WATCH.checked(context)
+        layout.active = study is current
         if study.is_large:
             layout.prop(settings_of(context), "check_large")
         if not is_checked(context, study):
@@ -47,8 +49,7 @@ class FAIR_CURVES_PT_report(Sidebar, bpy.types.Panel):
 
 
 def _figures(layout: Any, context: Any, study: Study) -> None:
-    figures, current = WATCH.figures(context)
-    unit = Unit.of(context.scene.unit_settings)
+    figures, unit = study.figures, Unit.of(context.scene.unit_settings)
     rows = {
         "Splines": f"{study.splines:,}" if study.splines > 1 else "",
         "Length": f"{number(figures.length / unit.size, 4)} {unit.name}",
@@ -58,7 +59,7 @@ def _figures(layout: Any, context: Any, study: Study) -> None:
     }
     split = layout.split(factor=0.4)
     names, values = split.column(align=True), split.column(align=True)
-    names.alignment, values.active = "RIGHT", current
+    names.alignment = "RIGHT"
     for name, value in rows.items():
         if value:
             button = names.operator("fair_curves.copy_figure", text=name, emboss=False)

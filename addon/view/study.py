@@ -83,11 +83,6 @@ class Study:
             return False
         return all(mine.same_as(theirs) for mine, theirs in zip(self.parts, other.parts, strict=True))
 
-    @property
-    def is_measured(self) -> bool:
-        """Whether `figures` is at hand."""
-        return "figures" in vars(self)
-
     @cached_property
     def samples(self) -> list[Samples]:
         return sample([part.chains for part in self.parts], SAMPLES)
@@ -95,7 +90,9 @@ class Study:
     @cached_property
     def figures(self) -> Figures:
         reports = [spline.report for splines in self._splines for spline in splines]
-        return Figures(*(sum(getattr(report, name) for report in reports) for name in Figures._fields))
+        totals = Figures(*(sum(getattr(report, name) for report in reports) for name in Figures._fields))
+        bends = any(samples.curvature.any() for samples in self.samples)
+        return totals if bends else Figures(totals.length, 0, 0)  # the rest would be rounding
 
     @cached_property
     def counts(self) -> dict[Remark, int]:

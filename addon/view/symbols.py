@@ -1,6 +1,7 @@
 """Draws markers: polygons of a fixed size on screen, cut out of squares by one small shader."""
 
 from collections.abc import Sequence
+from functools import cache
 from typing import Any
 
 import gpu
@@ -41,7 +42,9 @@ void main() {
 """
 
 
-def make_shader() -> Any:
+@cache
+def shader() -> Any:
+    """Made at the first draw, since there may be no GPU before that."""
     between: Any = gpu.types.GPUStageInterfaceInfo("fair_curves_symbol")  # pyright: ignore[reportCallIssue]
     between.smooth("VEC2", "offset")
     between.flat("VEC3", "polygon")
@@ -74,7 +77,7 @@ def _room(symbol: Symbol, places: Array) -> Array:
 class Symbols:
     """Symbols at their places, uploaded once."""
 
-    def __init__(self, shader: Any, markers: Sequence[tuple[Symbol, Array]]) -> None:
+    def __init__(self, markers: Sequence[tuple[Symbol, Array]]) -> None:
         counts = [len(places) * len(_SQUARE) for _, places in markers]
         columns = {
             "place": np.repeat(np.concatenate([places for _, places in markers]), len(_SQUARE), 0),
@@ -85,7 +88,7 @@ class Symbols:
             "colour": np.repeat(to_linear(np.array([symbol.colour for symbol, _ in markers])), counts, 0),
         }
         content: Any = {name: values.astype(np.float32) for name, values in columns.items()}
-        self._shader, self._batch = shader, batch_for_shader(shader, "TRIS", content)
+        self._shader, self._batch = shader(), batch_for_shader(shader(), "TRIS", content)
 
     def draw(self, scale: float, depth: float) -> None:
         state: Any = gpu.state

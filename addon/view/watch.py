@@ -10,10 +10,12 @@ from bpy.app.handlers import persistent
 
 from .properties import redraw
 from .reading import read
-from .study import Figures, Study
+from .study import Study
 
 PAUSE = 0.25  # seconds without a change, after which an edit counts as over
-MOST_FOLLOWED = 5_000  # in `Study.size`; anything larger would slow an edit down, so it waits for the pause
+# Beyond these values of `Study.size`, work would slow an edit down, so it waits for the pause.
+MOST_CHECKED = 250  # for figures and faults
+MOST_FOLLOWED = 5_000  # for everything
 
 
 def watched(context: Any) -> list[Any]:
@@ -31,7 +33,7 @@ class _Entry:
     objects: list[int]  # by session_uid: a reference to an object would not survive undo
     revision: int
     study: Study
-    figures: Figures | None = None  # the latest that were measured, perhaps before the edit under way
+    checked: Study
 
 
 class Watch:
@@ -60,7 +62,8 @@ class Watch:
         ids = [obj.session_uid for obj in objects]
         entry = next((each for each in self._entries.values() if each.objects == ids), None)
         if entry is None:
-            entry, self._noticed = _Entry(ids, self._revision, study_of(objects, context)), self._revision
+            study = study_of(objects, context)
+            entry = _Entry(ids, self._revision, study, study)
         self._entries[viewport] = entry
         if entry.revision != self._revision:
             if entry.study.size > MOST_FOLLOWED and (_is_transforming(context) or self._is_busy()):
@@ -70,12 +73,12 @@ class Watch:
                 entry.study = study
         return entry.study
 
-    def figures(self, context: Any) -> tuple[Figures, bool]:
-        """For the study last returned, and whether they are up to date: they too wait for a pause."""
+    def checked(self, context: Any) -> Study:
+        """The study to take figures and faults from: the one last returned, or one from before this edit."""
         entry = self._entries[_viewport(context)]
-        if entry.figures is None or entry.study.is_measured or not self._is_busy():
-            entry.figures = entry.study.figures
-        return entry.figures, entry.study.is_measured
+        if entry.checked is not entry.study and (entry.study.size <= MOST_CHECKED or not self._is_busy()):
+            entry.checked = entry.study
+        return entry.checked
 
     def _is_busy(self) -> bool:
         # The pause runs from the redraw that shows a change, or a slow edit would use it all up by itself.

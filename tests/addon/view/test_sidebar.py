@@ -67,6 +67,11 @@ def test_the_legend_gives_its_range_in_scene_units(scene, installed):
     assert {"−0.02", "+0.02", "radians per cm", "Left-handed", "Flat", "Right-handed"} <= words
 
 
+def test_a_straight_has_no_bending(curves, panel):
+    curves.made(np.outer([0, 1, 2.3, 4], (0.3, 0.7, 0.1)) + 1)
+    assert "Copy Figure 0 per m Copy Figure 0 per m" in panel()
+
+
 def test_the_report_names_faults(curves, panel):
     assert "Select a Bézier or NURBS curve" in panel()
     curves.drawn(curves.uneven)
@@ -77,6 +82,7 @@ def test_the_report_names_faults(curves, panel):
 def test_figures_are_measured_once_and_wait_for_a_pause(circle, panel, installed, count_calls, monkeypatch):
     measured = count_calls("solver.measures", "bending")
     monkeypatch.setattr(installed("addon.view.watch"), "PAUSE", 1e6)
+    monkeypatch.setattr(installed("addon.view.watch"), "MOST_CHECKED", 5)
     assert panel() == panel()
     circle.scale = (2, 2, 2)
     assert "12.57 m" in panel()

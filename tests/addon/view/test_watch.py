@@ -94,6 +94,19 @@ def test_a_large_curve_waits_for_a_pause(helix, draw, hands, installed, monkeypa
     assert hands(draw()) == {"left"}
 
 
+def test_markers_of_a_long_curve_wait_for_a_pause(curves, draw, settings, installed, monkeypatch):
+    watch, curve = installed("addon.view.watch"), curves.drawn(curves.uneven)
+    monkeypatch.setattr(watch, "MOST_CHECKED", 5)
+    monkeypatch.setattr(watch, "PAUSE", 1e6)
+    draw()
+    curve.location.x = 0.1
+    during = draw()
+    monkeypatch.setattr(watch, "PAUSE", 0)
+    assert not np.array_equal(draw(), during)
+    settings.show_markers = False
+    assert np.array_equal(draw(), during)
+
+
 def test_disabling_leaves_no_handler(extension, helix, draw, installed, monkeypatch, count_calls):
     def handlers():
         lists = (each for each in bpy.app.handlers if isinstance(each, list))
