@@ -157,6 +157,7 @@ class Tour:
         bpy.data.objects["Bowl"].hide_set(True)
         add(automatic_curve())
         yield from hand.push("UI", "show_comb", 60)
+        hand.region("WINDOW").data.view_distance = 9.5
         yield from self.shoot("faults")
         yield from hand.push("UI", "fair_curves.select_faults")
         points = bpy.data.curves["Automatic"].splines[0].bezier_points
