@@ -115,7 +115,7 @@ def find_flats(paths: Polyline, shape: Shape) -> tuple[Array, Array]:
     hinge = level & layout.behind(level) & ~turns_out
     hinge &= norm(cross(axes, layout.behind(axes))) * np.minimum(
         layout.behind(shape.sine_out), layout.ahead(shape.sine_in)
-    ) > CLEARLY * (shape.twist_blur + layout.behind(shape.twist_blur))
+    ) > CLEARLY * (NO_TURN + np.maximum(layout.behind(paths.blur), layout.ahead(paths.blur)))
     left = clear[before] | clear[after] | hinge[first] | hinge[after]
     changes_hand = (runs.counts == 1) & (shape.hand[before] * shape.hand[after] < 0)
     chosen = left & ~changes_hand
