@@ -40,7 +40,6 @@ class Record:
     approximate: Array  # (k,) whether it was fitted within a tolerance, and not through its points
     note_spline: Array  # the solver's own decisions, one per row, in order of spline
     note_kind: Array  # indexes KINDS
-    note_vertex: Array
     note_joint: Array
 
     @classmethod
@@ -52,7 +51,9 @@ class Record:
             control.joints,
             control.stations,
             np.full(len(fitted.paths), fitted.settings.tolerance is not None),
-            *fitted.notes,
+            fitted.notes.spline,
+            fitted.notes.kind,
+            fitted.notes.joint,
         )
 
     def __len__(self) -> int:

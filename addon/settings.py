@@ -26,7 +26,9 @@ class Settings:
     """Everything that decides which curve a source gives."""
 
     scheme: Any = field(default_factory=Fair)
-    closed: bool = option(False, "Close", "Join the two ends of every open path. Loops are always closed")
+    closed: bool = option(
+        False, "Close Path", "Join the two ends of every open path. Loops are always closed"
+    )
     corner_angle: float | None = option(
         None,
         "Corner Angle",

@@ -85,7 +85,7 @@ class FAIR_CURVES_PT_link(bpy.types.Panel):
                 header, layout = layout.panel(f"fair_curves_{curve.name}", default_closed=True)
                 header.label(text=curve.name, icon="ERROR" if _problem(curve) else "CURVE_DATA")
             if layout:
-                _draw_link(layout.column(), curve, context)
+                _draw_link(layout, curve, context)
 
 
 def _curves_of(obj: Any) -> list[Any]:
@@ -101,8 +101,8 @@ def _problem(curve: Any) -> str:
     return "It is linked from a library" if is_from_library(curve) else link_of(curve).problem
 
 
-def _draw_link(layout: Any, curve: Any, context: Any) -> None:
-    link, problem = link_of(curve), _problem(curve)
+def _draw_link(panel: Any, curve: Any, context: Any) -> None:
+    link, problem, layout = link_of(curve), _problem(curve), panel.column()
     layout.enabled = not is_from_library(curve)
     if problem:
         box = layout.box().column(align=True)
@@ -117,8 +117,11 @@ def _draw_link(layout: Any, curve: Any, context: Any) -> None:
     for action, label, _ in (_ACTIONS[1 if problem == follow.EDITED else 2], _ACTIONS[0]):
         button = row.operator(FAIR_CURVES_OT_link.bl_idname, text=label)
         button.action, button.curve = action, curve.name
-    layout.separator()
-    draw_options(layout, link, has_handles=bool(link.source) and link.source.type != "MESH")
+    header, body = panel.panel(f"fair_curves_options_{curve.name}", default_closed=True)
+    header.label(text="Options")
+    if body:
+        body.enabled = layout.enabled
+        draw_options(body, link, has_handles=bool(link.source) and link.source.type != "MESH")
 
 
 def _draw_status(header: Any, context: Any) -> None:

@@ -140,7 +140,12 @@ def _part(geometry: Geometry, vertices: Array, edges: Array, where: str) -> Read
         return _unconnected(geometry, vertices, where)
     strays = np.count_nonzero(np.bincount(edges.ravel(), minlength=len(geometry.positions))[vertices] == 0)
     warnings = (f"Left out {counted(int(strays), 'vertex', 'vertices')} on none of the edges {where}",)
-    return Reading(geometry, routes_from_edges(edges), f"edges {where}", warnings if strays else ())
+    return Reading(
+        geometry,
+        routes_from_edges(edges),
+        "selected edges" if where == "selected" else f"edges {where}",
+        warnings if strays else (),
+    )
 
 
 def _unconnected(geometry: Geometry, vertices: Array, where: str) -> Reading:

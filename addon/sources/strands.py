@@ -61,7 +61,8 @@ def read_all(obj: Any, after_modifiers: Any) -> tuple[Geometry, Routes, Array]:
         parts = [part for layer in data.layers if (part := _from_layer(obj, layer, after_modifiers))]
     strands = _joined(parts or [_from_strokes([])])
     routes = Routes.of(np.arange(len(strands.positions)), strands.counts, strands.closed)
-    geometry = Geometry(strands.positions, routes.edges(), radius=strands.radius, tilt=strands.tilt)
+    tilt = strands.tilt if strands.tilt.any() else None
+    geometry = Geometry(strands.positions, routes.edges(), radius=strands.radius, tilt=tilt)
     if not np.isnan(strands.handles).all():
         corner = vector_corners(strands.positions, strands.handles, strands.is_vector)
         geometry = replace(geometry, handles=strands.handles, corner=corner)
