@@ -33,13 +33,13 @@ def noisy_corners(paths: Polyline, tolerance: Array, corner_angle: Array) -> Arr
     legs = np.maximum(NOISE_LEGS * noise, TOLERANCE_LEGS * tolerance) / np.clip(limit, 0.2, WIDE)
     reach = np.minimum(legs / track.lengths, 0.1)
 
-    # A first look, with one point for each end of a leg. The turn seen from the vertex peaks at a corner.
+    # A first look, with one point for each leg. Of the vertices that turn, the corner juts out furthest.
     path, places = layout.path, track.places
     before, after = (track.at(path, places + side * reach[path]) for side in (-1, 1))
     peak = angle(paths.points - before, after - paths.points)
     inside = layout.closed[path] | (np.minimum(places, 1 - places) > reach[path] / 2)
     slots = np.flatnonzero(inside & (peak > 0.8 * limit[path]))
-    slots = _peaks(track, slots, reach, peak)
+    slots = _peaks(track, slots, reach, norm(2 * paths.points - before - after))
     path = path[slots]
 
     def mean(side: int, start: float, stop: float) -> Array:

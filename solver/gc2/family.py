@@ -11,9 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import bezier
+from .. import bezier, measures
 from ..search import descend
 from ..vectors import TINY, Array, dot, pick
+from ..verdicts import cusps
 
 # A knot nearer an end saves a little more energy, by shedding that end's curvature in a rush.
 KNOTS = (0.3, 0.5, 0.7)
@@ -21,6 +22,8 @@ KNOTS = (0.3, 0.5, 0.7)
 PROBE = 0.08
 # A gain in energy below this share is rounding, and two gains this close are a tie.
 CLEAR = 1e-7
+# Where the rough and the fine rule differ by more than this share, neither is trusted.
+DOUBTFUL = 0.02
 
 
 def _gauss(count: int) -> tuple[Array, Array, Array]:
@@ -102,6 +105,12 @@ def family_of_cubic(leaving: Array, arriving: Array, chord: Array, handles: Arra
     )
 
 
+def exact_bending(parts: Array) -> Array:
+    """Of spans in several cubics, shaped (4, 3, parts, m). Infinite where one has a cusp."""
+    control = parts.reshape(4, 3, -1)
+    return np.where(cusps(control), np.inf, measures.bending(control)).reshape(parts.shape[2:]).sum(axis=0)
+
+
 def least_bending(
     family: Family, knot: Array, x: Array, free_knot: bool, free_x: Array, steps: int
 ) -> tuple[Array, Array]:
@@ -130,6 +139,12 @@ def least_bending(
         # A symmetric span has two best knots, and must not let rounding choose.
         clear = np.minimum(best[2] - outer[2], abs(early[2] - late[2])) > CLEAR * best[2] + 1e-14
         best = np.where(clear, outer, best)
-    before = family.bending(knot, x, FINE)
-    better = family.bending(best[0], best[1], FINE) < before * (1 - CLEAR) - 1e-14
+    before, after = family.bending(knot, x, FINE), family.bending(best[0], best[1], FINE)
+    # A span with a sharp tip is too much for a fixed rule.
+    sharp = np.flatnonzero(abs(after - best[2]) > DOUBTFUL * after + 1e-14)
+    if len(sharp):
+        part = family.take(sharp)
+        before[sharp] = exact_bending(part.cubics(knot[sharp], x[sharp]))
+        after[sharp] = exact_bending(part.cubics(best[0, sharp], best[1, sharp]))
+    better = after < before * (1 - CLEAR) - 1e-14
     return np.where(better, best[0], knot), np.where(better, best[1], x)

@@ -25,7 +25,7 @@ TIGHT = (0.6, 0.5, 0.4, 0.3, 0.2, 0.1, 0.05, 0.02, 0.008, 0.003)
 # Halvings of the step between the share that failed and the one that held.
 REFINEMENTS = 3
 # Tangents give way this many times at most.
-ROUNDS = 5
+ROUNDS = 8
 # The rounding in a leg, on a unit chord.
 ROUNDING = 1e-15
 # Given speeds, as multiples of the chord, stay within this factor of it.
@@ -126,7 +126,6 @@ class _Solver:
         layout = self.pieces.paths.layout
         failing = np.zeros(layout.size, bool)
         spans = layout.spans[~self.pieces.straight[layout.spans]]
-        self.tangents.agree(spans)
         for number in range(ROUNDS + 1):
             self.shares[spans] = 1
             failing[spans] = False
@@ -135,7 +134,8 @@ class _Solver:
             failing[spans] = True
             if number == ROUNDS or not len(spans):
                 break
-            spans = self.tangents.give_way(spans)
+            changed = self.tangents.agree(spans)
+            spans = np.union1d(changed, self.tangents.give_way(np.setdiff1d(spans, changed)))
             spans = spans[~self.pieces.straight[spans]]
         spans = np.flatnonzero(failing)
         return layout.mask(spans[self._tighten(spans, LOOSE[-1], TIGHT)])

@@ -1,0 +1,144 @@
+from itertools import pairwise
+
+import numpy as np
+import pytest
+from figures import TURNED, arc, fit_all, flat, noted, off_line
+from yardstick.paths import KINDS, SHAPES, many, stroke
+from yardstick.peers import splprep_spans
+from yardstick.scores import curvatures, sample, to_curve, to_polyline
+
+from fair_curves.solver import Fair, FitError, Strain, fit, fit_many
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+
+def noisy(shape="loops", count=500, noise=0.005, seed=0):
+    return stroke(np.random.default_rng(seed), count, noise, shape)
+
+
+def polygon(vertices, step, noise, closed):
+    vertices = np.array([*vertices, *vertices[:closed]], float)
+    parts = [
+        np.linspace(a, b, round(np.linalg.norm(b - a) / step), endpoint=False) for a, b in pairwise(vertices)
+    ]
+    points = np.vstack(parts + [vertices[-1:]] * (not closed))
+    return flat(*(points + np.random.default_rng(1).normal(0, noise, points.shape)).T)
+
+
+def stray(spline, points):
+    ring = np.vstack([points, points[:1]]) if spline.closed else points
+    return to_polyline(sample(spline.segments).reshape(-1, 3), ring).max()
+
+
+@pytest.mark.parametrize("shape", ["loops", "knot"])
+def test_every_scheme_stays_within_the_tolerance_both_ways(scheme, shape):
+    path = noisy(shape)
+    spline = fit(path.points, scheme, closed=path.closed, tolerance=0.02)
+    assert to_curve(path.points, spline.segments).max() <= spline.report.deviation * 1.001 <= 0.02 * 1.001
+    assert stray(spline, path.points) < 0.03
+    assert len(spline.segments) < len(path.points) / 5
+    assert not noted(spline, "corner")
+    assert np.linalg.norm(spline.segments[0, 0] - path.points[0]) <= 0.02 * path.closed
+    assert path.closed or (spline.segments[-1, -1] == path.points[-1]).all()
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.parametrize(("noise", "tolerance"), [(0.005, 0.02), (0, 0.001)])
+def test_fair_needs_no_more_spans_than_splprep(shape, noise, tolerance):
+    path = noisy(shape, noise=noise)
+    spline = fit(path.points, closed=path.closed, tolerance=tolerance)
+    assert len(spline.segments) <= 1.25 * splprep_spans(path, tolerance)
+    assert spline.report.continuity == "G2"
+
+
+@pytest.mark.parametrize("count", [200, 5000])
+def test_noise_becomes_neither_wiggles_nor_corners(count):
+    path = noisy("egg", count)
+    spline = fit(path.points, closed=True, tolerance=0.025, corner_angle=0.7)
+    assert curvatures(spline.segments)[..., 2].min() > 0
+    assert spline.report.notes == ()
+
+
+@pytest.mark.parametrize("step", [0.004, 0.03])
+@pytest.mark.parametrize("noise", [0, 0.003])
+def test_corners_are_found_through_noise(scheme, step, noise):
+    vertices = [(0, 0), (2, 0), (2.5, 1.5), (0, 2)]
+    points = np.roll(polygon(vertices, step, noise, closed=True), 17, axis=0)
+    spline = fit(points, scheme, closed=True, tolerance=0.015, corner_angle=0.7)
+    np.testing.assert_allclose(points[noted(spline, "corner"), :2], vertices, atol=0.02)
+    assert np.linalg.norm(spline.segments[0, 0] - points[0]) <= 0.015
+    np.testing.assert_array_equal(spline.segments[:, 0], np.roll(spline.segments[:, -1], 1, axis=0))
+    assert spline.stations[0] == 0
+    assert (np.diff(spline.stations) > 0).all()
+
+
+def test_a_named_corner_is_met_exactly():
+    points = noisy().points
+    spline = fit(points, tolerance=0.02, corners=[123])
+    np.testing.assert_array_equal(spline.segments[list(spline.stations).index(123), 0], points[123])
+
+
+def test_a_stroke_that_goes_back_over_itself_keeps_its_tip():
+    points = polygon([(0, 0), (2, 0), (0.5, 0)], 0.01, 0.002, closed=False)
+    spline = fit(points, tolerance=0.01)
+    assert noted(spline, "corner") == pytest.approx([200], abs=2)
+    assert len(spline.segments) <= 4
+
+
+def test_the_curve_does_not_stray_across_a_gap_or_round_a_coarse_polygon():
+    for points in (np.delete(noisy().points, slice(150, 260), axis=0), flat([0, 1, 1, 3], [0, 0, 2, 1])):
+        assert stray(fit(points, tolerance=0.02), points) < 0.03
+
+
+def test_a_pause_in_a_stroke_adds_no_knot():
+    points = noisy("ripple").points
+    pause = points[250] + np.random.default_rng(2).normal(0, 0.003, (2000, 3)) * [1, 1, 0]
+    paused = fit(np.vstack([points[:250], pause, points[250:]]), tolerance=0.03)
+    assert len(paused.segments) <= len(fit(points, tolerance=0.03).segments) + 2
+    assert not paused.report.faults
+
+
+def test_straight_edges_stay_straight_and_join_smoothly(scheme):
+    bend = arc(np.linspace(0, np.pi, 60))
+    points = np.vstack([bend, [0, -5, 0] - bend])
+    spline = fit(points, scheme, closed=True, tolerance=0.002, straight_ratio=3)
+    assert off_line(spline.segments[np.floor(spline.stations[:-1]) == 59], points[59], points[60]) < 1e-12
+    assert not noted(spline, "corner")
+    assert len(spline.segments) < 50
+
+
+def test_a_tolerance_too_fine_to_smooth_gives_the_curve_through_every_point_and_says_so():
+    points = noisy(count=40).points
+    spline = fit(points, tolerance=1e-13)
+    np.testing.assert_array_equal(spline.segments, fit(points).segments)
+    assert noted(spline, "fallback") == [0]
+
+
+def test_it_is_unchanged_by_rigid_motion_and_scale():
+    points = noisy().points
+    moved = fit((points @ TURNED + 4) * 1e3, tolerance=20).segments
+    np.testing.assert_allclose((moved / 1e3 - 4) @ TURNED.T, fit(points, tolerance=0.02).segments, atol=1e-6)
+
+
+def test_each_path_may_have_its_own_tolerance_or_none():
+    paths, tolerances = [noisy(shape, 150) for shape in ("egg", "loops", "spring")], [0.02, None, 0.05]
+    for path, tolerance, spline in zip(
+        paths, tolerances, fit_all(paths, Fair(), tolerance=tolerances), strict=True
+    ):
+        alone = fit(path.points, closed=path.closed, tolerance=tolerance)
+        np.testing.assert_allclose(spline.segments, alone.segments, atol=1e-7)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_awkward_paths_are_within_the_tolerance(scheme, kind):
+    paths = many(kind, 8)
+    for path, spline in zip(paths, fit_all(paths, scheme, tolerance=0.05), strict=True):
+        assert to_curve(path.points, spline.segments).max() <= 0.0501
+
+
+def test_what_needs_a_joint_at_every_point_is_refused():
+    points = noisy(count=20).points
+    with pytest.raises(FitError, match="tangents, vertex 0: cannot be used with a tolerance"):
+        fit(points, tangents=points, tolerance=0.1)
+    with pytest.raises(FitError, match="bias, path 1: one value per point"):
+        fit_many([points, points], Strain(bias=np.full(20, 0.5)), tolerance=[None, 0.1])
