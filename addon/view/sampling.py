@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from math import perm
 
 import numpy as np
@@ -29,7 +29,7 @@ class Samples:
 
     @cached_property
     def position(self) -> Array:
-        return self._derivative(0)
+        return self._derivative(0) + self.chains.segments[:, 0].T[..., None]
 
     @cached_property
     def tangent(self) -> Array:
@@ -101,11 +101,7 @@ class Samples:
     def _derivative(self, order: int) -> Array:
         if order > self.chains.degree:
             return np.zeros((3, len(self.chains.segments), self.steps + 1))
-        units = np.eye(self.chains.degree + 1)[None]
-        basis = evaluate(units, np.linspace(0, 1, self.steps + 1), order)[0].T
-        return (self._offsets @ basis + (order == 0) * self.chains.segments[:, 0].T.reshape(-1, 1)).reshape(
-            3, -1, self.steps + 1
-        )
+        return (self._offsets @ _basis(self.chains.degree, self.steps, order)).reshape(3, -1, self.steps + 1)
 
     @cached_property
     def _offsets(self) -> Array:
@@ -142,6 +138,12 @@ class Samples:
         leverage = length / np.clip(np.minimum(before, after), length / MOST_LEVERAGE + TINY, length + TINY)
         noise = self._noise * np.maximum(leverage, 1) + ARITHMETIC * length
         return [2**order * perm(self.chains.degree, order) * noise[:, None] for order in (1, 2, 3)]
+
+
+@cache
+def _basis(degree: int, steps: int, order: int) -> Array:
+    """Takes a segment's control points to a derivative at each sample."""
+    return evaluate(np.eye(degree + 1)[None], np.linspace(0, 1, steps + 1), order)[0].T
 
 
 def typical_size(groups: Sequence[Samples]) -> float:

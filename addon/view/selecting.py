@@ -58,7 +58,8 @@ class FAIR_CURVES_OT_select_faults(bpy.types.Operator):
         _edit(context, owners)
         bpy.ops.curve.select_all(action="DESELECT")
         splines = {obj.session_uid: list(obj.data.splines) for obj in owners}
-        points = [points_of(splines[owner][spline])[index] for owner, spline, index in rows.tolist()]
+        # A set, because linked duplicates share their points.
+        points = {points_of(splines[owner][spline])[index] for owner, spline, index in rows.tolist()}
         shown = [point for point in points if not point.hide]
         for point in shown:
             _select(point)

@@ -133,6 +133,15 @@ def test_select_faults_finds_the_corner_of_a_nurbs(curves):
     assert np.flatnonzero([point.select for point in curve.data.splines[0].points]).tolist() == [3]
 
 
+def test_select_faults_counts_the_points_of_linked_duplicates_once(scene, curves, capfd):
+    curve = curves.drawn(curves.uneven)
+    scene.collection.objects.link(twin := curve.copy())
+    twin.select_set(True)
+    bpy.ops.fair_curves.select_faults()
+    assert selected(curve) == [1, 2, 3, 5, 6]
+    assert "Selected 5 points" in capfd.readouterr().out
+
+
 def test_select_faults_changes_nothing_on_a_sound_curve(circle):
     assert bpy.ops.fair_curves.select_faults() == {"CANCELLED"}
     assert circle.mode == "OBJECT"

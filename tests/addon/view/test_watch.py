@@ -51,6 +51,16 @@ def test_it_follows_an_animated_shape_key(scene, helix, draw, hands):
         assert hands(draw()) == {hand}
 
 
+def test_it_follows_a_hook(scene, helix, draw, hands):
+    scene.collection.objects.link(hand := bpy.data.objects.new("Hand", None))
+    hook = helix.modifiers.new("Hook", "HOOK")
+    hook.object = hand
+    hook.vertex_indices_set(range(25))
+    assert hands(draw()) == {"right"}
+    hand.scale.z = -1
+    assert hands(draw()) == {"left"}
+
+
 def test_it_follows_a_live_link(curves, draw, hands):
     curves.made(curves.helix(), live=True)
     assert hands(draw(), least=0.1) == {"right"}
