@@ -34,6 +34,13 @@ class Guide(NamedTuple):
         layout = pieces.paths.layout
         return Layout(np.bincount(layout.path[self.position.astype(int)]), layout.closed)
 
+    def replaced(self, pieces: Pieces, chosen: Array, other: Guide) -> Guide:
+        """With the other's segments in the chosen pieces."""
+        both = Guide(*(np.concatenate(columns, axis=-1) for columns in zip(self, other, strict=True)))
+        is_other = np.arange(len(both.end)) >= len(self.end)
+        kept = np.flatnonzero(chosen[pieces.paths.layout.path[both.position.astype(int)]] == is_other)
+        return both.take(kept[np.argsort(both.position[kept], kind="stable")])
+
     def cut(self, which: Array, t: Array | float, at: Array) -> Guide:
         """Splits the given segments at the parameters `t`, which lie at the positions `at`."""
         guide = self.take(np.sort(np.concatenate([np.arange(len(self.end)), which])))
@@ -53,6 +60,12 @@ def guide_of(pieces: Pieces, tolerance: Array, joints: Array, preserve_shape: bo
     fit = Refinement(pieces, samples_of(track, tolerance))
     failed = fit.run()
     guide = _read(fit, track, joints)
+    # Knots that were added while the fit was still far off are not all needed.
+    fit.thin()
+    thinned = ~fit.run()
+    second = _read(fit, track, joints)
+    thinned &= failed | (second.layout(pieces).counts < guide.layout(pieces).counts)
+    guide, failed = guide.replaced(pieces, thinned, second), failed & ~thinned
 
     # With no fewer segments than edges, the curve through every point is the better one, if it stays as near.
     through = failed | (guide.layout(pieces).counts >= layout.counts - ~layout.closed)
@@ -61,12 +74,9 @@ def guide_of(pieces: Pieces, tolerance: Array, joints: Array, preserve_shape: bo
         handles = across((cubics[1:3] - cubics[0]).swapaxes(0, 1), paths.along[:, None, spans])
         near = 0.75 * norm(handles).max(axis=0) <= most_bulge(paths, layout.spread(tolerance))[spans]
         through &= failed | (np.bincount(layout.path[spans], ~near) == 0)
-        exact = Guide(cubics, spans.astype(float), spans + 1.0, np.zeros(len(spans)))
-        both = Guide(*(np.concatenate(columns, axis=-1) for columns in zip(guide, exact, strict=True)))
-        kept = np.flatnonzero(
-            np.concatenate([~through[layout.path[guide.position.astype(int)]], through[layout.path[spans]]])
+        guide = guide.replaced(
+            pieces, through, Guide(cubics, spans.astype(float), spans + 1.0, np.zeros(len(spans)))
         )
-        guide = both.take(kept[np.argsort(both.position[kept], kind="stable")])
     return guide, failed
 
 

@@ -70,19 +70,21 @@ class Knots:
             pick(control, pick(self.controls, spans)).swapaxes(0, 1), self.steps_about(spans)
         )
 
-    def respread(self, moving: Array, demand: Array, extra: Array) -> tuple[Knots, Array]:
+    def respread(self, moving: Array, demand: Array, extra: Array | None) -> tuple[Knots, Array]:
         """Lays new knots over each run of moving spans, so that each span gets an equal share of the demand.
 
-        A run never loses spans, and gains one if any of it is marked `extra`.
+        A run gains a span if any of it is marked `extra`, and may lose some only if that is None.
         Also gives each new slot's old one.
         """
         begins = np.flatnonzero(~(moving & self.layout.behind(moving)) | self.layout.mask(self.layout.first))
         runs = Layout(np.diff(begins, append=self.layout.size), np.zeros(len(begins), bool))
         demand = np.where(moving, demand, 1)
         total = runs.reduce(np.add, demand)
-        counts = np.maximum(
-            runs.counts + runs.reduce(np.logical_or, extra & moving), (total + 1e-6).astype(int)
-        )
+        if extra is None:
+            least = np.where(moving & self.layout.spread(self.layout.closed), 4, 1)[begins]
+        else:
+            least = runs.counts + runs.reduce(np.logical_or, extra & moving)
+        counts = np.maximum(least, (total + 1e-6).astype(int))
         # In both old and new, a knot's key is its run's index plus its share of that run's demand.
         keys = runs.path + runs.before(demand / runs.spread(total))
         wanted = np.repeat(np.arange(len(counts)), counts) + positions(counts) / np.repeat(counts, counts)

@@ -16,8 +16,8 @@ from .knots import Knots
 from .samples import Samples
 from .squares import Equations, power_sums
 
-# After the first of these rounds, samples no longer slide where the fit fails, and each span there is halved.
-# After the second, or with this many knots for each sample, a piece is given up.
+# After the first of these rounds, samples no longer slide where the fit fails, and each span near there is
+# halved. After the second, or with this many knots for each sample, a piece is given up.
 PATIENCE, ROUNDS, CROWDED = 20, 44, 12
 # Places along a piece resolve no tolerance finer than this share of its length.
 FINEST = 1e-10
@@ -26,6 +26,8 @@ TRIES, FAR = 4, 4.0
 # A cubic's error goes with the fourth power of its length. A round aims for this multiple of the tolerance,
 # as weights do the rest, and changes the number of knots in a place by no more than these factors.
 AIM, GROWTH = 1.6, (0.6, 3.0)
+# The same for the second attempt, which starts from the errors of the first.
+THIN_AIM, THIN_LIMITS = 1.8, (0.5, 1.0)
 # A sample beyond this share of the tolerance gains weight, by at most this factor at a time.
 STRAINED, HEAVIER = 0.9, 2.5
 # Its weight stays below this share of the samples in its span, within these limits. More makes the fit lurch.
@@ -69,6 +71,11 @@ class Refinement:
                 return layout.reduce(np.logical_or, failing)
             changed, number = self._move_knots(failing & hopeful, number), number + 1
 
+    def thin(self) -> None:
+        """Lays all knots afresh, and fewer, from what the finished fit shows. `run` must follow."""
+        demand = np.clip((self._error / THIN_AIM) ** 0.25, *THIN_LIMITS)
+        self._respread(self.knots.is_span, demand, None)
+
     def distances(self, own: Array) -> Array:
         """From the given samples to the finished curve."""
         knots, places, least = self.knots, self.feet[own], self._distances[own]
@@ -82,25 +89,29 @@ class Refinement:
 
     def _move_knots(self, failing: Array, number: int) -> Array:
         """Masks the new spans that differ from the old."""
-        knots = self.knots
-        moving = refitted = knots.widened(failing, 1)
-        demand = np.clip((self._error / AIM) ** 0.25, *GROWTH)
-        if number >= PATIENCE - 1:
-            # Samples that slid together cannot be told apart by any knot, so they go home.
-            spans = np.flatnonzero(refitted)
-            own, counts, t = knots.gather(spans, self._places)
-            start, end = (
-                np.repeat(~(failing | beside(failing))[spans], counts)
-                for beside in (knots.layout.behind, knots.layout.ahead)
-            )
-            home = self.samples.home[own]
-            slide(self._places, own, home + ((1 - t) * start + t * end) * (self._places[own] - home))
-            moving, demand = failing, np.full(len(failing), 2.0)
-        ends = pick(self.control, knots.layout.ends)
-        self.knots, old = knots.respread(moving, demand, extra=failing & (number % 2 == 1))
+        patient = number < PATIENCE - 1
+        self._send_home(failing & (self._error > FAR) if patient else failing)
+        demand = np.clip((self._error / AIM) ** 0.25, *GROWTH) if patient else np.full(len(failing), 2.0)
+        return self._respread(self.knots.widened(failing, 1), demand, failing & (number % 2 == 1))
+
+    def _respread(self, moving: Array, demand: Array, extra: Array | None) -> Array:
+        ends = pick(self.control, self.knots.layout.ends)
+        self.knots, old = self.knots.respread(moving, demand, extra)
         self.control, self._error = pick(self.control, old), self._error[old]
         self.control[:, self.knots.layout.ends] = ends
-        return refitted[old]
+        return moving[old]
+
+    def _send_home(self, lost: Array) -> None:
+        """Undoes the sliding in these spans, as no knot can tell apart samples that slid together."""
+        knots = self.knots
+        spans = np.flatnonzero(knots.widened(lost, 1))
+        own, counts, t = knots.gather(spans, self._places)
+        start, end = (
+            np.repeat(~(lost | beside(lost))[spans], counts)
+            for beside in (knots.layout.behind, knots.layout.ahead)
+        )
+        home = self.samples.home[own]
+        slide(self._places, own, home + ((1 - t) * start + t * end) * (self._places[own] - home))
 
     def _fit(self, changed: Array, sliding: bool) -> None:
         """Fits the control points that shape the changed spans or their neighbours, and measures again."""

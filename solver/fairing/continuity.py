@@ -20,6 +20,7 @@ ILL_POSED = 3.0
 WILD_SCALE, WILD_COSINE = 2.0, -0.4
 # The sine between a free end's tangent and its chord stays below this.
 END_SINE = 0.98
+END_STEPS = 3
 
 
 def match_curvatures(draft: Draft, active: Array) -> Array:
@@ -65,10 +66,15 @@ def _end_row(draft: Draft, slots: Array, step: int, near: Array, far: Array) -> 
         far / chords[slots],
         draft.end_ratio[slots],
     )
-    gain = (ratio * (1 - near) / far**2 + far / near**2) / (
-        np.maximum(1 - far, 0.1) / near**2 + ratio * near / far**2
-    )
     cosine = dot(pick(draft.tangents, slots + step), chord)
     sine = np.sqrt(np.maximum(1 - cosine**2, 0))
-    gain = np.clip(gain, 0, END_SINE / (sine + 1e-9))
-    return gain, chord * (np.sqrt(1 - (gain * sine) ** 2) + gain * cosine)
+    # The gain is the ratio of the two sines. It depends a little on the end's own cosine, so go round a few
+    # times.
+    ratio = ratio * (near / far) ** 2
+    divisor = np.maximum(1 - far * cosine, 0.1) + ratio * near * np.maximum(cosine, 0)
+    own, most = np.maximum(cosine, 0.5), END_SINE / (sine + 1e-9)
+    gain = most
+    for _ in range(END_STEPS):
+        gain = np.minimum(np.maximum((ratio * (1 - near * own) + far * own) / divisor, 0), most)
+        own = np.sqrt(1 - (gain * sine) ** 2)
+    return gain, chord * (own + gain * cosine)

@@ -24,7 +24,9 @@ RIGHT_ANGLE, HAIRPIN = 0.013, -0.3
 END_TREND, END_RATIO = 0.75, 1.25
 # Over this range of half its arc, in radians, an end span eases from a circle to a straight end, and does
 # not balloon.
-END_ARCS = (0.8, 1.4)
+END_ARCS = (0.8, 1.2)
+# A turn the other way at the next vertex adds this share of itself to that arc, since a zigzag is no circle.
+ZIGZAG = 0.3
 # Handles of half a chord would meet, so slack above 1 levels off at this much more.
 MOST_SLACK = 0.45
 
@@ -128,5 +130,8 @@ def _end_ratios(paths: Polyline) -> Array:
         slots = ends[counts > 2]
         turn = np.arctan2(paths.sines[slots + step], paths.cosines[slots + step])
         half_arc = turn * chords[slots] / (chords[slots] + chords[slots + step])
+        against = -dot(unit(pick(paths.turns, slots + step)), unit(pick(paths.turns, slots + 2 * step)))
+        beyond = np.arctan2(paths.sines[slots + 2 * step], paths.cosines[slots + 2 * step])
+        half_arc += ZIGZAG * np.maximum(against, 0) * np.minimum(beyond, turn)
         ratios[slots] *= np.interp(half_arc, END_ARCS, (1, 0))
     return ratios

@@ -112,9 +112,12 @@ def exact_bending(parts: Array) -> Array:
 
 
 def least_bending(
-    family: Family, knot: Array, x: Array, free_knot: bool, free_x: Array, steps: int
+    family: Family, knot: Array, x: Array, free_knot: bool, free_x: Array, steps: int, worth: float = CLEAR
 ) -> tuple[Array, Array]:
-    """A knot and an x that bend less than the given ones, or else those. Only the free ones move."""
+    """A knot and an x that bend less than the given ones, or else those. Only the free ones move.
+
+    A knot off the middle must save the share `worth`.
+    """
     room = family.high - family.low
     limits = family.low, family.high
     tried = []
@@ -137,7 +140,9 @@ def least_bending(
         early, late = tried[0], tried[-1]
         outer = np.where(early[2] < late[2], early, late)
         # A symmetric span has two best knots, and must not let rounding choose.
-        clear = np.minimum(best[2] - outer[2], abs(early[2] - late[2])) > CLEAR * best[2] + 1e-14
+        clear = (
+            np.minimum(best[2] * (1 - worth) - outer[2], abs(early[2] - late[2]) - CLEAR * best[2]) > 1e-14
+        )
         best = np.where(clear, outer, best)
     before, after = family.bending(knot, x, FINE), family.bending(best[0], best[1], FINE)
     # A span with a sharp tip is too much for a fixed rule.

@@ -19,6 +19,8 @@ from .base import Chain, Scheme, span_ends, with_parts
 
 # From Fair's own cubic, one step of the search finds all but a thousandth of the bending that can be saved.
 SEARCH_STEPS = 1
+# A knot off the middle makes torsion uneven, so there it must save this share of the bending.
+WORTH = 2e-3
 # A span whose tangents are this close to its chord has no energy to save that rounding would not hide.
 SHALLOW = 1e-3
 
@@ -102,7 +104,9 @@ class GC2(Scheme):
         if self.knot is None or not fixed:
             start = x if fixed else knot  # Fair's own cubic, whichever of the two is free
             knot = start if self.knot is None else knot
-            best = least_bending(family, knot, x, self.knot is None, np.full(len(x), not fixed), SEARCH_STEPS)
+            best = least_bending(
+                family, knot, x, self.knot is None, np.full(len(x), not fixed), SEARCH_STEPS, WORTH
+            )
             bends = norm(leaving - chord) + norm(arriving - chord) > SHALLOW
             knot, x = np.where(bends, best, [knot, x])
         return _placed(family.cubics(knot, x), cubics[0], cubics[3], length), knot

@@ -145,3 +145,10 @@ def test_float32_puts_no_straight_flat_or_kink_into_a_dense_curve(shape, offset,
 def test_reaching_the_last_round_is_reported(monkeypatch):
     monkeypatch.setattr(rounds, "LAST_ROUND", 3)
     assert noted(fit(wandering(np.random.default_rng(1), 2000).points), "iteration_cap")
+
+
+@pytest.mark.parametrize("heights", [(0, 1, 0, 1, 0), (0, 3, 0, 2.5, 0.5)])
+def test_the_end_spans_of_a_zigzag_do_not_balloon(heights):
+    curve = sample(fit(flat(np.arange(5), heights)).segments)
+    assert curve[..., 1].max() < 1.03 * max(heights)
+    assert curve[..., 0].min() > -0.1

@@ -47,7 +47,7 @@ def test_every_scheme_stays_within_the_tolerance_both_ways(scheme, shape):
 def test_fair_needs_no_more_spans_than_splprep(shape, noise, tolerance):
     path = noisy(shape, noise=noise)
     spline = fit(path.points, closed=path.closed, tolerance=tolerance)
-    assert len(spline.segments) <= 1.25 * splprep_spans(path, tolerance)
+    assert len(spline.segments) <= splprep_spans(path, tolerance)
     assert spline.report.continuity == "G2"
 
 
