@@ -13,7 +13,7 @@ import os
 import platform
 import sys
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from time import perf_counter
@@ -21,23 +21,16 @@ from typing import Any
 
 import numpy as np
 from build_zip import build
+from yardstick.paths import wandering
 
 MODULE = "bl_ext.user_default.fair_curves"
 MOST_OVERHEAD_S, MOST_UPDATE_MS = 0.5, 16.0
 UPDATES_PER_REPEAT = 20
 
 
-def wander(rng: np.random.Generator, counts: np.ndarray) -> list[np.ndarray]:
-    """Paths with uneven steps and slowly changing turns in 3D, rounded as Blender stores them."""
-    heading, spin = np.tile([1.0, 0, 0], (len(counts), 1)), np.zeros((len(counts), 3))
-    points = [rng.uniform(-10, 10, heading.shape)]
-    for _ in range(counts.max() - 1):
-        spin = 0.7 * spin + 0.35 * rng.normal(size=spin.shape)
-        heading = heading + np.cross(spin, heading)
-        heading /= np.linalg.norm(heading, axis=1, keepdims=True)
-        points.append(points[-1] + heading * np.exp(rng.uniform(-1, 1, (len(counts), 1))))
-    rounded = np.stack(points, axis=1).astype(np.float32).astype(float)
-    return [path[:count] for path, count in zip(rounded, counts, strict=True)]
+def wander(rng: np.random.Generator, counts: Iterable[int]) -> list[np.ndarray]:
+    """Wandering 3D paths, rounded as Blender stores them."""
+    return [wandering(rng, count, planar=False).points.astype(np.float32).astype(float) for count in counts]
 
 
 def seconds(work: Callable[[], Any]) -> float:
@@ -68,10 +61,8 @@ def new_source(bpy: Any, paths: list[np.ndarray], kind: str) -> Any:
 def time_operator(bpy: Any, strands: int, repeats: int) -> dict[str, Any]:
     """The best of the repeats."""
     rng = np.random.default_rng(1)
-    paths, fit_many = (
-        wander(rng, rng.integers(10, 31, strands)),
-        importlib.import_module(f"{MODULE}.solver").fit_many,
-    )
+    paths = wander(rng, rng.integers(10, 31, strands))
+    fit_many = importlib.import_module(f"{MODULE}.solver").fit_many
     times: dict[str, list[float]] = {"solve": [], "mesh": [], "hair": []}
     for _ in range(repeats):
         times["solve"].append(seconds(lambda: fit_many(paths)))
@@ -96,7 +87,7 @@ def time_live_update(bpy: Any, points: int, repeats: int) -> dict[str, Any]:
     import bmesh
 
     gpu, overlay = start_gpu(bpy), importlib.import_module(f"{MODULE}.addon.view.overlay").OVERLAY
-    source = new_source(bpy, wander(np.random.default_rng(2), np.array([points])), "mesh")
+    source = new_source(bpy, wander(np.random.default_rng(2), [points]), "mesh")
     bpy.ops.object.mode_set(mode="EDIT")
     bpy.ops.mesh.select_all(action="SELECT")
     bpy.ops.fair_curves.make(live=True)

@@ -52,10 +52,23 @@ def installed(extension):
     return lambda name: importlib.import_module(f"{extension.__name__}.{name}")
 
 
+@pytest.fixture(scope="session")
+def blank_file(extension, tmp_path_factory):
+    import bpy
+
+    path = str(tmp_path_factory.mktemp("blank") / "blank.blend")
+    bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
+    bpy.ops.wm.save_as_mainfile(filepath=path, copy=True)
+    return path
+
+
 @pytest.fixture
-def scene(extension):
+def scene(blank_file):
     """An empty scene in a new file, in object mode, with the extension enabled."""
     import bpy
 
+    # After one file has been opened without its interface, new files keep the old viewports and their
+    # settings, until one is opened with it.
+    bpy.ops.wm.open_mainfile(filepath=blank_file, load_ui=True)
     bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
     return bpy.context.scene
