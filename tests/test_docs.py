@@ -24,7 +24,7 @@ def test_example_runs(name, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
     Path("example.py").write_text(EXAMPLES[name], encoding="utf-8")
-    assert runpy.run_path("example.py")
+    runpy.run_path("example.py")  # each asserts what its page claims
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
