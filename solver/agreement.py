@@ -55,7 +55,11 @@ class Tangents:
         own = norm(sideways)
         other = np.roll(own, len(spans))
         steep, shallow = own > 1.01 * LOPSIDED * other, other > 1.01 * LOPSIDED * own
-        steep &= ~self.pieces.pinned[slots]
+        # Sines say nothing of a tangent that points backward.
+        forward = dot(present, chords) > 0
+        forward &= np.roll(forward, len(spans))
+        steep &= forward & ~self.pieces.pinned[slots]
+        shallow &= forward
 
         # The steep tangent of a lopsided span flattens, but never leaves its other span the more lopsided.
         beyond = np.concatenate([layout.previous[spans], layout.next[following]])

@@ -125,15 +125,16 @@ def find_flats(paths: Polyline, shape: Shape) -> tuple[Array, Array]:
 
 
 def _within_plane(paths: Polyline, slots: Array, runs: Layout) -> Array:
-    """Whether each run's points lie within noise of the plane through three that are far apart."""
-    offsets = pick(paths.points, paths.layout.next[slots]) - runs.spread(
-        pick(paths.points, slots[runs.first])
-    )
+    """Whether each run's points lie within noise of the plane through their centre and two that are far out."""
+    layout = paths.layout
+    points = pick(paths.points, np.insert(slots, runs.last + 1, layout.next[slots[runs.last]]))
+    noise, runs = paths.noise[slots[runs.first]], Layout(runs.counts + 1, runs.closed)
+    offsets = points - runs.spread(runs.reduce(np.add, points) / runs.counts)
     reach = _longest(offsets, runs)
     axis = runs.spread(unit(reach))
     side = runs.spread(unit(_longest(across(offsets, axis), runs)))
     height = runs.reduce(np.maximum, abs(triple(axis, side, offsets)))
-    return height <= 8 * paths.noise[slots[runs.first]] + NO_TWIST * norm(reach)
+    return height <= 8 * noise + 2 * NO_TWIST * norm(reach)
 
 
 def _longest(vectors: Array, runs: Layout) -> Array:

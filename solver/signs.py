@@ -15,6 +15,8 @@ import numpy as np
 from .vectors import Array, cross, dot, norm, pick
 
 SAMPLES = np.linspace(0, 1, 65)
+# The rounding in a volume of legs that add up to a length of one.
+ARITHMETIC = 2e-17
 # The turns at a span's two ends share a plane and a side when the cosine of their axes is above this.
 SAME_SIDE = 1 - 2e-9
 
@@ -48,7 +50,7 @@ def wrong_signs(
         turn |= _ever_negative(np.array(blurred), count, 2)
     if count > 2 and hand.any():
         volumes = [dot(areas[pairs.index((i, j))], legs[k]) for i, j, k in combinations(range(count), 3)]
-        blur = 2 * noise * sum(norm(area) for area in areas)
+        blur = 2 * noise * sum(norm(area) for area in areas) + ARITHMETIC * sum(lengths) ** 3
         twist = _ever_negative(np.array(volumes) * hand + blur, count, 3)
     return turn, twist
 

@@ -11,6 +11,7 @@ import numpy as np
 from ..blocks import in_blocks
 from ..outline import Pieces
 from ..vectors import Array, dot, norm, pick
+from ..verdicts import cusps
 from .feet import Curve, slide
 from .knots import Knots
 from .samples import Samples
@@ -62,7 +63,7 @@ class Refinement:
             layout = self.knots.layout
             hopeful = layout.spread(layout.counts < most)
             for _ in range(TRIES):
-                self._fit(changed, sliding=number < PATIENCE)
+                self._fit(changed, patient=number < PATIENCE)
                 changed = hopeful & (self._error > 1) & ~self.knots.widened(self._error > FAR, 2)
                 if not changed.any():
                     break
@@ -113,7 +114,7 @@ class Refinement:
         home = self.samples.home[own]
         slide(self._places, own, home + ((1 - t) * start + t * end) * (self._places[own] - home))
 
-    def _fit(self, changed: Array, sliding: bool) -> None:
+    def _fit(self, changed: Array, patient: bool) -> None:
         """Fits the control points that shape the changed spans or their neighbours, and measures again."""
         knots, samples, layout = self.knots, self.samples, self.knots.layout
         free = layout.mask(knots.controls[:, knots.widened(changed, 1)].ravel())
@@ -145,12 +146,15 @@ class Refinement:
         misses, error = distances / allowed, curve.strays(spans, samples, self.feet)
         filled = np.flatnonzero(counts)
         error[filled] = np.maximum(error[filled], np.maximum.reduceat(misses, firsts[filled]))
+        if patient:
+            # A cusp may be the path's own, but is more often a span with too much to do.
+            error = np.maximum(error, 2.0 * cusps(pick(curve.cubics, spans)))
         self._error[spans] = error
         close = np.repeat(error < FAR, counts)
         heaviest = np.repeat(np.clip(HEAVIEST * counts, *HEAVIEST_LIMITS), counts)
         gain = np.clip((misses / STRAINED) ** 3, 0.7, HEAVIER)
         self._weights[own] = np.where(close, np.clip(self._weights[own] * gain, 1, heaviest), 1)
-        if sliding:
+        if patient:
             slide(self._places, own, np.where(close, feet, self._places[own]))
 
     def _stand_ins(self, spans: Array) -> Array:

@@ -13,7 +13,7 @@ import numpy as np
 
 from .. import bezier, measures
 from ..search import descend
-from ..vectors import TINY, Array, dot, pick
+from ..vectors import TINY, Array, cross, dot, pick
 from ..verdicts import cusps
 
 # A knot nearer an end saves a little more energy, by shedding that end's curvature in a rush.
@@ -69,10 +69,8 @@ class Family(NamedTuple):
         for half in (first, knot * second, knot * joint), ((1 - knot) * joint, (1 - knot) * third, last):
             stacked = np.stack(half, axis=1)
             velocity, change = values @ stacked, slopes @ stacked
-            squared, along = dot(velocity, velocity), dot(velocity, change)
-            total += weights @ (
-                (squared * dot(change, change) - along**2) / (squared**2 * np.sqrt(squared) + TINY)
-            )
+            squared, area = dot(velocity, velocity), cross(velocity, change)
+            total += weights @ (dot(area, area) / (squared**2 * np.sqrt(squared) + TINY))
         return total / 3
 
     def cubics(self, knot: Array, x: Array) -> Array:

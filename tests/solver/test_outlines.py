@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
-from figures import arc, flat, noted, off_line, unit
+from figures import arc, fit_all, flat, noted, off_line, unit
+from yardstick.paths import many
 from yardstick.scores import curvatures, sample
 
 from fair_curves.solver import Fair, fit
@@ -65,3 +66,8 @@ def test_an_edge_from_a_corner_is_straight_when_an_arc_leaves_along_it():
     spline = fit(points, corner_angle=0.7, straight_ratio=2)
     assert off_line(spline.segments[1], points[1], points[2]) < 1e-12
     np.testing.assert_allclose(spline.tangent(2), unit(points[2] - points[1]), atol=1e-12)
+
+
+def test_a_straight_edge_in_a_twisting_path_has_no_wrong_twist():
+    splines = fit_all(many("wandering", 40), Fair(), corner_angle=0.7, straight_ratio=2)
+    assert not any(noted(spline, "wrong_twist") for spline in splines)
