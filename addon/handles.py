@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..solver.intake import FLOAT32_NOISE
 from ..solver.layout import Layout
+from ..solver.rounding import FLOAT32_NOISE
 from ..solver.vectors import Array, cross, dot, norm, unit
 
 # Handles this close to one line (a sine) were meant to be smooth: imported outlines are rounded that much.

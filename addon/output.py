@@ -7,7 +7,7 @@ import bpy
 import numpy as np
 from mathutils import Matrix
 
-from ..solver.intake import FLOAT32_NOISE
+from ..solver.rounding import FLOAT32_NOISE
 from ..solver.vectors import Array, cross, norm
 from . import bulk
 from .control import DEFAULTS, Control, control_points

@@ -9,10 +9,10 @@ import numpy as np
 
 from . import bezier
 from .batch import Batch
-from .intake import FLOAT64_NOISE
 from .layout import Layout, positions
 from .outline import Pieces
 from .polyline import Polyline
+from .rounding import FLOAT64_NOISE
 from .vectors import Array, norm, pick
 from .verdicts import breaks
 

@@ -3,67 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from .doubles import merge_doubles
 from .errors import FitError
 from .layout import Layout, positions
 from .options import as_floats
 from .polyline import Polyline
+from .request import Request
+from .rounding import FLOAT64_NOISE, float32_noise
 from .vectors import Array, dot, norm, unit
 
-# Rounding, as a share of the largest coordinate. Each allows for a few operations in its type.
-FLOAT32_NOISE = 1e-7
-FLOAT64_NOISE = 1e-15
-# Neighbours closer than this share of their path's size are one point: Blender could not tell them apart.
-DOUBLED = 1e-7
 # Sizes outside this range would overflow the powers of length that curvature needs.
 SMALLEST, LARGEST = 1e-30, 1e30
 # A curvature vector may lean this far (a cosine) toward its tangent, by rounding, and be set straight.
 CURVATURE_LEAN = 1e-3
-
-
-@dataclass(frozen=True)
-class Request:
-    """What the caller asked for. Numbers are one per path, and NaN where none was given."""
-
-    paths: Polyline
-    corners: Array  # one per slot
-    corner_angle: Array
-    straight_ratio: Array
-    tolerance: Array
-    counts: Array  # of the points as given
-    spans: Array  # and of the spans between those
-    merged: tuple[Array, Array]  # the path and the index of each doubled point
-
-    def select(self, chosen: Array) -> Request:
-        """The masked paths alone."""
-        if chosen.all():
-            return self
-        slots = np.flatnonzero(self.paths.layout.spread(chosen))
-        path, vertex = self.merged
-        return Request(
-            self.paths.take(slots, self.paths.layout.select(slots)),
-            self.corners[slots],
-            self.corner_angle[chosen],
-            self.straight_ratio[chosen],
-            self.tolerance[chosen],
-            self.counts[chosen],
-            self.spans[chosen],
-            ((np.cumsum(chosen) - 1)[path[chosen[path]]], vertex[chosen[path]]),
-        )
-
-    def stations(self, slots: Array, shares: Array | None) -> tuple[Array, Array]:
-        """Places along the edges at `slots`, in the caller's vertex indices; and where each path ends."""
-        layout, vertex = self.paths.layout, self.paths.vertex.astype(float)
-        ends = np.where(layout.closed, self.spans, vertex[layout.last])
-        if shares is None:
-            return vertex[slots], ends
-        following = layout.ahead(vertex)
-        following[layout.last] = ends
-        return vertex[slots] + shares * (following - vertex)[slots], ends
 
 
 def read_request(
@@ -88,13 +45,12 @@ def read_request(
         given.refuse((abs(points) > LARGEST).any(axis=0), "points", f"a coordinate is beyond {LARGEST:g}")
 
     noise = _numbers("noise", noise, len(rows), "0 or more", 0, LARGEST)
-    single = layout.reduce(np.logical_and, (points == points.astype(np.float32)).all(axis=0))
-    noise = np.where(np.isnan(noise), single * FLOAT32_NOISE * largest, noise) + FLOAT64_NOISE * largest
+    noise = np.where(np.isnan(noise), float32_noise(layout, points), noise) + FLOAT64_NOISE * largest
     given = replace(given, noise=layout.spread(noise))
     given = replace(given, tangents=_tangents(given, tangents))
     given = replace(given, curvatures=_curvatures(given, curvatures))
     corners = _corners(layout, corners)
-    distinct, home = _merge_doubles(given)
+    distinct, home = merge_doubles(given, SMALLEST)
     corners = distinct.layout.mask(home[corners])
     distinct.refuse(
         corners & distinct.has_tangent & ~distinct.layout.is_end,
@@ -245,40 +201,3 @@ def _curvatures(paths: Polyline, value: Any) -> Array | None:
         "a curvature vector points along the binormal, so it must be normal to its tangent",
     )
     return curvatures - lean * paths.tangents
-
-
-def _merge_doubles(given: Polyline) -> tuple[Polyline, Array]:
-    """Drops doubled points, and closes a path that ends at its start. Also gives each slot's new one."""
-    layout = given.layout
-    size = norm(layout.reduce(np.maximum, given.points) - layout.reduce(np.minimum, given.points))
-    reach = np.maximum(DOUBLED * size + given.noise[layout.first], SMALLEST)
-    paths, home = given, np.arange(layout.size)
-    while True:  # each pass halves every run of doubled points
-        layout = paths.layout
-        doubled = norm(paths.points - layout.behind(paths.points)) <= layout.spread(reach)
-        if not doubled.any():
-            return paths, home
-        closes = doubled[layout.first]
-        lone = np.flatnonzero(layout.counts == 1)
-        if len(lone):
-            raise FitError("points", "all points coincide; a path needs two distinct ones", path=int(lone[0]))
-        doubled[layout.first] = False
-        closes &= ~layout.reduce(np.logical_or, doubled)
-        slots, runs = layout.runs(doubled)
-        drop = np.concatenate([slots[positions(runs.counts) % 2 == 0], layout.last[closes]])
-        into = np.concatenate([drop[: len(drop) - closes.sum()] - 1, layout.first[closes]])
-        keep = ~layout.mask(drop)
-        new_slot = np.cumsum(keep) - 1
-        new_slot[drop] = new_slot[into]
-        _hand_over(paths, drop, into)
-        kept = Layout(layout.keep(keep).counts, layout.closed | closes)
-        paths, home = paths.take(np.flatnonzero(keep), kept), new_slot[home]
-
-
-def _hand_over(paths: Polyline, drop: Array, into: Array) -> None:
-    """Gives a dropped point's tangent and curvature to its twin, if that has none."""
-    if paths.tangents is not None:
-        lacks = ~paths.tangents[:, into].any(axis=0)
-        for given in (paths.tangents, paths.curvatures):
-            if given is not None:
-                given[:, into[lacks]] = given[:, drop[lacks]]

@@ -6,13 +6,13 @@ import numpy as np
 
 from . import bezier
 from .batch import Batch
-from .intake import FLOAT64_NOISE, Request
 from .layout import Layout
 from .notes import Kind, found, moved
 from .outline import Pieces, cut_into_pieces, sharp_vertices, straight_edges, stubs
-from .polyline import Polyline
+from .request import Request
+from .rounding import float64_noise
 from .schemes.base import Chain, Scheme
-from .vectors import Array, pick
+from .vectors import pick
 
 
 def interpolate(request: Request, scheme: Scheme) -> Batch:
@@ -21,7 +21,7 @@ def interpolate(request: Request, scheme: Scheme) -> Batch:
     corners |= stubs(paths, corners, request.corner_angle, request.straight_ratio)
     edges = straight_edges(paths, corners, request.straight_ratio)
     pieces = cut_into_pieces(paths, corners, edges, scheme.keeps_straights)
-    chain = in_path_order(scheme.build(pieces), pieces)
+    chain = _in_path_order(scheme.build(pieces), pieces)
 
     slots, layout = pieces.slots[chain.span], paths.layout
     if not np.isfinite(chain.control.sum()):
@@ -34,7 +34,7 @@ def interpolate(request: Request, scheme: Scheme) -> Batch:
         curves,
         stations,
         end_stations,
-        rounding_of(paths),
+        float64_noise(layout, paths.points),
         np.zeros(len(end_stations)),
         chain.findings,
         request.merged,
@@ -43,12 +43,7 @@ def interpolate(request: Request, scheme: Scheme) -> Batch:
     )
 
 
-def rounding_of(paths: Polyline) -> Array:
-    """The float64 rounding in each curve's control points."""
-    return FLOAT64_NOISE * paths.layout.reduce(np.maximum, abs(paths.points).max(axis=0))
-
-
-def in_path_order(chain: Chain, pieces: Pieces) -> Chain:
+def _in_path_order(chain: Chain, pieces: Pieces) -> Chain:
     """Puts segments in order from each path's first point, and the findings at those segments."""
     slots = pieces.slots[chain.span]
     if (np.diff(slots) < 0).any():

@@ -125,7 +125,7 @@ def find_flats(paths: Polyline, shape: Shape) -> tuple[Array, Array]:
 
 
 def _within_plane(paths: Polyline, slots: Array, runs: Layout) -> Array:
-    """Whether each run's points lie within noise of the plane through their centre and two that are far out."""
+    """Whether each run's points lie within noise of the plane through their centre and two far ones."""
     layout = paths.layout
     points = pick(paths.points, np.insert(slots, runs.last + 1, layout.next[slots[runs.last]]))
     noise, runs = paths.noise[slots[runs.first]], Layout(runs.counts + 1, runs.closed)

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from ...solver.graph import Routes
-from ...solver.intake import FLOAT32_NOISE
+from ...solver.rounding import FLOAT32_NOISE
 from ...solver.vectors import Array
 from .path import SourcePath
 

@@ -8,11 +8,11 @@ import numpy as np
 
 from .. import bezier
 from ..batch import Batch
-from ..intake import Request
-from ..interpolation import rounding_of
 from ..layout import Layout
 from ..notes import Finding, Kind, moved
 from ..outline import Pieces, cut_into_pieces, straight_edges
+from ..request import Request
+from ..rounding import float64_noise
 from ..schemes.base import Chain, Scheme
 from ..vectors import Array, pick
 from .corners import noisy_corners
@@ -64,7 +64,7 @@ def approximate(request: Request, scheme: Scheme) -> Batch:
         curves,
         stations,
         end_stations,
-        rounding_of(paths),
+        float64_noise(layout, paths.points),
         curves.reduce(np.maximum, guide.error[chain.span[order]]),
         moved(findings, segment[np.searchsorted(chain.span, np.arange(len(guide.end)))]),
         request.merged,

@@ -37,14 +37,14 @@ def noisy_corners(paths: Polyline, tolerance: Array, corner_angle: Array) -> Arr
     path, places = layout.path, track.places
     before, after = (track.at(path, places + side * reach[path]) for side in (-1, 1))
     peak = angle(paths.points - before, after - paths.points)
-    inside = layout.closed[path] | (np.minimum(places, 1 - places) > reach[path] / 2)
-    slots = np.flatnonzero(inside & (peak > 0.8 * limit[path]))
+    clear_of_ends = layout.closed[path] | (np.minimum(places, 1 - places) > reach[path] / 2)
+    slots = np.flatnonzero(clear_of_ends & (peak > 0.8 * limit[path]))
     slots = _peaks(track, slots, reach, norm(2 * paths.points - before - after))
     path = path[slots]
 
     def mean(side: int, start: float, stop: float) -> Array:
         offsets = side * (start + (stop - start) * (np.arange(AVERAGED) + 0.5) / AVERAGED)
-        return sum(track.at(path, places[slots] + offset * reach[path]) for offset in offsets) / AVERAGED
+        return np.mean([track.at(path, places[slots] + offset * reach[path]) for offset in offsets], axis=0)
 
     near, far, beyond = ([mean(side, *window) for side in (-1, 1)] for window in ((0, 0.5), (0.5, 1), (1, 2)))
     turn = angle(near[0] - far[0], far[1] - near[1])

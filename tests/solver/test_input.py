@@ -138,3 +138,8 @@ def test_degenerate_tangents_give_a_sound_curve_or_an_error(scheme):
                 spline.tangent([0, len(spline.segments)]), unit(np.array(pair)), atol=1e-9
             )
             assert spline.length < 5
+
+
+def test_whole_numbers_far_from_the_origin_are_not_taken_for_rounded_ones():
+    points = flat([0, 9, 20, 30, 38], [0, 1, 1, 0, -2])
+    np.testing.assert_allclose(fit(points + 1e6).segments - 1e6, fit(points).segments, atol=1e-8)
