@@ -31,7 +31,11 @@ SHAPES: dict[str, tuple[Callable[[Array], Array], bool, int]] = {
     "loops": (lambda t: _curve(0.8 * t - sin(2 * t), cos(2 * t)), False, 17),
     "spring": (lambda t: _curve(1.3 * cos(2 * t), sin(2 * t), 0.7 * t), False, 14),
     "saddle": (lambda t: _curve(cos(t), sin(t), 0.4 * cos(2 * t)), True, 13),
-    "knot": (lambda t: _curve((2 + cos(3 * t)) * cos(2 * t), (2 + cos(3 * t)) * sin(2 * t), sin(3 * t)), True, 22),
+    "knot": (
+        lambda t: _curve((2 + cos(3 * t)) * cos(2 * t), (2 + cos(3 * t)) * sin(2 * t), sin(3 * t)),
+        True,
+        22,
+    ),
 }
 
 
@@ -40,7 +44,9 @@ def sampled(rng: Generator, shape: str | None = None) -> Path:
     curve, closed, count = SHAPES[shape or str(rng.choice(list(SHAPES)))]
     t = np.cumsum(2 ** rng.uniform(-1, 1, count + closed))
     t = 2 * pi * (t - t[0]) / (t[-1] - t[0])
-    return Path(curve(t[:-1] + rng.uniform(0, 2 * pi) if closed else t), closed, curve(np.linspace(0, 2 * pi, 400)))
+    return Path(
+        curve(t[:-1] + rng.uniform(0, 2 * pi) if closed else t), closed, curve(np.linspace(0, 2 * pi, 400))
+    )
 
 
 def wandering(rng: Generator, count: int = 20, planar: bool | None = None) -> Path:
@@ -63,7 +69,10 @@ def snapped(rng: Generator) -> Path:
     count = rng.integers(3, 10)
     steps = rng.integers(-2, 3, (count, 3)) * [1, 1, rng.integers(2)]
     steps[~steps.any(axis=1), 0] = 1
-    return Path(np.cumsum(np.repeat(steps, rng.choice([1, 1, 2, 3], count), axis=0), axis=0) * 1.0, bool(rng.random() < 0.3))
+    return Path(
+        np.cumsum(np.repeat(steps, rng.choice([1, 1, 2, 3], count), axis=0), axis=0) * 1.0,
+        bool(rng.random() < 0.3),
+    )
 
 
 def nearly_collinear(rng: Generator) -> Path:
@@ -105,7 +114,17 @@ def stroke(rng: Generator, count: int = 600, noise: float = 0.005, shape: str = 
 
 KINDS: dict[str, Callable[[Generator], Path]] = {
     kind.__name__: kind
-    for kind in (sampled, wandering, scattered, snapped, nearly_collinear, nearly_coplanar, doubled, uneven, tiny)
+    for kind in (
+        sampled,
+        wandering,
+        scattered,
+        snapped,
+        nearly_collinear,
+        nearly_coplanar,
+        doubled,
+        uneven,
+        tiny,
+    )
 }
 
 

@@ -36,7 +36,9 @@ def blender_automatic(path: Path) -> Array:
     bpy.data.curves.remove(data)
     left, right = (path.points + (row - stored[0]).reshape(-1, 3) for row in stored[1:])
     ring = _ring(path)
-    return np.stack([ring[:-1], right[: len(ring) - 1], np.roll(left, -1, axis=0)[: len(ring) - 1], ring[1:]], axis=1)
+    return np.stack(
+        [ring[:-1], right[: len(ring) - 1], np.roll(left, -1, axis=0)[: len(ring) - 1], ring[1:]], axis=1
+    )
 
 
 def scipy_cubic(path: Path) -> Array:
@@ -46,7 +48,9 @@ def scipy_cubic(path: Path) -> Array:
     knots = np.concatenate([[0], steps.cumsum()])
     slopes = CubicSpline(knots, ring, bc_type="periodic" if path.closed else "natural")(knots, 1)
     thirds = steps[:, None] / 3
-    return np.stack([ring[:-1], ring[:-1] + thirds * slopes[:-1], ring[1:] - thirds * slopes[1:], ring[1:]], axis=1)
+    return np.stack(
+        [ring[:-1], ring[:-1] + thirds * slopes[:-1], ring[1:] - thirds * slopes[1:], ring[1:]], axis=1
+    )
 
 
 def catmull_rom(path: Path) -> Array:

@@ -14,7 +14,8 @@ from .paths import Path
 
 Array = np.ndarray
 
-# The sine of a turn and the volume of a twist that prescribe a sign, and the scale-free values that break one.
+# The sine of a turn and the volume of a twist that prescribe a sign, and the scale-free values that break
+# one.
 TURN, TWIST, WRONG = 1e-4, 1e-5, -1e-7
 
 
@@ -37,7 +38,8 @@ def sample(segments: Array, count: int = 49, derivative: int = 0) -> Array:
 def to_polyline(points: Array, polyline: Array) -> Array:
     """The distance from each point to the edges that are nearest it."""
     lengths = norm(np.diff(polyline, axis=0), axis=1)
-    cuts = np.cumsum(np.append(0, np.ceil(lengths / (3 * lengths.mean()) + 1e-9)))  # so that no edge is too long to find
+    # Long edges are cut up, or their middles would be too far away to find.
+    cuts = np.cumsum(np.append(0, np.ceil(lengths / (3 * lengths.mean()) + 1e-9)))
     polyline = np.column_stack([np.interp(np.arange(cuts[-1] + 1), cuts, x) for x in polyline.T])
     starts, edges = polyline[:-1], np.diff(polyline, axis=0)
     near = KDTree(starts + edges / 2).query(points, k=list(range(1, min(len(edges), 32) + 1)))[1]
@@ -66,7 +68,9 @@ def spans_of(segments: Array, points: Array) -> Array:
     spans, reach = [-1], 1e-9 * np.ptp(points, axis=0).max()
     for start in segments[:, 0]:
         following = spans[-1] + 1
-        spans.append(following if following < len(points) and norm(start - points[following]) <= reach else spans[-1])
+        spans.append(
+            following if following < len(points) and norm(start - points[following]) <= reach else spans[-1]
+        )
     end = points[(spans[-1] + 1) % len(points)]
     if spans[1] != 0 or spans[-1] < len(points) - 2 or norm(segments[-1, -1] - end) > reach:
         raise ValueError("the curve misses a point")
@@ -78,7 +82,9 @@ def score(segments: Array, path: Path) -> Score:
     first, third, k = sample(segments, derivative=1), sample(segments, derivative=3), curvatures(segments)
     speed = norm(first, axis=-1)
     joins = len(segments) - (not path.closed)
-    kinks, jumps = (norm(x[:, -1] - np.roll(x[:, 0], -1, axis=0), axis=1)[:joins] for x in (first / speed[..., None], k))
+    kinks, jumps = (
+        norm(x[:, -1] - np.roll(x[:, 0], -1, axis=0), axis=1)[:joins] for x in (first / speed[..., None], k)
+    )
     return Score(
         np.nan if path.truth is None else np.sqrt(np.mean(to_curve(path.truth, segments, 100) ** 2)),
         simpson((k**2).sum(-1) * speed, dx=1 / (speed.shape[1] - 1)).sum(),

@@ -14,7 +14,9 @@ from ..schemes.base import Chain, Scheme
 from ..vectors import TINY, Array, dot, norm, pick, unit
 from .guide import Guide
 
-HALVINGS = 12
+HALVINGS = 24
+# After this many, a span that is still too far may be so because a neighbour is this many times longer.
+HASTY, UNEVEN = 2, 1.9
 # A span is halved unseen while a tangent is further than this (a cosine) from its chord.
 STEEP = 0.4
 SAMPLES = (np.arange(12) + 0.5) / 12
@@ -40,7 +42,14 @@ def follow(guide: Guide, pieces: Pieces, scheme: Scheme, tolerance: Array) -> tu
         if not far.any() or number == HALVINGS:
             capped = found(Kind.ITERATION_CAP, far, f"beyond the tolerance after {HALVINGS} halvings")
             return guide._replace(error=error), chain._replace(findings=[*chain.findings, capped])
-        guide, number = _halved(guide, far), number + 1
+        guide, number = _halved(guide, far if number < HASTY else _culprits(guide, pieces, far)), number + 1
+
+
+def _culprits(guide: Guide, pieces: Pieces, far: Array) -> Array:
+    layout, chords = guide.layout(pieces), norm(guide.control[3] - guide.control[0])
+    before = far & (layout.behind(chords) > UNEVEN * chords) & ~layout.mask(layout.starts)
+    after = far & (layout.ahead(chords) > UNEVEN * chords) & layout.is_span
+    return (far & ~before & ~after) | layout.ahead(before) | layout.behind(after)
 
 
 def _halved(guide: Guide, mask: Array) -> Guide:

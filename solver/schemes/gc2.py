@@ -17,7 +17,7 @@ from ..signs import convex_side
 from ..vectors import Array, norm, pick
 from .base import Chain, Scheme, span_ends, with_parts
 
-# From Fair's own cubic, one step of the search finds all but a thousandth of the bending that can be saved.
+# From Fair's own cubic, further steps of the search save under a thousandth of the bending.
 SEARCH_STEPS = 1
 # A knot off the middle makes torsion uneven, so there it must save this share of the bending.
 WORTH = 2e-3
@@ -52,63 +52,50 @@ class GC2(Scheme):
         optional=True,
     )
 
+    @property
+    def _slides_on_cubic(self) -> bool:
+        """Whether the slide is fixed, at a value that has a curve with any cubic's end curvatures."""
+        return self.slide is not None and 0 < self.slide < 1
+
     def build(self, pieces: Pieces) -> Chain:
-        paths, spans = pieces.paths, pieces.paths.layout.spans
+        spans, curvatures = pieces.paths.layout.spans, pieces.paths.curvatures
         faired = fair(pieces)
         cubics, findings = faired.cubics(pieces), faired.findings
-        given = (
-            np.zeros(paths.layout.size, bool) if paths.curvatures is None else ~np.isnan(paths.curvatures[0])
-        )
-        matched = np.flatnonzero(np.logical_or(*span_ends(pieces, given)))
         handles = np.array(span_ends(pieces, faired.leaving, faired.arriving))
         halves, knots = in_blocks(
             self._recut, cubics, *span_ends(pieces, faired.tangents), handles, block=SAMPLED_BLOCK
         )
-        lost = (
-            np.full(len(spans), self.slide is not None and not 0 < self.slide < 1) & ~pieces.straight[spans]
-        )
+        slid = pieces.straight[spans] | self._slides_on_cubic
 
-        divided, quarters = matched, np.zeros((4, 3, 4, 0))
-        if len(matched):
-            halves[..., matched], quarters, knots[matched], needs, slid = self._match(
-                pieces, faired.tangents, pick(cubics, matched), spans[matched]
+        divided, quarters = spans[:0], np.zeros((4, 3, 4, 0))
+        if curvatures is not None:
+            given = np.flatnonzero(np.logical_or(*span_ends(pieces, ~np.isnan(curvatures[0]))))
+            matched = self._match(pieces, faired.tangents, pick(cubics, given), spans[given])
+            halves[..., given], quarters, knots[given], needs, slid[given] = matched
+            divided, quarters = given[needs], quarters[..., needs]
+            findings = [_unless_tense(finding, spans[given]) for finding in findings]
+        findings.append(Finding(Kind.SUBDIVIDED, spans[divided], "split in two, to match both curvatures"))
+        if self.slide is not None:
+            findings.append(
+                Finding(Kind.FALLBACK, spans[~slid], "this slide has no curve here; another was used")
             )
-            divided, quarters = matched[needs], quarters[..., needs]
-            # Fair's tension is gone from the spans that were built anew.
-            findings = [
-                f._replace(slots=np.setdiff1d(f.slots, spans[matched])) if f.kind is Kind.TENSION else f
-                for f in findings
-            ]
-            lost[matched] = ~slid & (self.slide is not None)
-        findings = [
-            *findings,
-            Finding(
-                Kind.SUBDIVIDED, spans[divided], "split in two: no single span matches both curvatures well"
-            ),
-            Finding(Kind.FALLBACK, spans[lost], "this slide has no curve here, so the span chose its own"),
-        ]
-        control = halves.swapaxes(2, 3).reshape(4, 3, -1)
-        chain = Chain(control, np.repeat(spans, 2), findings, np.column_stack([0 * knots, knots]).ravel())
-        which, knot = (2 * divided[:, None] + [0, 1]).ravel(), knots[divided]
-        starts = np.column_stack([0 * knot, knot / 2, knot, (1 + knot) / 2]).reshape(-1, 2)
-        return with_parts(chain, which, quarters.swapaxes(2, 3).reshape(4, 3, -1, 2), starts)
+        return _chain(halves, knots, quarters, divided, spans, findings)
 
     def _recut(self, cubics: Array, leaving: Array, arriving: Array, handles: Array) -> tuple[Array, Array]:
         """The spans that keep the end curvatures of Fair's cubics, shaped (4, 3, 2, m), and their knots."""
         length = norm(cubics[3] - cubics[0])
         chord = (cubics[3] - cubics[0]) / length
         family = family_of_cubic(leaving, arriving, chord, handles / length)
-        knot = np.full(len(length), 0.5 if self.knot is None else self.knot)
-        fixed = self.slide is not None and 0 < self.slide < 1
-        x = np.full(len(length), self.slide) if fixed else knot
-        if self.knot is None or not fixed:
-            start = x if fixed else knot  # Fair's own cubic, whichever of the two is free
-            knot = start if self.knot is None else knot
-            best = least_bending(
-                family, knot, x, self.knot is None, np.full(len(x), not fixed), SEARCH_STEPS, WORTH
-            )
-            bends = norm(leaving - chord) + norm(arriving - chord) > SHALLOW
-            knot, x = np.where(bends, best, [knot, x])
+        # A free knot or slide starts equal to the other, which gives Fair's own cubic.
+        slide = self.slide if self._slides_on_cubic else None
+        knot, x = (
+            np.full(len(length), own or other or 0.5)
+            for own, other in ((self.knot, slide), (slide, self.knot))
+        )
+        if self.knot is None or slide is None:
+            free = self.knot is None, np.full(len(x), slide is None)
+            best = least_bending(family, knot, x, *free, SEARCH_STEPS, WORTH)
+            knot, x = np.where(norm(leaving - chord) + norm(arriving - chord) > SHALLOW, best, [knot, x])
         return _placed(family.cubics(knot, x), cubics[0], cubics[3], length), knot
 
     def _match(self, pieces: Pieces, tangents: Array, cubics: Array, slots: Array) -> tuple[Array, ...]:
@@ -134,3 +121,23 @@ def _placed(parts: Array, start: Array, end: Array, length: Array) -> Array:
     parts = parts * length + start[:, None]
     parts[3, :, -1] = end
     return parts
+
+
+def _unless_tense(finding: Finding, rebuilt: Array) -> Finding:
+    """Fair's tension is gone from the spans that were built anew."""
+    return (
+        finding._replace(slots=np.setdiff1d(finding.slots, rebuilt))
+        if finding.kind is Kind.TENSION
+        else finding
+    )
+
+
+def _chain(
+    halves: Array, knots: Array, quarters: Array, divided: Array, spans: Array, findings: list[Finding]
+) -> Chain:
+    """Two segments for each span, and four for each that is `divided`."""
+    control, starts = halves.swapaxes(2, 3).reshape(4, 3, -1), np.column_stack([0 * knots, knots]).ravel()
+    which, knot = (2 * divided[:, None] + [0, 1]).ravel(), knots[divided]
+    places = np.column_stack([0 * knot, knot / 2, knot, (1 + knot) / 2]).reshape(-1, 2)
+    chain = Chain(control, np.repeat(spans, 2), findings, starts)
+    return with_parts(chain, which, quarters.swapaxes(2, 3).reshape(4, 3, -1, 2), places)

@@ -7,7 +7,7 @@ from scipy.integrate import simpson
 from yardstick.paths import many
 from yardstick.scores import curvatures, sample, score, to_curve
 
-from fair_curves.solver import GC2, Fair, fit
+from fair_curves.solver import GC2, Fair, fit, fit_many
 
 ENDS = flat([0, 1], [0, 0])
 HALF = GC2(0.5, 0.5)
@@ -177,3 +177,12 @@ def test_knot_and_slide_of_a_half_give_fairs_own_cubics():
     points = many("wandering", 1)[0].points
     u = np.linspace(0, len(points) - 1, 200)
     np.testing.assert_allclose(fit(points, HALF).position(2 * u), fit(points).position(u), atol=1e-12)
+
+
+def test_curvatures_for_a_path_beside_one_with_a_tolerance():
+    points, tangents, bends = helix(np.linspace(0, 3, 4))
+    both = fit_many(
+        [points, points], GC2(), tangents=[tangents, None], curvatures=[bends, None], tolerance=[None, 0.01]
+    )
+    np.testing.assert_allclose(both[0].curvature(0), bends[0])
+    assert both[1].report.deviation <= 0.01

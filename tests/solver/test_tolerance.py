@@ -7,7 +7,7 @@ from yardstick.paths import KINDS, SHAPES, many, stroke
 from yardstick.peers import splprep_spans
 from yardstick.scores import curvatures, sample, to_curve, to_polyline
 
-from fair_curves.solver import Fair, FitError, Strain, fit, fit_many
+from fair_curves.solver import Energy, Fair, FitError, Strain, fit, fit_many
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -142,3 +142,9 @@ def test_what_needs_a_joint_at_every_point_is_refused():
         fit(points, tangents=points, tolerance=0.1)
     with pytest.raises(FitError, match="bias, path 1: one value per point"):
         fit_many([points, points], Strain(bias=np.full(20, 0.5)), tolerance=[None, 0.1])
+
+
+@pytest.mark.parametrize("uniform", [Energy(0, 0), Energy(1, 0)])
+def test_a_scheme_that_ignores_lengths_gets_even_spans(uniform):
+    for spline in fit_all(many("snapped", 12), uniform, tolerance=0.05):
+        assert spline.report.deviation <= 0.05
