@@ -1,7 +1,6 @@
 """All bulk traffic between Blender's collections and numpy."""
 
 from collections.abc import Mapping, Sequence
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -39,14 +38,18 @@ def gather(collections: Sequence[Any], name: str, dtype: DTypeLike = np.float32,
 
 def scatter(collections: Sequence[Any], columns: Mapping[str, Array]) -> None:
     """Set properties of several collections, from arrays that hold their items end to end."""
-    ends = np.cumsum([0, *map(len, collections)])
+    flat = []
     for name, values in columns.items():
         # Any type but Blender's own sends it down a path that converts item by item.
         own = {"f": np.float32, "i": np.int32}.get(values.dtype.kind, values.dtype)
-        flat = np.ascontiguousarray(values, own).ravel().data  # a memoryview is quicker to slice
-        bounds = pairwise((ends * int(np.prod(values.shape[1:]))).tolist())
-        for collection, (start, end) in zip(collections, bounds, strict=True):
-            collection.foreach_set(name, flat[start:end])
+        view = np.ascontiguousarray(values, own).ravel().data  # a memoryview is quicker to slice
+        flat.append((name, view, int(np.prod(values.shape[1:]))))
+    start = 0
+    for collection in collections:
+        end, put = start + len(collection), collection.foreach_set
+        for name, view, width in flat:
+            put(name, view[start * width : end * width])
+        start = end
 
 
 def attribute(data: Any, name: str, domain: str = "POINT", width: int = 1) -> Array | None:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..solver import Spline
+from ..solver.blocks import in_blocks
 from ..solver.layout import Layout, positions
 from ..solver.report import by_batch
 from ..solver.vectors import Array
@@ -36,7 +37,6 @@ def control_points(fitted: Fitted, to_local: Array) -> Control:
     """Lay the splines out in the space that the 4 × 4 matrix `to_local` takes them to."""
     splines = fitted.splines
     segments = np.concatenate([spline.segments for spline in splines])
-    segments = transformed(segments.reshape(-1, 3), to_local).reshape(segments.shape)
     degree = segments.shape[1] - 1
     closed = np.array([spline.closed for spline in splines])
     spans = np.array([len(spline.segments) for spline in splines])
@@ -46,6 +46,7 @@ def control_points(fitted: Fitted, to_local: Array) -> Control:
     rows = np.zeros((layout.size, degree, 3))
     rows[layout.is_span] = segments[:, :-1]
     rows[layout.ends, 0] = segments[np.cumsum(spans)[~closed] - 1, -1]
+    rows = transformed(rows.reshape(-1, 3), to_local).reshape(rows.shape)
     stations, following = _stations(splines, layout)
 
     if fitted.settings.output == "BEZIER":
@@ -77,17 +78,20 @@ def _stations(splines: list[Spline], joints: Layout) -> tuple[Array, Array]:
 
 
 def _bezier_columns(rows: Array, layout: Layout) -> dict[str, Array]:
-    joints = rows[:, 0]
-    handles = np.stack([rows[layout.previous, 2], rows[:, 1]], axis=1) - joints[:, None]
-    handles[layout.starts, 0] = -handles[layout.starts, 1]
-    handles[layout.ends, 1] = -handles[layout.ends, 0]
-    types = np.where(kinked(handles, rounding(joints), _IN_LINE), FREE, ALIGNED).astype(np.uint8)
+    def is_kinked(joints: Array, left: Array, right: Array) -> Array:
+        handles = np.stack([left - joints, right - joints]).transpose(2, 0, 1)
+        return kinked(handles, rounding(joints.T), _IN_LINE)
+
+    joints, left, right = rows[:, 0], rows[layout.previous, 2], rows[:, 1]
+    left[layout.starts] = 2 * joints[layout.starts] - right[layout.starts]
+    right[layout.ends] = 2 * joints[layout.ends] - left[layout.ends]
+    types = np.where(in_blocks(is_kinked, joints.T, left.T, right.T), np.uint8(FREE), np.uint8(ALIGNED))
     return {
         "handle_left_type": types,
         "handle_right_type": types,
         "co": joints,
-        "handle_left": joints + handles[:, 0],
-        "handle_right": joints + handles[:, 1],
+        "handle_left": left,
+        "handle_right": right,
     }
 
 

@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from ...solver.blocks import in_blocks
 from ...solver.graph import Routes
 from ...solver.rounding import FLOAT32_NOISE
 from ...solver.vectors import Array
@@ -65,6 +66,11 @@ class Reading:
 
 
 def transformed(points: Array, matrix: Array) -> Array:
-    """Points of shape (..., 3) through a 4 × 4 matrix. A NaN passes quietly, for the solver to name."""
+    """Points of shape (n, 3) through a 4 × 4 matrix. A NaN passes quietly, for the solver to name."""
+
+    def move(columns: Array) -> Array:
+        return matrix[:3, :3] @ columns + matrix[:3, 3:]
+
+    # One large product would start BLAS's threads, which costs more than the product does.
     with np.errstate(invalid="ignore"):
-        return points @ matrix[:3, :3].T + matrix[:3, 3]
+        return in_blocks(move, points.T, out=np.empty(points.shape).T).T
