@@ -19,6 +19,8 @@ STEPS = 4
 ROUNDS = 3 * STEPS
 # A span is lopsided when one tangent leaves the chord more than this many times as steeply as the other.
 LOPSIDED = 2.75
+# Sines and cosines must differ by this much, so that rounding does not decide for paths on a grid.
+TIE = 1e-9
 
 
 class Tangents:
@@ -56,7 +58,7 @@ class Tangents:
         other = np.roll(own, len(spans))
         steep, shallow = own > 1.01 * LOPSIDED * other, other > 1.01 * LOPSIDED * own
         # Sines say nothing of a tangent that points backward.
-        forward = dot(present, chords) > 0
+        forward = dot(present, chords) > TIE
         forward &= np.roll(forward, len(spans))
         steep &= forward & ~self.pieces.pinned[slots]
         shallow &= forward
@@ -73,7 +75,7 @@ class Tangents:
         flattened = unit(present - sideways * np.maximum(1 - wanted / (own + TINY), 0))
         moved, place = np.unique(slots[steep], return_inverse=True)
         self.vectors[:, moved] = unit(np.array([np.bincount(place, x[steep], len(moved)) for x in flattened]))
-        widens = norm(across(self._bisectors(slots), chords)) > own
+        widens = norm(across(self._bisectors(slots), chords)) > own + TIE
         rest = np.setdiff1d(slots[~shallow | widens], moved)
         changed = np.union1d(self._beside(moved), self._toward_bisectors(rest))
         return np.union1d(changed, self.agree(changed))

@@ -20,6 +20,8 @@ from ..verdicts import cusps
 KNOTS = (0.3, 0.5, 0.7)
 # The middle point moves by about this share of its room while the search feels its way.
 PROBE = 0.08
+# Energy that changes by less than this share over such a move is flat, and rounding would steer the search.
+FLAT = 1e-3
 # A gain in energy below this share is rounding, and two gains this close are a tie.
 CLEAR = 1e-7
 # Where the rough and the fine rule differ by more than this share, neither is trusted.
@@ -130,7 +132,9 @@ def least_bending(
         value = family.bending(trial, moved)
         for step in range(steps if free_x.any() else 0):
             probe = free_x * np.minimum(room, 1) * PROBE / 2**step
-            there, lower = descend(lambda at, z=trial: family.bending(z, at), moved, value, probe, limits)
+            there, lower = descend(
+                lambda at, z=trial: family.bending(z, at), moved, value, probe, limits, FLAT / 4**step
+            )
             moved, value = np.where(free_x, there, x), np.where(free_x, lower, value)
         tried.append(np.array([trial + 0 * x, moved, value]))
     best = tried[len(tried) // 2]

@@ -23,6 +23,8 @@ SEARCH_STEPS = 1
 WORTH = 2e-3
 # A span whose tangents are this close to its chord has no energy to save that rounding would not hide.
 SHALLOW = 1e-3
+# One with a handle below this share of its chord has all its energy in a spike, which no search can weigh.
+TAUT = 0.03
 
 
 @dataclass(frozen=True)
@@ -95,7 +97,8 @@ class GC2(Scheme):
         if self.knot is None or slide is None:
             free = self.knot is None, np.full(len(x), slide is None)
             best = least_bending(family, knot, x, *free, SEARCH_STEPS, WORTH)
-            knot, x = np.where(norm(leaving - chord) + norm(arriving - chord) > SHALLOW, best, [knot, x])
+            bends = norm(leaving - chord) + norm(arriving - chord) > SHALLOW
+            knot, x = np.where(bends & (handles.min(axis=0) > TAUT * length), best, [knot, x])
         return _placed(family.cubics(knot, x), cubics[0], cubics[3], length), knot
 
     def _match(self, pieces: Pieces, tangents: Array, cubics: Array, slots: Array) -> tuple[Array, ...]:

@@ -155,7 +155,11 @@ def test_joints_that_a_scheme_added_are_not_taken_for_the_path(curves, study):
 
 
 def test_a_fit_within_a_tolerance_owes_its_joints_no_shape(curves, study):
-    stroke = curves.helix(count=400) * (1, 0.3, 1) + np.random.default_rng(1).normal(0, 0.01, (400, 3))
+    # A smooth curve through a long straight and a bend cannot keep the signs of its own joints' slight turns.
+    x = np.linspace(-4, 2, 400)
+    stroke = np.column_stack([x, np.maximum(x, 0) ** 2, 0 * x]) + np.random.default_rng(1).normal(
+        0, 0.01, (400, 3)
+    )
     curve = curves.made(stroke, tolerance=0.04, scheme="ENERGY")
     assert not any(remark.is_fault for remark in study(curve).counts)
     del curve.data["fair_curves"]
