@@ -3,7 +3,7 @@
 python scripts/benchmark_blender.py [--strands N] [--points N] [--repeats N]        needs the bpy wheel
 
 The operator's time runs until Blender has evaluated the new curve. A live update runs from a vertex being
-moved in Edit Mode until the overlay's new batches have been drawn off-screen.
+moved in Edit Mode until the overlay's new batches have been sent to be drawn off-screen.
 """
 
 import argparse
@@ -103,13 +103,17 @@ def time_live_update(bpy: Any, points: int, repeats: int) -> dict[str, Any]:
         overlay.draw_curves()
         overlay.draw_legend()
 
+    def frame() -> list[float]:
+        taken = [seconds(step) for step in (move, draw, draw)]
+        # Without a graphics card, drawing goes on in the cores that the next update needs, so wait.
+        gpu.state.active_framebuffer_get().read_color(0, 0, 1, 1, 4, 0, "UBYTE")
+        return taken
+
     window = bpy.context.window_manager.windows[0]
     area = next(area for area in window.screen.areas if area.type == "VIEW_3D")
     screen = gpu.types.GPUOffScreen(512, 256)
     with bpy.context.temp_override(window=window, area=area, region=area.regions[-1]), screen.bind():
-        times = 1000 * np.array(
-            [[*map(seconds, (move, draw, draw))] for _ in range(repeats * UPDATES_PER_REPEAT)]
-        )
+        times = 1000 * np.array([frame() for _ in range(repeats * UPDATES_PER_REPEAT)])
     screen.free()
     if curve.splines[0].bezier_points[points // 2].co != vertex.co:
         sys.exit("The curve did not follow its source")
