@@ -9,7 +9,7 @@ import numpy as np
 from ..layout import Layout
 from ..notes import Finding, Kind, found
 from ..outline import Pieces
-from ..vectors import Array, norm, pick
+from ..vectors import Array, dot, norm, pick
 from .continuity import match_curvatures
 from .draft import Draft, Role
 from .guess import first_draft, mirror_ends, refresh_handles, round_off
@@ -26,6 +26,8 @@ TOUCHED, REACH = 2, 16
 RIM_DRIFT = 2e-8
 # In a batch as small as this, copying windows out costs more than it saves.
 SMALL = 1500
+# A handle below this share of the slack makes a spike of a turn whose cosine is below the second.
+CRUSHED, SHARP = 0.5, -0.013
 # A span is reported as under tension when a handle is below this share of the slack.
 TENSE = 0.5
 
@@ -101,9 +103,32 @@ def _round(draft: Draft, active: Array, slack: float, number: int) -> Array:
     if number == LAST_ROUND:
         draft = draft.window(np.arange(draft.layout.size))  # a repair without a solve would break curvature
     wrong = repair(draft, active & ~wild, slack, eager=number < EAGER_ROUNDS)
+    wrong |= _spare_tips(draft, active, slack)
     if number >= PATIENCE:
         draft.loosen(wrong, Role.STUCK)
     return wrong | wild
+
+
+def _spare_tips(draft: Draft, active: Array, slack: float) -> Array:
+    """Where a repair has all but crushed a handle at a sharp turn, the vertex that needed it lets go instead.
+
+    A round tangent keeps its twists without help. Masks the vertices that this changed.
+    """
+    layout, changed = draft.layout, np.zeros(draft.layout.size, bool)
+    sides = (draft.leaving_factor, layout.next), (draft.arriving_factor, layout.previous)
+    crushed = [np.flatnonzero(factors < CRUSHED * slack) for factors, _ in sides]
+    if not any(map(len, crushed)):
+        return changed
+    freed = changed.copy()
+    for tips, (factors, neighbour), beyond in zip(crushed, sides, (0, 1), strict=True):
+        causes = neighbour[tips]
+        twists = draft.hand[layout.previous[causes] if beyond else causes] != 0
+        sharp = dot(pick(draft.along_in, tips), pick(draft.along, tips)) < SHARP
+        spared = sharp & twists & active[tips] & active[causes] & (draft.role[causes] == Role.SMOOTH.value)
+        factors[tips[spared]] = slack
+        changed[tips[spared]] = freed[causes[spared]] = True
+    draft.loosen(freed, Role.STUCK)
+    return changed | freed
 
 
 def _local_round(

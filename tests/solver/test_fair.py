@@ -152,3 +152,12 @@ def test_the_end_spans_of_a_zigzag_do_not_balloon(heights):
     curve = sample(fit(flat(np.arange(5), heights)).segments)
     assert curve[..., 1].max() < 1.03 * max(heights)
     assert curve[..., 0].min() > -0.1
+
+
+def test_keeping_a_twist_does_not_crush_a_hairpin_into_a_spike():
+    paths = [Path(points) for points in np.random.default_rng(0).random((300, 12, 3))]
+    ratios = [
+        spline.report.variation / score(blender_automatic(path), path).variation
+        for path, spline in zip(paths, fit_all(paths, Fair()), strict=True)
+    ]
+    assert np.percentile(ratios, 98) < 1.5
