@@ -1,5 +1,6 @@
 """Builds the real zip, installs it in a scratch user folder, and gives each test an empty scene."""
 
+import gc
 import importlib.util
 import os
 import runpy
@@ -44,6 +45,10 @@ def extension(extension_zip):
     # The bpy wheel crashes or hangs at exit if a class or a handler is still registered.
     bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
     bpy.ops.preferences.addon_disable(module=MODULE)
+    # Blender 4.2 also crashes at exit if its glTF exporter, which makes a test's input, is still loaded.
+    for name in [name for name in sys.modules if name.startswith("io_scene_gltf2.blender.exp")]:
+        vars(sys.modules.pop(name)).clear()
+    gc.collect()
 
 
 @pytest.fixture(scope="session")
