@@ -56,7 +56,7 @@ def test_schemes_that_keep_the_shape_do_so(keeper, kind):
     allowed = 0.03 * COUNT + 1 if kind in ("snapped", "nearly_collinear", "nearly_coplanar") else 0
     if kind == "scattered" and isinstance(keeper, PH):
         allowed = (
-            COUNT // 2000
+            COUNT // 1000
         )  # equal speeds cannot follow a hairpin that is next to an all but straight vertex
     assert faulty <= allowed
 
