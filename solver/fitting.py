@@ -51,8 +51,9 @@ def fit(
         "tolerance": tolerance,
         "noise": noise,
     }
+    listed = {name: None if value is None else [value] for name, value in keywords.items()}
     try:
-        return fit_many([points], scheme, **{name: [value] for name, value in keywords.items()})[0]
+        return fit_many([points], scheme, **listed)[0]
     except FitError as error:
         raise FitError(error.argument, error.rule, error.vertex) from None
 

@@ -7,24 +7,26 @@ function of that point. Everything here is on a unit chord that starts at the or
 
 from __future__ import annotations
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from .. import bezier, measures
+from .. import bezier
 from ..search import descend
 from ..vectors import TINY, Array, cross, dot, pick
-from ..verdicts import cusps
 
-# A knot nearer an end saves a little more energy, by shedding that end's curvature in a rush.
-KNOTS = (0.3, 0.5, 0.7)
+# The knots to try besides the middle. One nearer an end saves a little more energy, by shedding that end's
+# curvature in a rush.
+KNOTS = (0.3, 0.7)
 # The middle point moves by about this share of its room while the search feels its way.
 PROBE = 0.08
 # Energy that changes by less than this share over such a move is flat, and rounding would steer the search.
 FLAT = 1e-3
 # A gain in energy below this share is rounding, and two gains this close are a tie.
 CLEAR = 1e-7
-# Where the rough and the fine rule differ by more than this share, neither is trusted.
+# Where the rough and the fine rule differ by more than this share, the span has a sharp tip, and a gain
+# must exceed that.
 DOUBTFUL = 0.02
 
 
@@ -105,53 +107,42 @@ def family_of_cubic(leaving: Array, arriving: Array, chord: Array, handles: Arra
     )
 
 
-def exact_bending(parts: Array) -> Array:
-    """Of spans in several cubics, shaped (4, 3, parts, m). Infinite where one has a cusp."""
-    control = parts.reshape(4, 3, -1)
-    return np.where(cusps(control), np.inf, measures.bending(control)).reshape(parts.shape[2:]).sum(axis=0)
-
-
 def least_bending(
-    family: Family, knot: Array, x: Array, free_knot: bool, free_x: Array, steps: int, worth: float = CLEAR
+    family: Family, knot: Array, x: Array, free_knot: bool, free_x: Array, steps: int, worth: float = 0.0
 ) -> tuple[Array, Array]:
     """A knot and an x that bend less than the given ones, or else those. Only the free ones move.
 
-    A knot off the middle must save the share `worth`.
+    Another knot must save the share `worth`, and is tried only where moving x saved some of that.
     """
-    room = family.high - family.low
-    limits = family.low, family.high
-    tried = []
-    for trial in KNOTS if free_knot else (knot,):
-        # The middle point follows the knot, along the valley in which the curve hardly changes.
-        moved = np.clip(
-            x + free_x * (trial - knot) * np.minimum(room, 1),
-            family.low + room / 100,
-            family.high - room / 100,
-        )
-        moved = np.where(free_x & (trial != knot), moved, x)
-        value = family.bending(trial, moved)
-        for step in range(steps if free_x.any() else 0):
-            probe = free_x * np.minimum(room, 1) * PROBE / 2**step
-            there, lower = descend(
-                lambda at, z=trial: family.bending(z, at), moved, value, probe, limits, FLAT / 4**step
-            )
-            moved, value = np.where(free_x, there, x), np.where(free_x, lower, value)
-        tried.append(np.array([trial + 0 * x, moved, value]))
-    best = tried[len(tried) // 2]
-    if free_knot:
-        early, late = tried[0], tried[-1]
+    start = family.bending(knot, x)
+    best = _best_x(family, knot, x, start, free_x, steps)
+    hopeful = np.flatnonzero((start - best[2] >= worth / 2 * start) | ~free_x)
+    if free_knot and len(hopeful):
+        part, free, middle = family.take(hopeful), free_x[hopeful], best[:, hopeful]
+        room, tried = part.high - part.low, []
+        for other in KNOTS:
+            # The middle point follows the knot, along the valley in which the curve hardly changes.
+            moved = x[hopeful] + (other - knot[hopeful]) * np.minimum(room, 1)
+            moved = np.where(free, np.clip(moved, part.low + room / 100, part.high - room / 100), x[hopeful])
+            tried.append(_best_x(part, other + 0 * moved, moved, part.bending(other, moved), free, steps))
+        early, late = tried
         outer = np.where(early[2] < late[2], early, late)
         # A symmetric span has two best knots, and must not let rounding choose.
-        clear = (
-            np.minimum(best[2] * (1 - worth) - outer[2], abs(early[2] - late[2]) - CLEAR * best[2]) > 1e-14
-        )
-        best = np.where(clear, outer, best)
+        lead = np.minimum(middle[2] * (1 - worth) - outer[2], abs(early[2] - late[2]))
+        best[:, hopeful] = np.where(lead > CLEAR * middle[2] + 1e-14, outer, middle)
+
     before, after = family.bending(knot, x, FINE), family.bending(best[0], best[1], FINE)
-    # A span with a sharp tip is too much for a fixed rule.
-    sharp = np.flatnonzero(abs(after - best[2]) > DOUBTFUL * after + 1e-14)
-    if len(sharp):
-        part = family.take(sharp)
-        before[sharp] = exact_bending(part.cubics(knot[sharp], x[sharp]))
-        after[sharp] = exact_bending(part.cubics(best[0, sharp], best[1, sharp]))
-    better = after < before * (1 - CLEAR) - 1e-14
+    doubt = np.maximum(abs(after - best[2]), abs(before - start))
+    better = before - after > np.where(doubt > DOUBTFUL * after, doubt, CLEAR * before) + 1e-14
     return np.where(better, best[0], knot), np.where(better, best[1], x)
+
+
+def _best_x(family: Family, knot: Array, x: Array, value: Array, free: Array, steps: int) -> Array:
+    """The knot, x and the bending, as three rows."""
+    probe, limits = PROBE * np.minimum(family.high - family.low, 1), (family.low, family.high)
+    for step in range(steps if free.any() else 0):
+        there, lower = descend(
+            partial(family.bending, knot), x, value, probe / 2**step, limits, FLAT / 4**step
+        )
+        x, value = np.where(free, there, x), np.where(free, lower, value)
+    return np.array([knot, x, value])

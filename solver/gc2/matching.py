@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import bezier
+from .. import bezier, measures
 from ..search import descend
 from ..signs import wrong_signs
 from ..vectors import TINY, Array, cross, dot, norm, unit
-from .family import FINE, PROBE, Family, exact_bending, family_of_cubic, least_bending
+from ..verdicts import cusps
+from .family import FINE, PROBE, Family, family_of_cubic, least_bending
 from .placement import FIXED_LOAD, Ends, across_plane, along, on_meeting_line, on_straight_tangent
 
 # Where to look first, as shares of a family's range: closest near its ends, where energy changes fastest.
@@ -58,10 +59,10 @@ def match(
     size = np.maximum(*(norm(x) for x in wanted))
     plain = family_of_cubic(*ends[:3], np.array([ends.handle] * 2))
     guide = Choice(plain, chooser.knot, chooser.knot, flat.bending, flat.slid)
-    divided_bending = exact_bending(_quarters(guide, ends))
+    divided_bending = _bending(_quarters(guide, ends))
 
     def usable(choice: Choice) -> Array:
-        bending = exact_bending(choice.family.cubics(choice.knot, choice.x))
+        bending = _bending(choice.family.cubics(choice.knot, choice.x))
         limit = np.where(choice.slid, CUSPED, CONTORTED) * divided_bending + 1e-9
         return np.isfinite(choice.bending + bending) & (bending <= limit)
 
@@ -143,6 +144,12 @@ class _Chooser:
 def _sound(family: Family, x: Array) -> Array:
     loads = family.loads + x * family.slopes
     return ((loads > 1e-9) & (loads < FIXED_LOAD)).all(axis=0) & (abs(x) < FIXED_LOAD)
+
+
+def _bending(parts: Array) -> Array:
+    """Of spans in several cubics, shaped (4, 3, parts, m). Infinite where one has a cusp."""
+    control = parts.reshape(4, 3, -1)
+    return np.where(cusps(control), np.inf, measures.bending(control)).reshape(parts.shape[2:]).sum(axis=0)
 
 
 def _end_curvatures(choice: Choice) -> Array:

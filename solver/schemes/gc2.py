@@ -14,7 +14,7 @@ from ..notes import Finding, Kind
 from ..options import option
 from ..outline import Pieces
 from ..signs import convex_side
-from ..vectors import Array, norm, pick
+from ..vectors import Array, dot, norm, pick
 from .base import Chain, Scheme, span_ends, with_parts
 
 # From Fair's own cubic, further steps of the search save under a thousandth of the bending.
@@ -23,8 +23,9 @@ SEARCH_STEPS = 1
 WORTH = 2e-3
 # A span whose tangents are this close to its chord has no energy to save that rounding would not hide.
 SHALLOW = 1e-3
-# One with a handle below this share of its chord has all its energy in a spike, which no search can weigh.
-TAUT = 0.03
+# One with a handle below this share of its chord, or a tangent at this cosine to it, has all its energy in a
+# spike, which no search can weigh.
+TAUT, BACKWARD = 0.03, -0.43
 
 
 @dataclass(frozen=True)
@@ -98,7 +99,10 @@ class GC2(Scheme):
             free = self.knot is None, np.full(len(x), slide is None)
             best = least_bending(family, knot, x, *free, SEARCH_STEPS, WORTH)
             bends = norm(leaving - chord) + norm(arriving - chord) > SHALLOW
-            knot, x = np.where(bends & (handles.min(axis=0) > TAUT * length), best, [knot, x])
+            spiked = (handles.min(axis=0) < TAUT * length) | (
+                np.minimum(dot(leaving, chord), dot(arriving, chord)) < BACKWARD
+            )
+            knot, x = np.where(bends & ~spiked, best, [knot, x])
         return _placed(family.cubics(knot, x), cubics[0], cubics[3], length), knot
 
     def _match(self, pieces: Pieces, tangents: Array, cubics: Array, slots: Array) -> tuple[Array, ...]:

@@ -164,7 +164,7 @@ def test_one_given_curvature_keeps_the_path_g2():
     np.testing.assert_allclose(spline.curvature(np.flatnonzero(spline.stations == 3)[0]), 1.1 * bends[3])
 
 
-@pytest.mark.parametrize("kind", ["sampled", "wandering", "scattered"])
+@pytest.mark.parametrize("kind", ["sampled", "wandering", "scattered", "uneven"])
 def test_from_points_alone_it_is_as_continuous_as_fair_and_bends_no_more(kind):
     paths = many(kind, 20)
     for path, ours, fairs in zip(paths, fit_all(paths, GC2()), fit_all(paths, Fair()), strict=True):
@@ -186,3 +186,9 @@ def test_curvatures_for_a_path_beside_one_with_a_tolerance():
     )
     np.testing.assert_allclose(both[0].curvature(0), bends[0])
     assert both[1].report.deviation <= 0.01
+
+
+def test_it_bends_no_more_than_fair_at_hairpins_beside_straights():
+    paths = many("snapped", 400)
+    ours, fairs = ([spline.report.bending for spline in fit_all(paths, scheme)] for scheme in (GC2(), Fair()))
+    assert (np.array(ours) <= np.array(fairs) * 1.0001 + 1e-9).all()
