@@ -5,8 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass, fields
 from enum import IntEnum
 
-import numpy as np
-
 from ..layout import Layout
 from ..vectors import Array, pick
 
@@ -77,6 +75,5 @@ class Draft:
     def free_ends(self, among: Array) -> list[tuple[Array, int]]:
         """The free starts and the free ends in a mask, each with the step to its neighbour."""
         both = ((self.layout.starts, 1), (self.layout.ends, -1))
-        return [
-            (slots[among[slots] & np.equal(self.role[slots], Role.END.value)], step) for slots, step in both
-        ]
+        free = among & self.has(Role.END)
+        return [(slots[free[slots]], step) for slots, step in both if free[slots].any()]

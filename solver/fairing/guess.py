@@ -70,6 +70,8 @@ def refresh_handles(draft: Draft, mask: Array) -> None:
 def round_off(draft: Draft, mask: Array) -> None:
     """Gives the masked vertices round tangents, leaning toward the side whose handle was shortened."""
     slots = np.flatnonzero(mask)
+    if not len(slots):
+        return
     before, after = pick(draft.along_in, slots), pick(draft.along, slots)
     cosines = dot(before, after)
     lean = (draft.arriving_factor[slots] / draft.leaving_factor[slots]) ** 2

@@ -71,13 +71,15 @@ class _Check:
 
     def fixed_turns(self) -> None:
         """The turn on each side of every other vertex."""
-        draft, fixed = self.draft, self.fixed
+        draft, fixed = self.draft, self.fixed[self.active[self.fixed]]
+        if not len(fixed):
+            return
         tangents = pick(draft.tangents, fixed)
         for sign, chord, arm, side, shares, neighbour in (
             (1, draft.along_in, self.before, draft.side_in, self.leaving, self.layout.previous),
             (-1, draft.along, self.after, draft.side_out, self.arriving, self.layout.next),
         ):
-            failed = self.active[fixed] & (sign * triple(pick(arm, fixed), tangents, pick(side, fixed)) < 0)
+            failed = sign * triple(pick(arm, fixed), tangents, pick(side, fixed)) < 0
             if failed.any():
                 slots, own = fixed[failed], tangents[:, failed]
                 by, _ = _relief(
