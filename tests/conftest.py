@@ -1,6 +1,6 @@
 """Builds the real zip, installs it in a scratch user folder, and gives each test an empty scene."""
 
-import gc
+import atexit
 import importlib.util
 import os
 import runpy
@@ -25,6 +25,21 @@ def pytest_configure(config):
     os.environ["BLENDER_USER_RESOURCES"] = folder.name
 
 
+def pytest_sessionfinish(session):
+    """The 4.2 wheel crashes at exit if anything still refers to it, as pytest's own caches do.
+
+    So leave before that, with pytest's verdict. The command line's exit is tested in processes of its own.
+    """
+
+    def leave():
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(session.exitstatus)
+
+    if "bpy" in sys.modules and sys.modules["bpy"].app.version < (4, 3):
+        atexit.register(leave)
+
+
 @pytest.fixture(scope="session")
 def extension_zip(tmp_path_factory):
     """The path of the zip that users install."""
@@ -45,10 +60,6 @@ def extension(extension_zip):
     # The bpy wheel crashes or hangs at exit if a class or a handler is still registered.
     bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
     bpy.ops.preferences.addon_disable(module=MODULE)
-    # Blender 4.2 also crashes at exit if its glTF exporter, which makes a test's input, is still loaded.
-    for name in [name for name in sys.modules if name.startswith("io_scene_gltf2.blender.exp")]:
-        vars(sys.modules.pop(name)).clear()
-    gc.collect()
 
 
 @pytest.fixture(scope="session")
