@@ -65,14 +65,12 @@ def _stations(splines: list[Spline], joints: Layout) -> tuple[Array, Array]:
     """Each joint's station, and that at the end of its segment. Asking spline by spline is far slower."""
     here, following = np.empty((2, joints.size))
     for batch, places, indices in by_batch(splines):
-        ends = batch.layout.ahead(batch.stations)
-        ends[batch.layout.last] = batch.end_stations
         counts = batch.layout.counts[indices]
         source, target = (
             np.repeat(first, counts) + positions(counts)
             for first in (batch.layout.first[indices], joints.first[places])
         )
-        here[target], following[target] = batch.stations[source], ends[source]
+        here[target], following[target] = batch.stations[source], batch.following[source]
     here[joints.ends] = following[joints.ends] = following[joints.ends - 1]
     return here, following
 

@@ -5,6 +5,8 @@ from typing import Any
 
 import bpy
 
+from .sidebar import Sidebar
+
 # The menus of both Grease Pencil APIs are listed; each Blender has one set of them.
 _MAKE_MENUS = (
     "VIEW3D_MT_object_convert",
@@ -22,11 +24,8 @@ _MAKE_MENUS = (
 )
 
 
-class FAIR_CURVES_PT_make(bpy.types.Panel):
+class FAIR_CURVES_PT_make(Sidebar, bpy.types.Panel):
     bl_label = "Fair Curves"
-    bl_space_type = "VIEW_3D"
-    bl_region_type = "UI"
-    bl_category = "Fair Curves"
 
     def draw(self, context: Any) -> None:
         layout: Any = self.layout

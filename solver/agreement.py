@@ -11,7 +11,7 @@ import numpy as np
 from .fairing import fair
 from .notes import Finding, Kind
 from .outline import Pieces
-from .vectors import TINY, Array, across, cross, dot, norm, pick, triple, unit
+from .vectors import TINY, Array, across, cross, dot, mirrored, norm, pick, triple, unit
 
 # The bisector of its chords always agrees with the path. A tangent reaches it in this many equal steps.
 STEPS = 4
@@ -103,7 +103,7 @@ class Tangents:
         goals = unit(pick(paths.along_in, slots) + pick(paths.along, slots))
         ends = np.flatnonzero(layout.is_end[slots])
         neighbours = pick(self.vectors, slots[ends] + np.where(layout.is_span[slots[ends]], 1, -1))
-        goals[:, ends] = 2 * dot(neighbours, goals[:, ends]) * goals[:, ends] - neighbours
+        goals[:, ends] = mirrored(neighbours, goals[:, ends])
         return goals
 
     def _beside(self, slots: Array) -> Array:

@@ -44,6 +44,13 @@ class Batch:
     def control(self) -> Array:
         return bezier.as_control(self.segments)
 
+    @property
+    def following(self) -> Array:
+        """The station at which each segment ends."""
+        following = self.layout.ahead(self.stations)
+        following[self.layout.last] = self.end_stations
+        return following
+
     def select(self, curves: Array) -> Batch:
         """Some of the curves, given in rising order."""
         if len(curves) == len(self.layout.counts):

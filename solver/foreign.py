@@ -46,7 +46,7 @@ def _pieces(control: Array, layout: Layout, vertices: Array, noise: Array) -> tu
     stalled = norm(pick(control[-1], lasts) - pick(control[0], firsts)) <= noise[firsts]
     order, runs = spans.cut(np.arange(spans.size), corners[firsts] | stalled | spans.behind(stalled))
 
-    cut = Layout(runs.counts + ~runs.closed, runs.closed)
+    cut = runs.joints()
     source = np.insert(order, runs.ends + 1, order[runs.ends])
     points = np.where(cut.is_span, pick(control[0], firsts[source]), pick(control[-1], lasts[source]))
     points[0] += (stalled[source] & ~cut.is_span) * (1 + abs(points[0]))

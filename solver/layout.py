@@ -95,6 +95,10 @@ class Layout:
         counts = np.add.reduceat(mask, self.first, dtype=np.intp)
         return Layout(counts[counts > 0], self.closed[counts > 0])
 
+    def joints(self) -> Layout:
+        """For slots that are spans, the layout of the points between them: an open path has one more."""
+        return Layout(self.counts + ~self.closed, self.closed)
+
     def select(self, slots: Array) -> Layout:
         """As `keep`, for sorted slots."""
         counts = np.diff(np.searchsorted(slots, self.last, side="right"), prepend=0)

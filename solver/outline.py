@@ -128,12 +128,8 @@ def cut_into_pieces(paths: Polyline, corners: Array, edges: Array, keep_straight
 
 
 def _cut(layout: Layout, corners: Array) -> tuple[Array, Layout]:
-    spans = np.flatnonzero(layout.is_span)
-    spans, runs = layout.cut(spans, corners[spans])
-    ends = runs.ends
-    return np.insert(spans, ends + 1, layout.next[spans[ends]]), Layout(
-        runs.counts + ~runs.closed, runs.closed
-    )
+    spans, runs = layout.cut(layout.spans, corners[layout.spans])
+    return np.insert(spans, runs.ends + 1, layout.next[spans[runs.ends]]), runs.joints()
 
 
 def _pin_lines(paths: Polyline, slots: Array, straight: Array, pins: Array) -> Pieces:

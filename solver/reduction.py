@@ -18,7 +18,7 @@ from .batch import Batch
 from .blocks import SAMPLED_BLOCK, in_blocks
 from .errors import FitError
 from .layout import Layout
-from .notes import Finding, Kind
+from .notes import Finding, Kind, moved
 from .options import as_floats
 from .report import by_batch
 from .spline import Spline, splines_of
@@ -60,9 +60,7 @@ def _reduce(batch: Batch, allowed: Array) -> Batch:
     control, source, start, error = _cubics(batch.control, np.maximum(layout.spread(allowed), 4 * rounding))
     curves = Layout(np.bincount(layout.path[source]), layout.closed)
     first = np.searchsorted(source, np.arange(layout.size))
-    following = layout.ahead(batch.stations)
-    following[layout.last] = batch.end_stations
-    findings = [finding._replace(slots=first[finding.slots]) for finding in batch.findings]
+    findings = moved(batch.findings, first)
     missed = np.flatnonzero(error > curves.spread(allowed))
     findings.append(
         Finding(Kind.ITERATION_CAP, missed, "the tolerance is finer than float64 can resolve here")
@@ -71,7 +69,7 @@ def _reduce(batch: Batch, allowed: Array) -> Batch:
         batch,
         segments=bezier.as_segments(control),
         layout=curves,
-        stations=batch.stations[source] + start * (following - batch.stations)[source],
+        stations=batch.stations[source] + start * (batch.following - batch.stations)[source],
         deviation=curves.reduce(np.maximum, error),
         findings=findings,
         span=None if batch.span is None else batch.span[source],

@@ -26,8 +26,6 @@ class Shape:
     side_in: Array  # the unit axis about which the curve must turn as it arrives at a vertex
     side_out: Array  # and as it leaves; the two differ only at a given tangent
     hand: Array  # the sign of each span's torsion
-    lead: Array  # the direction before each vertex that defines these: its tangent, else the chord
-    trail: Array  # and the direction after it
     sine_in: Array
     sine_out: Array
     twist: Array
@@ -37,7 +35,7 @@ class Shape:
 def read_shape(paths: Polyline) -> Shape:
     layout, limit = paths.layout, NO_TURN + paths.blur
     if paths.tangents is None:
-        lead, trail = paths.along_in, paths.along
+        trail = paths.along
         turn_in = turn_out = paths.turns
         sine_in = sine_out = paths.sines
         side_in = side_out = turn_in * ((sine_in > limit) / (sine_in + TINY))
@@ -49,7 +47,7 @@ def read_shape(paths: Polyline) -> Shape:
     twist = dot(turn_out, layout.ahead(trail))
     blur = NO_TWIST + paths.blur * layout.ahead(sine_in) + layout.ahead(paths.blur) * sine_out
     hand = np.sign(twist) * (abs(twist) > blur)
-    return Shape(side_in, side_out, hand, lead, trail, sine_in, sine_out, twist, blur)
+    return Shape(side_in, side_out, hand, sine_in, sine_out, twist, blur)
 
 
 def find_straights(paths: Polyline, corners: Array) -> tuple[Array, Array]:

@@ -51,9 +51,14 @@ def angle(a: Array, b: Array) -> Array:
     return np.arctan2(norm(cross(a, b)), dot(a, b))
 
 
-def turned(start: Array, toward: Array, by: Array) -> Array:
-    """The unit vectors `start`, turned through the angle `by` in the plane that they share with `toward`."""
-    return np.cos(by) * start + np.sin(by) * unit(across(toward, start))
+def between(before: Array, after: Array, turn: Array, first: Array) -> Array:
+    """The unit vectors that lie the angle `first` of the way through the `turn` from `before` to `after`."""
+    return unit(np.sin(turn - first) * before + np.sin(first) * after)
+
+
+def mirrored(a: Array, axis: Array) -> Array:
+    """`a`, reflected in the line along the unit vector `axis`."""
+    return 2 * dot(a, axis) * axis - a
 
 
 def pick(a: Array, index: Array) -> Array:

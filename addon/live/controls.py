@@ -9,6 +9,7 @@ from bpy.props import EnumProperty, StringProperty
 from ..errors import Refusal
 from ..form import draw_options
 from ..guards import is_from_library
+from ..sidebar import Sidebar
 from . import follow, watch
 from .link import is_linked, link_of, linked_curves, unlink
 
@@ -65,11 +66,8 @@ class FAIR_CURVES_OT_link(bpy.types.Operator):
         return {"FINISHED"}
 
 
-class FAIR_CURVES_PT_link(bpy.types.Panel):
+class FAIR_CURVES_PT_link(Sidebar, bpy.types.Panel):
     bl_label = "Live Link"
-    bl_space_type = "VIEW_3D"
-    bl_region_type = "UI"
-    bl_category = "Fair Curves"
     bl_order = 1
 
     @classmethod

@@ -10,9 +10,9 @@ from itertools import pairwise
 import numpy as np
 
 from ...solver.layout import Layout
+from ...solver.rounding import FLOAT32_NOISE
 from ...solver.vectors import Array, pick
 
-ROUNDING = 1e-7  # how far float32 moves a point, as a share of its largest coordinate
 FAR = 1000  # times its size from the origin, float32 leaves a curve too few digits to have a shape
 
 
@@ -50,7 +50,7 @@ class Chains:
         layout = Layout(np.array([len(curve) for curve in curves]), np.array(closed))
         reach, size = extents(segments, layout.counts)
         single = layout.reduce(np.logical_and, (segments[:, 0] == segments[:, 0].astype(np.float32)).all(1))
-        noise = ROUNDING * np.where(single | (reach < FAR * size), reach, size + ROUNDING * reach)
+        noise = FLOAT32_NOISE * np.where(single | (reach < FAR * size), reach, size + FLOAT32_NOISE * reach)
         return Chains(segments, np.ones(len(segments), bool), layout.counts, layout.closed, noise)
 
     def blocks(self, size: int) -> Iterator[Chains]:
@@ -85,7 +85,7 @@ class Chains:
 
     def _points(self, chosen: Array) -> Points:
         """The starts of the chosen segments, and the end of each open chain."""
-        layout = Layout(self.layout.keep(chosen).counts + ~self.closed, self.closed)
+        layout = self.layout.keep(chosen).joints()
         starts = np.flatnonzero(layout.is_span)
         points = np.empty((3, layout.size))
         points[:, starts] = self.segments[chosen, 0].T

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...solver.bezier import as_control, as_segments, split
 from ...solver.vectors import Array
 
 # A rational piece is replaced by the quintic with the same ends, velocities and accelerations. While its
@@ -98,13 +99,10 @@ def _even_out(rational: Array) -> tuple[Array, Array]:
         uneven = rational[..., 3].max(1) > EVEN_WEIGHTS * rational[..., 3].min(1)
         if not uneven.any():
             break
-        rows = [rational[uneven]]
-        while rows[-1].shape[1] > 1:
-            rows.append((rows[-1][:, 1:] + rows[-1][:, :-1]) / 2)
+        halves = split(as_control(rational[uneven]), 0.5)
         rational, span = np.repeat(rational, 1 + uneven, 0), np.repeat(span, 1 + uneven)
         second = np.cumsum(1 + uneven)[uneven] - 1
-        rational[second - 1] = np.stack([row[:, 0] for row in rows], 1)
-        rational[second] = np.stack([row[:, -1] for row in reversed(rows)], 1)
+        rational[second - 1], rational[second] = map(as_segments, halves)
     return rational, span
 
 

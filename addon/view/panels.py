@@ -4,10 +4,10 @@ from typing import Any
 
 import bpy
 
+from ..sidebar import Sidebar, paragraph
 from .palette import MODES
 from .properties import settings_of
 from .remarks import MARKED
-from .sidebar import Sidebar, paragraph
 
 
 class FAIR_CURVES_PT_overlay(Sidebar, bpy.types.Panel):

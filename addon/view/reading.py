@@ -6,12 +6,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...solver.layout import Layout, positions
+from ...solver.rounding import FLOAT32_NOISE
 from ...solver.vectors import Array
 from .. import bulk
 from ..errors import Refusal, counted
 from ..record import Record, read_record
+from ..sources.geometry import transformed
 from . import nurbs
-from .chains import FAR, ROUNDING, Chains, extents
+from .chains import FAR, Chains, extents
 from .history import recall
 from .study import Part, Reading
 
@@ -98,13 +100,13 @@ def _nurbs(splines: dict[int, Any]) -> Iterator[_Local]:
 def _placed(local: _Local, obj: Any, record: Record | None) -> Iterator[Part]:
     """In world space, less the splines that cannot be measured."""
     matrix, segments = np.array(obj.matrix_world), local.pieces.segments
-    world = (segments.reshape(-1, 3) @ matrix[:3, :3].T + matrix[:3, 3]).reshape(segments.shape)
+    world = transformed(segments.reshape(-1, 3), matrix).reshape(segments.shape)
     reach, size = extents(world, local.counts)
     own = extents(segments, local.counts)[0] * np.linalg.norm(matrix[:3, :3], axis=0).max()
     # A curve away from the origin may have been made from points that were rounded out there, however small
     # its own coordinates are.
-    noise = ROUNDING * np.maximum(own, np.minimum(reach, FAR * size))
-    sound = np.isfinite(size) & (size > ROUNDING * reach)
+    noise = FLOAT32_NOISE * np.maximum(own, np.minimum(reach, FAR * size))
+    sound = np.isfinite(size) & (size > FLOAT32_NOISE * reach)
     if sound.any():
         rows = slice(None) if sound.all() else np.repeat(sound, local.counts)
         splines, layout = local.splines[sound], Layout(local.counts[sound], local.closed[sound])

@@ -6,10 +6,10 @@ import bpy
 from bpy.props import StringProperty
 
 from ..errors import counted
+from ..sidebar import Sidebar, paragraph
 from .legend import Unit, number
 from .properties import is_checked, settings_of
 from .remarks import Remark
-from .sidebar import Sidebar, paragraph
 from .study import Study
 from .watch import WATCH, watched
 

@@ -6,7 +6,6 @@ import numpy as np
 
 from .. import bezier
 from ..blocks import SAMPLED_BLOCK, in_blocks
-from ..layout import Layout
 from ..notes import Kind, found, moved
 from ..outline import Pieces
 from ..polyline import Polyline
@@ -58,7 +57,7 @@ def _halved(guide: Guide, mask: Array) -> Guide:
 
 def _build(guide: Guide, pieces: Pieces, scheme: Scheme) -> Chain:
     curves, control, paths = guide.layout(pieces), guide.control, pieces.paths
-    layout = Layout(curves.counts + ~curves.closed, curves.closed)
+    layout = curves.joints()
     segment = np.insert(np.arange(curves.size), curves.ends + 1, curves.ends)
     slots = guide.position.astype(int)[segment]
 

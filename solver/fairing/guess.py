@@ -8,7 +8,7 @@ from ..handles import spiral_handles
 from ..outline import Pieces
 from ..polyline import Polyline
 from ..shape import find_flats
-from ..vectors import TINY, Array, dot, norm, pick, unit
+from ..vectors import TINY, Array, between, dot, mirrored, norm, pick, unit
 from .draft import Draft, Role
 
 # A round tangent shares the turn between its chords in the ratio of their lengths, as a circle does. Over
@@ -27,8 +27,6 @@ END_TREND, END_RATIO = 0.75, 1.25
 END_ARCS = (0.8, 1.2)
 # A turn the other way at the next vertex adds this share of itself to that arc, since a zigzag is no circle.
 ZIGZAG = 0.3
-# Handles of half a chord would meet, so slack above 1 levels off at this much more.
-MOST_SLACK = 0.45
 
 
 def first_draft(pieces: Pieces, slack: float, preserve_shape: bool) -> Draft:
@@ -41,11 +39,10 @@ def first_draft(pieces: Pieces, slack: float, preserve_shape: bool) -> Draft:
     else:
         signs = np.zeros((3, size)), np.zeros((3, size)), np.zeros(size)
     role = np.where(pieces.pinned, Role.PINNED.value, paths.layout.is_end * Role.END.value).astype(np.int8)
-    factor = slack if slack <= 1 else 1 + MOST_SLACK * np.tanh((slack - 1) / MOST_SLACK)
     tangents = _round(paths.along_in, paths.along, paths.sines, paths.cosines, paths.chords_in / paths.chords)
     np.copyto(tangents, pieces.pins, where=pieces.pinned)
     chords = paths.along, paths.along_in, paths.chords, paths.chords_in
-    lengths = (np.full(size, float(factor)) for _ in range(4))
+    lengths = (np.full(size, slack) for _ in range(4))
     draft = Draft(paths.layout, *chords, *signs, _end_ratios(paths), role, tangents, *lengths)
     everywhere = np.ones(size, bool)
     mirror_ends(draft, everywhere)
@@ -82,8 +79,7 @@ def round_off(draft: Draft, mask: Array) -> None:
 def mirror_ends(draft: Draft, mask: Array) -> None:
     for slots, step in draft.free_ends(mask):
         chord = pick(draft.along if step > 0 else draft.along_in, slots)
-        neighbour = pick(draft.tangents, slots + step)
-        draft.tangents[:, slots] = 2 * dot(neighbour, chord) * chord - neighbour
+        draft.tangents[:, slots] = mirrored(pick(draft.tangents, slots + step), chord)
 
 
 def _round(
@@ -93,7 +89,7 @@ def _round(
     low, high = SHARP_TURNS
     weight = lean * ratios ** (1 - np.clip((turn - low) / (high - low), 0, 1) / 2)
     first = np.clip(turn * weight / (1 + weight), turn - WIDEST, WIDEST)
-    return unit(np.sin(turn - first) * before + np.sin(first) * after)
+    return between(before, after, turn, first)
 
 
 def _hairpins(draft: Draft, slots: Array) -> Array:

@@ -15,6 +15,8 @@ from .draft import Draft, Role
 from .guess import first_draft, mirror_ends, refresh_handles, round_off
 from .repair import repair
 
+# Handles of half a chord would meet, so slack above 1 levels off at this much more.
+MOST_SLACK = 0.45
 # The first rounds work on every vertex, and also mend signs that are only just right.
 EAGER_ROUNDS = 2
 # A vertex that is still wrong after this many rounds gives up equal curvature; after the last, the solve
@@ -56,8 +58,8 @@ class Faired(NamedTuple):
 
 def fair(pieces: Pieces, slack: float = 1.0, preserve_shape: bool = True) -> Faired:
     layout = pieces.paths.layout
+    slack = float(slack if slack <= 1 else 1 + MOST_SLACK * np.tanh((slack - 1) / MOST_SLACK))
     draft = first_draft(pieces, slack, preserve_shape)
-    slack = float(draft.leaving_factor[0])
     unsettled, drifted = _first_rounds(draft, slack), np.zeros(0, int)
     for number in range(EAGER_ROUNDS + 1, LAST_ROUND + 1):
         if not len(unsettled) and not len(drifted):
@@ -97,7 +99,7 @@ def _round(draft: Draft, active: Array, slack: float, number: int) -> Array:
         # Nothing near a wild vertex can be judged: start again there, with that vertex loose.
         draft.loosen(wild, Role.HAIRPIN)
         wild = draft.layout.near(np.flatnonzero(wild), 1) & active
-        round_off(draft, wild & draft.has(Role.SMOOTH) | wild & draft.loose)
+        round_off(draft, wild & (draft.has(Role.SMOOTH) | draft.loose))
         mirror_ends(draft, wild)
         refresh_handles(draft, wild)
     if number == LAST_ROUND:

@@ -12,7 +12,7 @@ from ..handles import circle_handle
 from ..notes import Finding, Kind
 from ..options import option
 from ..outline import Pieces
-from ..vectors import Array, dot, unit
+from ..vectors import Array, between, dot
 from .base import Chain, Scheme, per_vertex, span_ends
 
 # Past a right angle the energy is least with a handle of length zero, so over these turns the optimum
@@ -77,8 +77,8 @@ class Strain(Scheme):
             Finding(Kind.FALLBACK, spans[short], "a tangent is too far from its chord for a projected handle")
         ]
         if self.handles == "exact":
-            regular, between = (cosines > REGULAR).all(axis=0), dot(*span_ends(pieces, tangents))
-            handles = np.where(regular, (2 * cosines - between * cosines[::-1]) / (4 - between**2), handles)
+            regular, cosine = (cosines > REGULAR).all(axis=0), dot(*span_ends(pieces, tangents))
+            handles = np.where(regular, (2 * cosines - cosine * cosines[::-1]) / (4 - cosine**2), handles)
             findings.append(
                 Finding(Kind.FALLBACK, spans[~regular], "too sharp for exact handles; projected instead")
             )
@@ -100,7 +100,7 @@ class Strain(Scheme):
             first = best + np.interp(turn, FADE, (0, 1)) * (turn / 2 - best)
         else:
             first = turn * bias
-        return unit(np.sin(turn - first) * before + np.sin(first) * after)
+        return between(before, after, turn, first)
 
 
 def projected_handles(cosines: Array, given: Array | bool) -> tuple[Array, Array]:
