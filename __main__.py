@@ -2,6 +2,6 @@
 
 import sys
 
-from .addon.batch.cli import main
+from .addon.command.cli import main
 
 sys.exit(main())

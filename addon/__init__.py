@@ -8,10 +8,11 @@ from types import ModuleType
 
 def _parts() -> tuple[ModuleType, ...]:
     """The modules that have something to register, in order."""
-    from . import batch, make, panels, refair, view
-    from .live import controls, link, watch
+    from . import command, operators
+    from .live import link, watch
+    from .view.overlay import panels, report, settings, studies, viewport
 
-    return link, make, refair, panels, controls, watch, view, batch
+    return link, watch, settings, studies, viewport, *operators.parts(), report, panels, command
 
 
 def register() -> None:

@@ -86,7 +86,7 @@ def time_live_update(bpy: Any, points: int, repeats: int) -> dict[str, Any]:
     """The median over a drag. Drawing an unchanged overlay is what every frame costs anyway."""
     import bmesh
 
-    gpu, overlay = start_gpu(bpy), importlib.import_module(f"{MODULE}.addon.view.overlay").OVERLAY
+    gpu, overlay = start_gpu(bpy), importlib.import_module(f"{MODULE}.addon.view.overlay.viewport").OVERLAY
     source = new_source(bpy, wander(np.random.default_rng(2), [points]), "mesh")
     bpy.ops.object.mode_set(mode="EDIT")
     bpy.ops.mesh.select_all(action="SELECT")

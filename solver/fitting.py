@@ -9,9 +9,9 @@ import numpy as np
 
 from .approximation import approximate
 from .errors import FitError
-from .intake import read_request
 from .interpolation import interpolate
-from .request import Request
+from .paths.intake import read_request
+from .paths.request import Request
 from .schemes import Fair, Scheme
 from .spline import Spline, splines_of
 

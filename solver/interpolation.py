@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from . import bezier
-from .batch import Batch
-from .layout import Layout
-from .notes import Kind, found, moved
-from .outline import Pieces, cut_into_pieces, sharp_vertices, straight_edges, stubs
-from .request import Request
-from .rounding import float64_noise
+from .curves.batch import Batch
+from .judging.notes import Kind, found, moved
+from .numerics import bezier
+from .numerics.layout import Layout
+from .paths.pieces import Pieces, cut_into_pieces, sharp_vertices, straight_edges, stubs
+from .paths.request import Request
+from .paths.rounding import float64_noise
 from .schemes.base import Chain, Scheme
 from .vectors import pick
 

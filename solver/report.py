@@ -2,17 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from .batch import Batch
-from .notes import FAULTS, KINDS, Kind, Note
+from .curves.batch import Batch
+from .judging.notes import FAULTS, KINDS, Kind, Note
 from .vectors import Array
-
-if TYPE_CHECKING:
-    from .spline import Spline
 
 
 class Report:
@@ -77,37 +73,3 @@ class Report:
     def _total(self, per_segment: Array) -> float:
         layout = self._batch.layout
         return float(per_segment[layout.first[self._index] : layout.last[self._index] + 1].sum())
-
-
-class NoteTable(NamedTuple):
-    """The notes of many splines as integer columns. `kind` indexes KINDS."""
-
-    spline: Array
-    kind: Array
-    vertex: Array
-    joint: Array
-
-
-def by_batch(splines: Sequence[Spline]) -> Iterator[tuple[Batch, Array, Array]]:
-    """Each batch that the splines came from, with their places in `splines` and their indices in it."""
-    groups: dict[int, tuple[Batch, list[int], list[int]]] = {}
-    for place, spline in enumerate(splines):
-        report = spline.report
-        _, places, indices = groups.setdefault(id(report._batch), (report._batch, [], []))
-        places.append(place)
-        indices.append(report._index)
-    for batch, places, indices in groups.values():
-        yield batch, np.array(places), np.array(indices)
-
-
-def note_table(splines: Sequence[Spline], measured: bool = True) -> NoteTable:
-    """All notes, without an object for each. `measured=False` gives only the solver's own decisions."""
-    tables = [np.zeros((4, 0), int)]
-    for batch, places, indices in by_batch(splines):
-        entries = batch.entries if measured else batch.decisions
-        place = np.full(len(batch.layout.counts), -1)
-        place[indices] = places
-        table = np.array([place[entries.curve], entries.kind, entries.vertex, entries.joint])
-        tables.append(table[:, table[0] >= 0])
-    table = np.concatenate(tables, axis=1)
-    return NoteTable(*table[:, np.argsort(table[0], kind="stable")])

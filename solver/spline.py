@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from . import bezier, measures
-from .batch import Batch
+from .curves.batch import Batch
+from .curves.reduction import reduce_to_cubics, tolerances_of
 from .errors import FitError
-from .foreign import batch_of_chains
+from .judging import measures
+from .numerics import bezier
 from .options import as_floats
 from .report import Report
 from .vectors import Array, unit
@@ -85,9 +85,10 @@ class Spline:
 
     def to_cubics(self, tolerance: float) -> Spline:
         """A cubic spline within `tolerance` of this one; its report's `deviation` says how near."""
-        from .reduction import to_cubics_many  # late, since that module makes Splines
-
-        return to_cubics_many([self], tolerance)[0]
+        allowed = tolerances_of(tolerance, 1)
+        if self.degree == 3:
+            return self
+        return splines_of(reduce_to_cubics(self._batch.select(np.array([self._index])), allowed))[0]
 
     def _own(self, per_segment: Array) -> Array:
         first = self._batch.layout.first[self._index]
@@ -111,17 +112,3 @@ def splines_of(batch: Batch) -> list[Spline]:
     layout, segments = batch.layout, batch.segments
     bounds = zip(layout.first.tolist(), (layout.last + 1).tolist(), layout.closed.tolist(), strict=True)
     return [Spline(batch, i, segments[start:stop], closed) for i, (start, stop, closed) in enumerate(bounds)]
-
-
-def wrap_many(
-    chains: Sequence[Array],
-    closed: Sequence[bool],
-    through: Sequence[Array | None] | None = None,
-    noise: Any = 0.0,
-) -> list[Spline]:
-    """Splines from Bézier chains of one degree, made elsewhere, each judged against its own joints.
-
-    `through` may list, per chain, the joints that are its path's vertices. `noise` is the rounding
-    in the control points, one for all chains or one each. Notes name joints.
-    """
-    return splines_of(batch_of_chains(chains, closed, through or (), noise)) if len(chains) else []

@@ -64,7 +64,7 @@ def extension(extension_zip):
 
 @pytest.fixture(scope="session")
 def installed(extension):
-    """Imports a module of the installed copy: ``installed("addon.record")``."""
+    """Imports a module of the installed copy: ``installed("addon.scene.record")``."""
     return lambda name: importlib.import_module(f"{extension.__name__}.{name}")
 
 

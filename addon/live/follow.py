@@ -7,17 +7,17 @@ from typing import Any
 import numpy as np
 
 from ...solver import FitError
-from ...solver.graph import Routes
+from ...solver.toolkit import Routes
 from ...solver.vectors import Array
-from .. import sources
-from ..errors import Refusal
-from ..fitting import fit_paths
-from ..guards import check_rewritable, users_of
-from ..output import rewrite
-from ..properties import choices_of, show_choices
-from ..settings import SIZED, Settings, settings_from
-from ..sources.geometry import Geometry, Reading
-from .edits import snapshot, was_edited
+from ..forms.properties import choices_of, show_choices
+from ..recipe.errors import Refusal
+from ..recipe.fitting import fit_paths
+from ..recipe.geometry import Geometry, Reading
+from ..recipe.settings import SIZED, Settings, settings_from
+from ..scene import sources
+from ..scene.guards import check_rewritable, users_of
+from ..scene.output import rewrite
+from .hand_edits import snapshot, was_edited
 from .link import Memory, attach, link_of, recall, remember
 from .track import Track
 

@@ -10,10 +10,10 @@ import bpy
 import numpy as np
 from bpy.props import PointerProperty, StringProperty
 
-from ...solver.graph import Routes
+from ...solver.toolkit import Routes
 from ...solver.vectors import Array
-from ..errors import Refusal, check_format
-from ..properties import with_options
+from ..forms.properties import with_options
+from ..recipe.errors import Refusal, check_format
 from .track import Track
 
 FORMAT = 1

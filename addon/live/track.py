@@ -10,10 +10,10 @@ from zlib import crc32
 
 import numpy as np
 
-from ...solver.graph import Routes, edge_keys
+from ...solver.toolkit import Routes, edge_keys
 from ...solver.vectors import Array
-from ..errors import Refusal
-from ..sources.geometry import Geometry
+from ..recipe.errors import Refusal
+from ..recipe.geometry import Geometry
 
 
 @dataclass(frozen=True)

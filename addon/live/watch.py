@@ -6,7 +6,7 @@ import bpy
 from bpy.app import handlers
 from bpy.app.handlers import persistent
 
-from ..guards import is_from_library
+from ..scene.guards import is_from_library
 from .follow import follow, is_deleted
 from .link import link_of, linked_curves
 

@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 
 from ...solver.vectors import TINY, Array
-from . import legend, lettering
-from .chains import Chains
-from .framing import MOST_POINTS, best_view
-from .palette import BACKDROP, BEND, MODES, TORSION
-from .raster import Canvas, png
-from .sampling import sample
+from .preview import lettering
+from .preview.framing import MOST_POINTS, best_view
+from .preview.raster import Canvas, png
+from .study import legend
+from .study.chains import Chains
+from .study.palette import BACKDROP, BEND, MODES, TORSION
+from .study.sampling import sample
 
 FINENESS = 2  # the curves are drawn this many times larger, then averaged down
 SAMPLES = 20_000

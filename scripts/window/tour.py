@@ -203,7 +203,7 @@ class Tour:
 
     def drawn(self) -> Any:
         """The control points of what the overlay last drew."""
-        (study,) = importlib.import_module(f"{MODULE}.addon.view.overlay").OVERLAY.drawings
+        (study,) = importlib.import_module(f"{MODULE}.addon.view.overlay.viewport").OVERLAY.drawings
         return study.parts[0].chains.segments
 
     def shoot(self, name: str, coloured: bool | None = None) -> Action[None]:

@@ -6,13 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from .. import bezier
-from ..batch import Batch
-from ..layout import Layout
-from ..notes import Finding, Kind, moved
-from ..outline import Pieces, cut_into_pieces, straight_edges
-from ..request import Request
-from ..rounding import float64_noise
+from ..curves.batch import Batch
+from ..judging.notes import Finding, Kind, moved
+from ..numerics import bezier
+from ..numerics.layout import Layout
+from ..paths.pieces import Pieces, cut_into_pieces, straight_edges
+from ..paths.request import Request
+from ..paths.rounding import float64_noise
 from ..schemes.base import Chain, Scheme
 from ..vectors import Array, pick
 from .corners import noisy_corners

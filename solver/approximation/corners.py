@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..outline import sharp_vertices
-from ..polyline import Polyline
+from ..paths.pieces import sharp_vertices
+from ..paths.polyline import Polyline
 from ..vectors import Array, across, angle, dot, norm, pick, unit
 from .track import Track
 

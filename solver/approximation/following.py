@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from .. import bezier
-from ..blocks import SAMPLED_BLOCK, in_blocks
-from ..notes import Kind, found, moved
-from ..outline import Pieces
-from ..polyline import Polyline
+from ..judging.notes import Kind, found, moved
+from ..numerics import bezier
+from ..numerics.blocks import SAMPLED_BLOCK, in_blocks
+from ..paths.pieces import Pieces
+from ..paths.polyline import Polyline
 from ..schemes.base import Chain, Scheme
 from ..vectors import TINY, Array, dot, norm, pick, unit
 from .guide import Guide

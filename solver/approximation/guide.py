@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import bezier
-from ..fairing import fair
-from ..layout import Layout
-from ..outline import Pieces
+from ..numerics import bezier
+from ..numerics.layout import Layout
+from ..paths.pieces import Pieces
+from ..schemes.fair.rounds import fair
 from ..vectors import Array, across, norm, pick
 from .refinement import Refinement
 from .samples import most_bulge, samples_of

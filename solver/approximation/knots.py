@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from .. import bezier
-from ..layout import Layout, positions
+from ..numerics import bezier
+from ..numerics.layout import Layout, positions
 from ..vectors import Array, pick
 
 

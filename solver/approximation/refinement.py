@@ -8,14 +8,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..blocks import in_blocks
-from ..outline import Pieces
+from ..judging.faults import cusps
+from ..numerics.blocks import in_blocks
+from ..paths.pieces import Pieces
 from ..vectors import Array, dot, norm, pick
-from ..verdicts import cusps
-from .feet import Curve, slide
 from .knots import Knots
+from .least_squares import Equations, power_sums
+from .projection import Curve, slide
 from .samples import Samples
-from .squares import Equations, power_sums
 
 # After the first of these rounds, samples no longer slide where the fit fails, and each span near there is
 # halved. After the second, or with this many knots for each sample, a piece is given up.

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..layout import positions
-from ..polyline import Polyline
+from ..numerics.layout import positions
+from ..paths.polyline import Polyline
 from ..vectors import Array, across, norm, pick, unit
 from .track import Track
 

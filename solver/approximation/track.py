@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..polyline import Polyline
+from ..paths.polyline import Polyline
 from ..vectors import Array, norm, pick
 
 # Headway is measured over this many tolerances either way. Each pass sees further, as detours shrink.

@@ -8,10 +8,10 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from ..errors import FitError
-from ..notes import Finding
+from ..judging.notes import Finding
 from ..options import as_floats, option, options_of
-from ..outline import Pieces
-from ..polyline import Polyline
+from ..paths.pieces import Pieces
+from ..paths.polyline import Polyline
 from ..vectors import Array, pick
 
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..notes import Kind, found
+from ..judging.notes import Kind, found
+from ..numerics.tridiagonal import solve_tridiagonal
 from ..options import option
-from ..outline import Pieces
-from ..tridiagonal import solve_tridiagonal
+from ..paths.pieces import Pieces
 from ..vectors import norm, unit
 from .base import Chain, Scheme, span_ends
 

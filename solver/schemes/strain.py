@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from ..blocks import in_blocks
-from ..handles import circle_handle
-from ..notes import Finding, Kind
+from ..judging.notes import Finding, Kind
+from ..numerics.blocks import in_blocks
 from ..options import option
-from ..outline import Pieces
+from ..paths.pieces import Pieces
 from ..vectors import Array, between, dot
 from .base import Chain, Scheme, per_vertex, span_ends
+from .handles import circle_handle
 
 # Past a right angle the energy is least with a handle of length zero, so over these turns the optimum
 # fades to the bisector.

@@ -6,18 +6,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import bezier
-from ..agreement import Tangents
-from ..blocks import SAMPLED_BLOCK, in_blocks
 from ..errors import FitError
-from ..handles import circle_handle
-from ..notes import Finding, Kind
+from ..judging.notes import Finding, Kind
+from ..numerics import bezier
+from ..numerics.blocks import SAMPLED_BLOCK, in_blocks
 from ..options import option
-from ..outline import Pieces
-from ..shape import NO_TURN
+from ..paths.pieces import Pieces
+from ..paths.shape import NO_TURN
 from ..vectors import TINY, Array, cross, dot, norm, pick, unit
 from .base import Chain, Scheme, span_ends, with_parts
+from .handles import circle_handle
 from .strain import projected_handles
+from .tangents import Tangents
 
 # A minimum counts when both end speeds, on a unit chord, lie between these: below is nearly a cusp, above a
 # spike.

@@ -78,7 +78,7 @@ def test_links_follow_as_they_did(links):
 
 def test_the_records_of_the_curves_are_read(links, installed):
     for name, obj in links.items():
-        record = installed("addon.record").read_record(obj.data)
+        record = installed("addon.scene.record").read_record(obj.data)
         assert record.joint_counts.tolist() == [
             len(FACTS["saved"][name]) + (not obj.data.splines[0].use_cyclic_u)
         ]

@@ -9,7 +9,7 @@ from yardstick.paths import many
 from yardstick.scores import curvatures, sample, score, torsions
 
 from fair_curves.solver import Energy, FitError, fit
-from fair_curves.solver.spline import wrap_many
+from fair_curves.solver.spline_lists import wrap_many
 
 
 def test_evaluation_agrees_with_scipy(scheme):

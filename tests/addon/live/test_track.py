@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from fair_curves.addon.errors import Refusal
 from fair_curves.addon.live.track import Track
-from fair_curves.addon.sources.geometry import Geometry
-from fair_curves.solver.graph import Routes
+from fair_curves.addon.recipe.errors import Refusal
+from fair_curves.addon.recipe.geometry import Geometry
+from fair_curves.solver.paths.graph import Routes
 
 
 def chain(xs, lifted=()):

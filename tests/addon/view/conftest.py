@@ -71,7 +71,7 @@ def study(installed):
 
     def of(*objects):
         bpy.context.view_layer.update()
-        return installed("addon.view.watch").study_of(objects, bpy.context)
+        return installed("addon.view.overlay.studies").study_of(objects, bpy.context)
 
     return of
 
@@ -119,7 +119,7 @@ def draw(gpu, installed, in_viewport):
     import bpy
     from mathutils import Euler, Matrix
 
-    overlay = installed("addon.view.overlay").OVERLAY
+    overlay = installed("addon.view.overlay.viewport").OVERLAY
 
     def state():
         matrix = gpu.matrix.get_projection_matrix()

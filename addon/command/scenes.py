@@ -1,0 +1,124 @@
+"""Paths from the objects of a scene, and curves into a .blend. Both replace the open file."""
+
+from collections.abc import Sequence
+from fnmatch import fnmatchcase
+from pathlib import Path
+from typing import Any
+
+import bpy
+import numpy as np
+
+from ..files.formats import SceneFilter
+from ..files.groups import Group
+from ..files.limits import MAX_SCENE_BYTES, FileError, check_count, check_size
+from ..recipe.errors import Refusal
+from ..recipe.fitting import Fitted
+from ..recipe.source_path import SourcePath
+from ..scene.output import make_curve
+from ..scene.placing import select
+from ..scene.sources import SOURCE_TYPES, Scope, read, state_of
+from .importers import call, load, new_file
+
+_MOST_REASONS = 3  # that are given when no object has a path
+
+
+def read_scene(
+    path: Path, chosen: SceneFilter, use_modifiers: bool, encoding: str, notes: list[str]
+) -> list[Group]:
+    """A group for each chosen object that has paths."""
+    check_size(path, MAX_SCENE_BYTES)
+    rotation, shift = load(path, encoding, notes)
+    objects = _objects(chosen)
+    check_count(sum(len(obj.data.vertices) for obj in objects if obj.type == "MESH"), "vertices")
+    depsgraph = bpy.context.evaluated_depsgraph_get()  # also brings each matrix_world up to date
+    groups, refusals = [], []
+    for obj in objects:
+        scope = Scope(
+            vertex_group=chosen.vertex_group or None, after_modifiers=state_of(obj, depsgraph, use_modifiers)
+        )
+        try:
+            groups.append(Group(obj.name, _paths(obj, scope, notes)).moved(rotation, shift))
+        except Refusal as refusal:
+            refusals.append(f"{obj.name}: {refusal}")
+    if not groups:
+        raise FileError(
+            "; ".join(refusals[:_MOST_REASONS])
+            or "found no visible mesh, curve, hair or Grease Pencil object"
+        )
+    notes += [f"left out {refusal}" for refusal in refusals]
+    check_count(sum(len(each.points) for group in groups for each in group.paths))
+    return groups
+
+
+def write_blend(path: Path, curves: Sequence[tuple[str, Fitted]]) -> None:
+    """A new file that holds the curves alone, selected and in view."""
+    new_file()
+    context: Any = bpy.context
+    select(context, [make_curve(name, fitted, context.scene.collection) for name, fitted in curves])
+    _frame(np.concatenate([each.points for _, fitted in curves for each in fitted.paths]))
+    call("wm.save_as_mainfile", path, copy=True, check_existing=False)
+
+
+def _paths(obj: Any, scope: Scope, notes: list[str]) -> list[SourcePath]:
+    found = read(obj, scope)
+    notes += [f"{obj.name}: {warning}" for warning in found.warnings]
+    if "nearness" in found.how:  # the one way of reading that is a guess
+        notes.append(f"{obj.name}: read {found.how}, as no edges join them")
+    return found.geometry.paths(found.routes, np.array(obj.matrix_world))
+
+
+def _objects(chosen: SceneFilter) -> list[Any]:
+    """The visible objects; or, when a name or a collection is asked for, those, hidden or not."""
+    scene: Any = bpy.context.scene
+    objects = list(scene.objects)
+    if chosen.collection:
+        collection = bpy.data.collections.get(chosen.collection)
+        if collection is None:
+            raise FileError(f"there is no collection {chosen.collection!r}{_among(bpy.data.collections)}")
+        objects = list(collection.all_objects)
+    if chosen.objects:
+        objects = _matching(objects, chosen.objects)
+    if not (chosen.objects or chosen.collection):
+        objects = [obj for obj in objects if obj.visible_get()]
+    if chosen.vertex_group:
+        objects = [obj for obj in objects if chosen.vertex_group in obj.vertex_groups]
+        if not objects:
+            raise FileError(f"no chosen object has a vertex group {chosen.vertex_group!r}")
+    _bring_into_view([obj for obj in objects if not obj.visible_get()], scene)
+    return sorted((obj for obj in objects if obj.type in SOURCE_TYPES), key=lambda obj: obj.name)
+
+
+def _matching(objects: list[Any], wanted: str) -> list[Any]:
+    """An exact name comes first, since a name may hold a comma or a bracket."""
+    found = {obj for obj in objects if obj.name == wanted}
+    for pattern in () if found else map(str.strip, wanted.split(",")):
+        named = {obj for obj in objects if obj.name == pattern or fnmatchcase(obj.name, pattern)}
+        if not named:
+            raise FileError(f"no object matches {pattern!r}{_among(objects)}")
+        found |= named
+    return list(found)
+
+
+def _bring_into_view(hidden: list[Any], scene: Any) -> None:
+    """Blender evaluates neither the place nor the modifiers of an object that is disabled or excluded."""
+    shown = bpy.data.collections.new("Shown")
+    scene.collection.children.link(shown)
+    for obj in hidden:
+        shown.objects.link(obj)
+        obj.hide_viewport = False
+
+
+def _among(named: Any, most: int = 8) -> str:
+    names = [each.name for each in named]
+    return f"; there are {', '.join(names[:most])}{', ...' * (len(names) > most)}" if names else ""
+
+
+def _frame(points: np.ndarray) -> None:
+    low, high = points.min(axis=0), points.max(axis=0)
+    size = float(np.linalg.norm(high - low))
+    spaces: list[Any] = [area.spaces.active for screen in bpy.data.screens for area in screen.areas]
+    for space in spaces:
+        if space and space.type == "VIEW_3D":
+            space.region_3d.view_location = ((low + high) / 2).tolist()
+            space.region_3d.view_distance = 1.2 * size
+            space.clip_start, space.clip_end = size / 1000, size * 100

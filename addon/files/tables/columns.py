@@ -1,0 +1,205 @@
+"""Which columns hold x, y, z and the path: as the user says, else by name, else by their values."""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..limits import FileError
+from . import names as vocabulary
+from .body import Body
+from .header import Head
+from .keys import find_path, in_runs
+from .names import axis, subject
+from .numbers import rough_values
+
+_JUDGED_ROWS = 10_000  # enough to see what a column without a name is for
+_EPOCH = 1e9  # a rising column above this is a clock, in seconds since 1970 or finer
+
+
+@dataclass(frozen=True)
+class Columns:
+    axes: dict[str, int]  # two or three of "x", "y" and "z"
+    path: int | None = None
+    geographic: bool = False  # x is longitude and y latitude, in degrees
+
+
+def label(head: Head, column: int) -> str:
+    """A column as messages name it."""
+    name = head.names[column] if column < len(head.names) else ""
+    return f"column {column + 1} ({name})" if name else f"column {column + 1}"
+
+
+def choose_columns(head: Head, body: Body, wanted: str, is_cloud: bool, notes: list[str]) -> Columns:
+    """``wanted`` is the text of ``--columns``. In a point cloud's format, x, y and z come first."""
+    given = _parse_wanted(wanted, head)
+    path = given.pop("path", None)
+    axes = {name: column for name, column in given.items() if column is not None}
+    chosen = Columns(axes) if axes else _by_name(head) or _by_component(head)
+    chosen = chosen or _by_value(head, body, is_cloud, path, notes)
+    if not re.search(r"\bpath\s*=", wanted, re.IGNORECASE):
+        path = find_path(head, body, chosen.axes) if chosen.path is None else chosen.path
+    return replace(chosen, path=path)
+
+
+def _parse_wanted(wanted: str, head: Head) -> dict[str, int | None]:
+    """From "2,3,4", "east,north" or "x=1,z=2,path=name"."""
+    given: dict[str, int | None] = {}
+    unnamed = iter("xyz")
+    for item in wanted.split(",") if wanted.strip() else ():
+        role, _, column = item.rpartition("=")
+        role = role.strip().lower() or next(unnamed, "")
+        if role not in ("x", "y", "z", "path") or role in given:
+            raise FileError(
+                f"--columns {wanted}: give x, y, z and path once each, as in 2,3,4 or x=1,z=2,path=3"
+            )
+        given[role] = _look_up(column.strip(), head)
+    axes = [column for role, column in given.items() if role != "path" and column is not None]
+    if len(axes) == 1 or len(set(axes)) < len(axes):
+        raise FileError(f"--columns {wanted}: two or three different columns are needed for the coordinates")
+    return given
+
+
+def _look_up(text: str, head: Head) -> int | None:
+    width = max(head.width, len(head.names))
+    if text.isdecimal() and 1 <= int(text) <= width:
+        return int(text) - 1
+    for key in (str, str.casefold, vocabulary.words, axis):
+        found = [index for index, name in enumerate(head.names) if key(text) and key(name) == key(text)]
+        if len(found) == 1:
+            return found[0]
+        if found:
+            raise FileError(f"--columns: several columns are called {text!r}; give its number")
+    if text.lower() == "none":
+        return None
+    named = f" and named {', '.join(head.names)}" if head.names else ""
+    raise FileError(f"--columns: there is no column {text!r}; they are numbered 1 to {width}{named}")
+
+
+def _by_name(head: Head) -> Columns | None:
+    groups: dict[str, list[tuple[str, int]]] = {}
+    for column, found in enumerate(map(axis, head.names)):
+        if found:
+            groups.setdefault(found[1], []).append((found[0], column))
+    sets = {qualifier: group for qualifier, group in groups.items() if len(dict(group)) >= 2}
+    if "" not in sets and (mapped := _by_map_names(head)):
+        return mapped
+    sets = {
+        key: group for key, group in sets.items() if vocabulary.NOT_POSITION.isdisjoint(key.split())
+    } or sets
+    candidates = sets.get("") or [member for group in sets.values() or groups.values() for member in group]
+    bare = {name for name, column in candidates if vocabulary.is_bare_axis(head.names[column])}
+    candidates = [  # "x" wins over "px"
+        (name, column)
+        for name, column in candidates
+        if name not in bare or vocabulary.is_bare_axis(head.names[column])
+    ]
+    axes = dict(candidates)
+    if len(axes) < 2:
+        return None
+    if len(axes) < len(candidates):
+        choices = ", ".join(label(head, column) for _, column in candidates)
+        raise FileError(f"several columns could be the coordinates: {choices}; choose with --columns")
+    return Columns(axes if "z" in axes else axes | _height(head))
+
+
+def _by_component(head: Head) -> Columns | None:
+    numbered = enumerate(map(vocabulary.component, head.names))
+    found = sorted((number, column) for column, number in numbered if number is not None)
+    if [number for number, _ in found] not in ([0, 1], [0, 1, 2], [1, 2, 3]):
+        return None
+    return Columns({name: column for name, (_, column) in zip("xyz", found, strict=False)})
+
+
+def _by_map_names(head: Head) -> Columns | None:
+    subjects = list(map(subject, head.names))
+    for east, north in (*vocabulary.MAP_PAIRS, (vocabulary.LONGITUDE, vocabulary.LATITUDE)):
+        x, y = ([column for column, name in enumerate(subjects) if name in known] for known in (east, north))
+        if x and y:
+            return Columns({"x": x[0], "y": y[0]} | _height(head), geographic=east is vocabulary.LONGITUDE)
+    return None
+
+
+def _height(head: Head) -> dict[str, int]:
+    """A z under another name. Beside a width, a height is a size; and u is up only beside e and n."""
+    subjects = list(map(subject, head.names))
+    known = set(vocabulary.HEIGHT)
+    if {"width", "w"} & set(subjects):
+        known -= {"height", "h"}
+    if "e" not in subjects:
+        known -= {"u"}
+    found = [
+        column
+        for column, name in enumerate(subjects)
+        if column in head.numeric and name and known.issuperset(name.split())
+    ]
+    return {"z": found[0]} if found else {}
+
+
+def _by_value(head: Head, body: Body, is_cloud: bool, path: int | None, notes: list[str]) -> Columns:
+    """Two or three columns of numbers are the coordinates. Of more, the others must explain themselves."""
+    columns = [column for column in head.numeric if column != path]
+    if head.names:
+        other = vocabulary.NOT_COORDINATE | vocabulary.PATH
+        named = [column for column in columns if subject(head.names[column]) not in other]
+        columns = named if len(named) >= 2 else columns
+    if len(columns) < 2:
+        raise FileError("two columns of numbers are needed for the coordinates")
+    values = {column: rough_values(body.column(column)[:_JUDGED_ROWS]) for column in columns}
+    while len(columns) > 3:
+        first = values[columns[0]]
+        if _is_counter(first) or (not is_cloud and _is_clock(first)):
+            columns.pop(0)
+        elif not is_cloud and path is None and _is_path_number(first):
+            path = columns.pop(0)
+        else:
+            break
+    axes, extra = columns[:3], [values[column] for column in columns[3:]]
+    if extra and not is_cloud and not _are_attributes(extra, [values[column] for column in axes]):
+        raise FileError(
+            f"line {body.lines[0]} has {len(head.numeric)} numbers, and no header says which are x, y and z; "
+            f"name them with --columns, such as --columns {','.join(str(column + 1) for column in axes)}"
+        )
+    if len(head.numeric) == len(axes) == 3 and len(body.cells) > 5 and _is_counter(values[axes[0]]):
+        notes.append(f"{label(head, axes[0])} counts up, and was read as x; if it is an index, use --columns")
+    return Columns(_in_order(head, axes), path)
+
+
+def _in_order(head: Head, columns: list[int]) -> dict[str, int]:
+    """x, y and z from left to right, except that a column which is named for an axis keeps it."""
+    names = {column: name for column, name in enumerate(head.names) if vocabulary.is_bare_axis(name)}
+    named = {found[0]: column for column in columns if (found := axis(names.get(column, "")))}
+    free = (name for name in "xyz" if name not in named)
+    return named | {next(free): column for column in columns if column not in named.values()}
+
+
+def _is_counter(values: np.ndarray) -> bool:
+    """0, 1, 2, ... or 1, 2, 3, ..., perhaps starting again for each path."""
+    counts_on = np.diff(values) == 1
+    mostly = 2 * counts_on.sum() > len(counts_on)
+    return values[0] in (0, 1) and bool(mostly and (counts_on | (values[1:] == values[0])).all())
+
+
+def _is_clock(values: np.ndarray) -> bool:
+    steps = np.diff(values)
+    if len(steps) < 2 or not (steps > 0).all():
+        return False
+    return bool(values[0] > _EPOCH or np.ptp(steps) <= 0.05 * steps.mean())
+
+
+def _is_path_number(values: np.ndarray) -> bool:
+    """Whole numbers from 0 or 1 that rise by one after each run."""
+    steps = np.diff(values)
+    return values[0] in (0, 1) and set(steps.tolist()) == {0, 1} and in_runs(values.tolist())
+
+
+def _are_attributes(extra: list[np.ndarray], axes: list[np.ndarray]) -> bool:
+    """Whether the columns after the first three are a normal, a rotation, colours, flags or a clock."""
+    if np.allclose(np.linalg.norm(extra, axis=0), 1, atol=1e-2) and len(extra) in (3, 4):
+        return True
+    if np.array_equal(axes[0], np.round(axes[0])):  # an index with gaps looks the same
+        return False
+    rises = bool((np.diff(axes[0]) > 0).all())  # as would an uneven clock before x, y and z
+    return not rises and all(
+        np.array_equal(values, np.round(values)) or _is_clock(values) for values in extra
+    )

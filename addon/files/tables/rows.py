@@ -1,0 +1,139 @@
+"""Text to rows of cells: comments, the delimiter, quotes."""
+
+import csv
+import re
+from dataclasses import dataclass
+
+from ..limits import FileError, check_count
+from .names import names_coordinates
+from .numbers import is_number
+
+SAMPLE = 200  # rows at each end of a file from which its form is judged
+_LONGEST_LINE = 100_000
+_DELIMITERS = ("\t", ";", "|", None, ",")  # None is any run of spaces; in a tie the earlier one wins
+
+# "#N/A" and "#DIV/0!" are bad cells of a spreadsheet, and must not vanish as comments.
+_COMMENT = re.compile(r"^[ \t]*(?:#(?!N/?[AV]\b|[A-Z/0]+[!?]|#+[,;\t])|%|!|//|```)[#%!/`]*(.*)", re.MULTILINE)
+_END_COMMENT = re.compile(r"(?<=\d)[ \t]+(?:#(?![0-9]|[0-9a-fA-F]{6}\b|[A-Z/0]+[!?]|N/A)|//).*")
+_DECLARED = re.compile(r'"?sep=(.)"?[,;]*', re.IGNORECASE)
+_WRAPPED = re.compile(  # a whole row in brackets, as Python prints a tuple or a Vector, or in quotes
+    r'^[ \t]*(?:(?:<?Vector ?)?[(\[{]+([^()\[\]{}\n]*)[)\]}]+>?[,;]?|"([^"\n]*)")[ \t]*$', re.MULTILINE
+)
+_FULL_WIDTH = str.maketrans("０１２３４５６７８９．－＋", "0123456789.-+")
+_RUN_TOGETHER = re.compile(r"-(?<=\d-)(?=\d*\.\d)")  # fixed-width output leaves no space for a minus
+_SPACED_CELL = re.compile(r'"([^"]*)"|([^ \t]+)')
+_HEADER_CELL = re.compile(r'"([^"]*)"|(\S+(?:\s+(?:\([^)]*\)|\[[^\]]*\]))?)')
+
+
+@dataclass(frozen=True)
+class Rows:
+    """A file as rows, one for each line, so that row ``i`` is line ``i + 1``."""
+
+    delimiter: str | None
+    lines: list[str]
+    cells: list[list[str]]  # none for an empty line, a comment, or the rest of a cell of several lines
+    comments: dict[int, str]
+
+
+def split_rows(text: str) -> Rows:
+    check_count(text.count("\n"), "lines")
+    if "．" in text or "－" in text:  # as typed with a Chinese or Japanese keyboard; float reads the digits
+        text = text.translate(_FULL_WIDTH)
+    comments = _comments(text)
+    if comments:
+        text = _COMMENT.sub("", text)
+    if "#" in text or "//" in text:
+        text = _END_COMMENT.sub("", text)
+    lines = text.rstrip("\n").split("\n")
+    if len(longest := max(lines, key=len)) > _LONGEST_LINE:
+        line = lines.index(longest) + 1
+        raise FileError(f"line {line} has over {_LONGEST_LINE:,} characters; a table has one point a line")
+    if sum(bool(_WRAPPED.fullmatch(line)) for line in _sample(lines)) > len(_sample(lines)) / 2:
+        lines = _WRAPPED.sub(r"\1\2", "\n".join(lines)).split("\n")
+    if declared := _DECLARED.fullmatch(lines[0]):
+        delimiter, lines[0] = declared[1].strip(" ") or None, ""
+    else:
+        delimiter = _find_delimiter(_sample(lines))
+    if delimiter is None:
+        return Rows(None, lines, _split_at_spaces(lines), comments)
+    if '"' in text:
+        return Rows(delimiter, lines, _split_quoted(lines, delimiter), comments)
+    return Rows(delimiter, lines, [line.split(delimiter) if line else [] for line in lines], comments)
+
+
+def header_readings(line: str, delimiter: str | None) -> list[list[str]]:
+    """The ways to cut a line into names, likeliest first. People lay out a header more freely than data."""
+    line = re.sub(r"^\s*\w+\s*[:=]", "", line).strip()  # "Columns: x y z"
+    by_words = [quoted or bare for quoted, bare in _HEADER_CELL.findall(line)]
+    marks = [mark for mark in (delimiter, ",", ";", "\t") if mark and mark in line]
+    readings = [*(_split_line(line, mark) for mark in marks), by_words, re.split(r"\s{2,}", line)]
+    return [[cell.strip() for cell in reading] for reading in readings]
+
+
+def count_numbers(cells: list[str]) -> int:
+    return sum(map(bool, map(is_number, cells)))
+
+
+def _comments(text: str) -> dict[int, str]:
+    found, row, position = {}, 0, 0
+    for comment in _COMMENT.finditer(text) if any(mark in text for mark in "#%!/`") else ():
+        row += text.count("\n", position, comment.start())
+        found[row], position = comment[1], comment.start()
+    return found
+
+
+def _sample(lines: list[str]) -> list[str]:
+    ends = lines if len(lines) <= 2 * SAMPLE else lines[:SAMPLE] + lines[-SAMPLE:]
+    return [line for line in ends if line.strip()]
+
+
+def _find_delimiter(sample: list[str]) -> str | None:
+    """The one that gives the most rows of numbers, with the least left over."""
+
+    def score(delimiter: str | None) -> float:
+        total = 0.0
+        for line in sample:
+            cells = [cell for cell in _split_line(line, delimiter) if cell.strip()]
+            numbers = count_numbers(cells)
+            if numbers >= 2:
+                total += 1 + 1 / (1 + len(cells) - numbers)
+            elif numbers == 0 and names_coordinates(cells):
+                total += 0.5
+        return total
+
+    best = max(_DELIMITERS, key=score)
+    # Tabs that only line the columns up come in uneven runs.
+    data = [line for line in sample if count_numbers(line.split()) >= 2]
+    uneven = len({line.rstrip().count("\t") for line in data}) > 1
+    return None if best == "\t" and uneven and len({len(line.split()) for line in data}) == 1 else best
+
+
+def _split_line(line: str, delimiter: str | None) -> list[str]:
+    if delimiter is None:
+        return _split_at_spaces([line])[0]
+    return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+
+
+def _split_at_spaces(lines: list[str]) -> list[list[str]]:
+    text = "\n".join(lines)
+    if ";" in text:
+        text = re.sub(r";[ \t]*$", "", text, flags=re.MULTILINE)
+    lines = _RUN_TOGETHER.sub(" -", text).split("\n")
+    if '"' in text:
+        return [[quoted or bare for quoted, bare in _SPACED_CELL.findall(line)] for line in lines]
+    return list(map(str.split, lines))
+
+
+def _split_quoted(lines: list[str], delimiter: str) -> list[list[str]]:
+    """Cells of several lines stay on their first line, which leaves the others without cells."""
+    reader = csv.reader((line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
+    cells: list[list[str]] = []
+    try:
+        for row in reader:
+            swallowed = lines[len(cells) + 1 : reader.line_num]
+            if any('"' not in line and count_numbers(line.split(delimiter)) >= 2 for line in swallowed):
+                raise csv.Error
+            cells += [row, *([] for _ in swallowed)]
+    except csv.Error:
+        raise FileError(f"line {len(cells) + 1}: a quotation mark is opened and never closed") from None
+    return cells

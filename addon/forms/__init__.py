@@ -1,0 +1,1 @@
+"""The options as Blender properties, and how panels lay them out."""

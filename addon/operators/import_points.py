@@ -1,0 +1,139 @@
+"""File > Import for point tables."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import bpy
+from bpy.props import CollectionProperty, EnumProperty, FloatProperty, StringProperty
+
+from ...solver.options import Option, options_of
+from ..files.formats import TABLE_SUFFIXES, Placement, TableFormat, in_panel_words
+from ..files.limits import FileError
+from ..files.tables import table_group
+from ..forms.form import draw_options
+from ..forms.properties import show_choices, with_options
+from ..recipe.fitting import Fitted, fit_paths
+from ..recipe.settings import Settings
+from ..scene.output import make_curve
+from ..scene.placing import select
+from .runner import Outcome, run
+
+_READING = (*options_of(TableFormat), *options_of(Placement))
+
+
+class _Plan(NamedTuple):
+    name: str
+    fitted: Fitted
+    notes: list[str]
+
+
+def _property(declared: Option) -> Any:
+    common: Any = {"name": declared.label, "description": declared.help, "default": declared.default}
+    if declared.choices:
+        return EnumProperty(items=declared.choices, **common)
+    if isinstance(declared.default, str):
+        return StringProperty(options={"SKIP_SAVE"}, **common)  # one file's columns are not the next one's
+    return FloatProperty(min=declared.low or 0, max=declared.high or 0, precision=3, **common)
+
+
+def _with_reading_options(cls: Any) -> Any:
+    cls.__annotations__ |= {declared.name: _property(declared) for declared in _READING}
+    return cls
+
+
+@with_options(without=("use_modifiers",))
+@_with_reading_options
+class FAIR_CURVES_OT_import_points(bpy.types.Operator):
+    bl_idname = "fair_curves.import_points"
+    bl_label = "Import Point Table"
+    bl_description = "Make fair curves through the points in a table, such as a CSV file or an airfoil"
+    bl_options = {"REGISTER", "UNDO"}
+
+    if TYPE_CHECKING:
+        filepath: str
+        directory: str
+        files: Any
+    else:
+        filepath: StringProperty(name="File", subtype="FILE_PATH", options={"HIDDEN", "SKIP_SAVE"})
+        directory: StringProperty(subtype="DIR_PATH", options={"HIDDEN", "SKIP_SAVE"})
+        files: CollectionProperty(type=bpy.types.OperatorFileListElement, options={"HIDDEN", "SKIP_SAVE"})
+        filter_glob: StringProperty(default=";".join(f"*{end}" for end in TABLE_SUFFIXES), options={"HIDDEN"})
+
+    def invoke(self, context: Any, event: Any) -> set[Any]:
+        if self._paths():  # dropped into the window; the redo panel has the options
+            return self.execute(context)
+        show_choices(self)
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+    def draw(self, context: Any) -> None:
+        layout: Any = self.layout
+        draw_options(layout, self, has_handles=False)
+        header, body = layout.panel("fair_curves_table")
+        header.label(text="Table")
+        for declared in _READING if body else ():
+            body.prop(self, declared.name)
+
+    def execute(self, context: Any) -> set[Any]:
+        if not (paths := self._paths()):
+            self.report({"ERROR"}, "No file was chosen")
+            return {"CANCELLED"}
+        return run(self, context, paths, self._plan, lambda plans: _create(context, plans))
+
+    def _paths(self) -> list[Path]:
+        chosen = [Path(bpy.path.abspath(self.directory), file.name) for file in self.files if file.name]
+        return chosen or [Path(bpy.path.abspath(self.filepath))] * bool(self.filepath)
+
+    def _chosen(self, kind: Any) -> Any:
+        return kind(**{each.name: getattr(self, each.name) for each in options_of(kind)})
+
+    def _plan(self, path: Path, settings: Settings) -> _Plan:
+        notes: list[str] = []
+        try:
+            group = table_group(path, self._chosen(TableFormat), notes).placed(self._chosen(Placement))
+        except (FileError, OSError) as error:
+            raise FileError(in_panel_words(getattr(error, "strerror", None) or str(error))) from error
+        return _Plan(group.name, fit_paths(group.paths, settings), list(map(in_panel_words, notes)))
+
+
+def _create(context: Any, plans: list[_Plan]) -> list[Outcome]:
+    if context.mode != "OBJECT":
+        bpy.ops.object.mode_set(mode="OBJECT")
+    collection = context.collection
+    if collection.library or collection.override_library:
+        collection = context.scene.collection
+    select(context, [make_curve(name, fitted, collection) for name, fitted, _ in plans])
+    return [Outcome(name, fitted, fitted.summary(), tuple(notes)) for name, fitted, notes in plans]
+
+
+class FAIR_CURVES_FH_points(bpy.types.FileHandler):
+    """Lets a table be dropped into the viewport."""
+
+    bl_label = "Point Table"
+    bl_import_operator = FAIR_CURVES_OT_import_points.bl_idname
+    bl_file_extensions = ";".join(TABLE_SUFFIXES)
+
+    @classmethod
+    def poll_drop(cls, context: Any) -> bool:
+        return context.area is not None and context.area.type == "VIEW_3D"
+
+
+def _menu_entry(menu: Any, context: Any) -> None:
+    menu.layout.operator(
+        FAIR_CURVES_OT_import_points.bl_idname, text="Points as Fair Curves (.csv, .txt, ...)"
+    )
+
+
+_CLASSES = (FAIR_CURVES_OT_import_points, FAIR_CURVES_FH_points)
+
+
+def register() -> None:
+    for cls in _CLASSES:
+        bpy.utils.register_class(cls)
+    bpy.types.TOPBAR_MT_file_import.append(_menu_entry)
+
+
+def unregister() -> None:
+    bpy.types.TOPBAR_MT_file_import.remove(_menu_entry)
+    for cls in reversed(_CLASSES):
+        bpy.utils.unregister_class(cls)

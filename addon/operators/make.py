@@ -1,0 +1,113 @@
+"""The Make Fair Curve operator."""
+
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import bpy
+import numpy as np
+from bpy.props import BoolProperty
+
+from ..forms.form import draw_options
+from ..forms.properties import with_options
+from ..live import follow, watch
+from ..recipe.fitting import Fitted, fit_paths
+from ..recipe.geometry import Reading
+from ..recipe.settings import Settings
+from ..scene import sources
+from ..scene.output import make_curve
+from ..scene.placing import collection_for, select
+from .runner import Outcome, is_editing, objects_in_hand, run
+
+# Besides the edit modes. In the others, Undo records only the brush's work, and would leave the curve behind.
+_MODES = {"OBJECT", "PAINT_GPENCIL", "PAINT_GREASE_PENCIL", "SCULPT_CURVES"}
+
+
+class _Plan(NamedTuple):
+    source: Any
+    reading: Reading
+    fitted: Fitted
+
+
+@with_options()
+class FAIR_CURVES_OT_make(bpy.types.Operator):
+    bl_idname = "fair_curves.make"
+    bl_label = "Make Fair Curve"
+    bl_description = (
+        "Make a smooth curve through the selected edges, vertices, splines or strokes, "
+        "with no wiggle or twist that they lack. The source is not changed"
+    )
+    bl_options = {"REGISTER", "UNDO"}
+
+    if TYPE_CHECKING:
+        choices: str
+        live: bool
+        has_handles: bool
+    else:
+        live: BoolProperty(
+            name="Live Link",
+            description="Keep the curve on its source as that is edited or animated, "
+            "and keep these options in the sidebar",
+        )
+        has_handles: BoolProperty(
+            description="Whether the source has Bézier handles", options={"HIDDEN", "SKIP_SAVE"}
+        )
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        if context.active_object is None:
+            cls.poll_message_set(
+                "There is no active object. Click a mesh, curve, hair or Grease Pencil object"
+            )
+        elif context.mode not in _MODES and not is_editing(context):
+            cls.poll_message_set("Switch to Object Mode or Edit Mode")
+        else:
+            return True
+        return False
+
+    def draw(self, context: Any) -> None:
+        layout: Any = self.layout
+        draw_options(layout, self, self.has_handles)
+        layout.prop(self, "live")
+
+    def execute(self, context: Any) -> set[Any]:
+        selected = objects_in_hand(context)
+        if not selected:
+            self.report({"ERROR"}, "Nothing is selected. Select a mesh, curve, hair or Grease Pencil object")
+            return {"CANCELLED"}
+        # Lights and cameras get caught up in selections. Only if there is nothing else is one worth a word.
+        objects = [obj for obj in selected if obj.type in sources.SOURCE_TYPES] or selected[:1]
+        depsgraph = context.evaluated_depsgraph_get()
+
+        def plan(obj: Any, settings: Settings) -> _Plan:
+            state = sources.state_of(obj, depsgraph, settings.use_modifiers)
+            reading = sources.read(obj, sources.Scope(selected=is_editing(context), after_modifiers=state))
+            paths = reading.geometry.paths(reading.routes, np.array(obj.matrix_world))
+            return _Plan(obj, reading, fit_paths(paths, settings))
+
+        return run(self, context, objects, plan, lambda plans: self._create(context, plans))
+
+    def _create(self, context: Any, plans: list[_Plan]) -> list[Outcome]:
+        curves = [
+            make_curve(f"{source.name} Curve", fitted, collection_for(source, context), like=source)
+            for source, _, fitted in plans
+        ]
+        self.has_handles = any(plan.reading.geometry.handles is not None for plan in plans)
+        if self.live:
+            whole = not is_editing(context)
+            for curve, (source, reading, fitted) in zip(curves, plans, strict=True):
+                follow.start(curve, source, reading, whole, self.choices, fitted.tolerance)
+            watch.watch()
+            # A render runs the link on a thread of its own, which is safe only while nothing else draws.
+            context.scene.render.use_lock_interface = True
+        select(context, curves)
+        return [
+            Outcome(source.name, fitted, f"{fitted.summary()}, from the {reading.how}", reading.warnings)
+            for source, reading, fitted in plans
+        ]
+
+
+def register() -> None:
+    bpy.utils.register_class(FAIR_CURVES_OT_make)
+
+
+def unregister() -> None:
+    bpy.utils.unregister_class(FAIR_CURVES_OT_make)

@@ -1,0 +1,61 @@
+"""The sidebar's main panel, and the entries in Blender's menus."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import bpy
+
+from ..forms.sidebar import Sidebar
+
+# The menus of both Grease Pencil APIs are listed; each Blender has one set of them.
+_MAKE_MENUS = (
+    "VIEW3D_MT_object_convert",
+    "VIEW3D_MT_object_context_menu",
+    "VIEW3D_MT_edit_mesh",
+    "VIEW3D_MT_edit_mesh_context_menu",
+    "VIEW3D_MT_edit_curve",
+    "VIEW3D_MT_edit_curve_context_menu",
+    "VIEW3D_MT_edit_curves",
+    "VIEW3D_MT_edit_curves_context_menu",
+    "VIEW3D_MT_edit_gpencil_stroke",
+    "VIEW3D_MT_gpencil_edit_context_menu",
+    "VIEW3D_MT_edit_greasepencil_stroke",
+    "VIEW3D_MT_greasepencil_edit_context_menu",
+)
+
+
+class FAIR_CURVES_PT_make(Sidebar, bpy.types.Panel):
+    bl_label = "Fair Curves"
+
+    def draw(self, context: Any) -> None:
+        layout: Any = self.layout
+        column = layout.column()
+        column.scale_y = 1.4
+        _buttons(column, context)
+
+
+def _buttons(layout: Any, context: Any) -> None:
+    layout.operator("fair_curves.make", icon="CURVE_BEZCURVE")
+    if context.active_object and context.active_object.type == "CURVE":
+        layout.operator("fair_curves.refair", icon="MOD_SMOOTH")
+
+
+def _menu_entries(menu: Any, context: Any) -> None:
+    menu.layout.separator()
+    _buttons(menu.layout, context)
+
+
+def _menus() -> Iterator[Any]:
+    return (getattr(bpy.types, name) for name in _MAKE_MENUS if hasattr(bpy.types, name))
+
+
+def register() -> None:
+    bpy.utils.register_class(FAIR_CURVES_PT_make)
+    for menu in _menus():
+        menu.append(_menu_entries)
+
+
+def unregister() -> None:
+    for menu in _menus():
+        menu.remove(_menu_entries)
+    bpy.utils.unregister_class(FAIR_CURVES_PT_make)

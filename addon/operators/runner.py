@@ -1,0 +1,101 @@
+"""What making and refairing share: choosing the objects, showing progress, and reporting."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, NamedTuple, TypeVar
+
+from ...solver import FitError
+from ..forms.properties import choices_of, show_choices, unused_options
+from ..recipe.errors import NothingSelected, Refusal, counted
+from ..recipe.fitting import Fitted
+from ..recipe.settings import Settings, settings_from
+
+Plan = TypeVar("Plan")
+
+# More messages than this would scroll the first out of sight.
+_MOST_MESSAGES = 5
+
+
+class Outcome(NamedTuple):
+    """What became of one object."""
+
+    name: str
+    fitted: Fitted
+    text: str
+    warnings: tuple[str, ...] = ()
+
+
+def is_editing(context: Any) -> bool:
+    return context.mode.startswith("EDIT")
+
+
+def objects_in_hand(context: Any) -> list[Any]:
+    """The objects being edited, or else the selected ones. The active one comes first."""
+    if context.mode == "OBJECT":
+        objects = context.selected_objects
+    else:
+        objects = context.objects_in_mode_unique_data or [context.active_object]
+    return sorted(objects, key=lambda obj: obj != context.active_object)
+
+
+def run(
+    operator: Any,
+    context: Any,
+    objects: Sequence[Any],
+    plan: Callable[[Any, Settings], Plan],
+    apply: Callable[[list[Plan]], list[Outcome]],
+) -> set[Any]:
+    """Plan for every object, and only then change anything. One that is refused does not stop the rest."""
+    try:
+        settings = settings_from(choices_of(operator))
+        with _progress(context, len(objects) + 1) as advance:
+            plans, refusals = _plan_all(objects, lambda obj: plan(obj, settings), advance)
+            outcomes = apply(plans)
+    except (Refusal, FitError) as error:
+        operator.report({"ERROR"}, str(error))
+        return {"CANCELLED"}
+    warnings = [
+        f"{each.name}: {text}" for each in outcomes for text in (*each.warnings, *each.fitted.warnings)
+    ]
+    from_script = operator.properties.is_property_set("choices") and not operator.has_run
+    if from_script and (unused := unused_options(operator)):
+        warnings.append(f"The {operator.scheme} scheme has no option {', '.join(unused)}")
+    operator.has_run, operator.sized_tolerance = True, outcomes[0].fitted.tolerance
+    show_choices(operator)
+    for text in _abridged([f"{each.name}: {each.text}" for each in outcomes]):
+        operator.report({"INFO"}, text)
+    for text in _abridged(refusals + warnings):  # last, because the status bar shows only the last
+        operator.report({"WARNING"}, text)
+    return {"FINISHED"}
+
+
+def _plan_all(
+    objects: Sequence[Any], plan: Callable[[Any], Plan], advance: Callable[[int], None]
+) -> tuple[list[Plan], list[str]]:
+    plans, refusals, idle = [], [], []
+    for done, obj in enumerate(objects, 1):
+        try:
+            plans.append(plan(obj))
+        except Refusal as refusal:
+            (idle if isinstance(refusal, NothingSelected) else refusals).append(f"{obj.name}: {refusal}")
+        advance(done)
+    if not plans:
+        raise Refusal("\n".join(_abridged(refusals or idle)))
+    return plans, refusals
+
+
+def _abridged(messages: list[str]) -> list[str]:
+    rest = len(messages) - _MOST_MESSAGES
+    return messages if rest < 2 else [*messages[:_MOST_MESSAGES], f"… and {counted(rest, 'more message')}"]
+
+
+@contextmanager
+def _progress(context: Any, steps: int) -> Iterator[Callable[[int], None]]:
+    """Blender's progress cursor, from the start: one solve of many paths has no steps to count."""
+    manager = context.window_manager
+    manager.progress_begin(0, steps)
+    try:
+        manager.progress_update(0)
+        yield manager.progress_update
+    finally:
+        manager.progress_end()

@@ -1,0 +1,1 @@
+"""Options and source paths in, control points out. Needs no Blender."""

@@ -1,0 +1,142 @@
+"""What a curve that we made remembers about its source and its fit.
+
+It is one custom property of the curve's data, so it follows copies and is harmless without the extension.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+
+from ...solver.toolkit import KINDS
+from ...solver.vectors import Array
+from ..recipe.control_points import Control
+from ..recipe.errors import Refusal, check_format
+from ..recipe.fitting import Fitted
+from ..recipe.geometry import transformed
+
+FORMAT = 1
+KEY = "fair_curves"
+
+# With the shape of a row. All other arrays hold integers.
+_FLOAT_ARRAYS = {"points": (3,), "joints": (3,), "stations": ()}
+
+
+@dataclass(frozen=True)
+class Record:
+    """Arrays for all the curve's splines, end to end, in the curve's own space.
+
+    A joint is a control point that lies on the curve: every Bézier point, or every `degree`-th of a NURBS.
+    The curve may have been edited since, so ask `describes` first. A spline that we did not fit has no rows.
+    """
+
+    point_counts: Array  # (k,)
+    points: Array  # (n, 3) the source paths
+    joint_counts: Array  # (k,) a closed spline does not repeat its first
+    joints: Array  # (j, 3) as they were written
+    stations: Array  # (j,) where each joint lies along its source path, in vertex indices
+    approximate: Array  # (k,) whether it was fitted within a tolerance, and not through its points
+    note_spline: Array  # the solver's own decisions, one per row, in order of spline
+    note_kind: Array  # indexes KINDS
+    note_joint: Array
+
+    @classmethod
+    def of(cls, fitted: Fitted, control: Control, to_local: Array) -> Self:
+        return cls(
+            np.array([len(path.points) for path in fitted.paths]),
+            transformed(np.concatenate([path.points for path in fitted.paths]), to_local),
+            control.layout.counts,
+            control.joints,
+            control.stations,
+            np.full(len(fitted.paths), fitted.settings.tolerance is not None),
+            fitted.notes.spline,
+            fitted.notes.kind,
+            fitted.notes.joint,
+        )
+
+    def __len__(self) -> int:
+        return len(self.point_counts)
+
+    @cached_property
+    def point_offsets(self) -> Array:
+        return np.concatenate([[0], np.cumsum(self.point_counts)])
+
+    @cached_property
+    def joint_offsets(self) -> Array:
+        return np.concatenate([[0], np.cumsum(self.joint_counts)])
+
+    @cached_property
+    def at_vertex(self) -> Array:
+        """(j,) Whether each joint is a vertex of its path, and not one added between two of them."""
+        return (self.stations == np.round(self.stations)) | np.repeat(self.approximate > 0, self.joint_counts)
+
+    def points_of(self, spline: int) -> slice:
+        return slice(*self.point_offsets[spline : spline + 2])
+
+    def joints_of(self, spline: int) -> slice:
+        return slice(*self.joint_offsets[spline : spline + 2])
+
+    def notes_of(self, spline: int) -> slice:
+        return slice(*np.searchsorted(self.note_spline, [spline, spline + 1]))
+
+    def placed(self, places: Sequence[int], count: int, others: "Record | None") -> "Record":
+        """A record of `count` splines: these in the given places, and the rest as `others` has them."""
+        sources = [(others, index) if others and index < len(others) else None for index in range(count)]
+        for spline, place in enumerate(places):
+            sources[place] = (self, spline)
+        return _spliced(sources)
+
+
+def _spliced(sources: list[tuple[Record, int] | None]) -> Record:
+    """A record with the given spline of the given record in each place, or a spline of no rows for None."""
+    columns: dict[str, list[Any]] = {
+        f.name: [np.zeros((0, *_row_shape(f.name)), int)] for f in fields(Record)
+    }
+    for place, source in enumerate(sources):
+        if source is None:
+            for name in ("point_counts", "joint_counts", "approximate"):
+                columns[name].append([0])
+            continue
+        record, spline = source
+        own, joints, notes = slice(spline, spline + 1), record.joints_of(spline), record.notes_of(spline)
+        rows = {"points": record.points_of(spline), "joints": joints, "stations": joints}
+        for name, parts in columns.items():
+            parts.append(getattr(record, name)[notes if name.startswith("note_") else rows.get(name, own)])
+        columns["note_spline"][-1] = np.full(notes.stop - notes.start, place)
+    return Record(**{name: np.concatenate(parts) for name, parts in columns.items()})
+
+
+def write_record(curve: Any, record: Record) -> None:
+    stored: dict[str, Any] = {"format": FORMAT, "kinds": " ".join(KINDS)}
+    for name in (f.name for f in fields(Record)):
+        stored[name] = np.asarray(getattr(record, name), _stored_type(name)).tobytes()
+    curve[KEY] = stored
+
+
+def read_record(curve: Any) -> Record | None:
+    """The record of a Curve datablock, if it has one. Raises `Refusal` for one that could be misread."""
+    stored = curve.get(KEY)
+    if stored is None:
+        return None
+    what = "The curve's record of its source"
+    check_format(stored.get("format") if hasattr(stored, "get") else None, FORMAT, what)
+    try:
+        arrays = {
+            f.name: np.frombuffer(stored[f.name], _stored_type(f.name)).reshape(-1, *_row_shape(f.name))
+            for f in fields(Record)
+        }
+        # Kinds are stored by name, so that adding one does not change the meaning of old files.
+        kinds = np.array([KINDS.index(name) for name in stored["kinds"].split()])
+        return Record(**arrays | {"note_kind": kinds[arrays["note_kind"]]})
+    except (KeyError, IndexError, TypeError, ValueError) as error:
+        raise Refusal(f"{what} cannot be read by this version of Fair Curves") from error
+
+
+def _stored_type(name: str) -> str:
+    return "<f8" if name in _FLOAT_ARRAYS else "<i4"
+
+
+def _row_shape(name: str) -> tuple[int, ...]:
+    return _FLOAT_ARRAYS.get(name, ())

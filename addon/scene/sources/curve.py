@@ -1,0 +1,114 @@
+"""Paths through the points of Poly, Bézier and NURBS splines."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ....solver.toolkit import Routes
+from ....solver.vectors import Array
+from ...recipe.errors import NothingSelected, Refusal
+from ...recipe.geometry import Geometry, Reading
+from ...recipe.handles import VECTOR, kinked, rounding, vector_corners
+from .. import bulk
+from ..splines import SELECTION, points_of
+from .scope import Scope
+
+
+def read_geometry(obj: Any, after_modifiers: Any) -> Geometry:
+    return _read_all(obj, after_modifiers)[0]
+
+
+def read(obj: Any, scope: Scope) -> Reading:
+    geometry, routes = _read_all(obj, scope.after_modifiers)
+    if scope.selected:
+        routes = routes.subset(selected_splines(obj.data))
+        if not len(routes):
+            raise NothingSelected("No spline has a selected point")
+    if not len(routes):
+        raise Refusal("The curve has no splines")
+    return Reading(geometry, routes, "selected splines" if scope.selected else "splines")
+
+
+def selected_splines(curve: Any) -> Array:
+    """For each spline, whether any visible point or handle of it is selected."""
+
+    def selected(spline: Any) -> bool:
+        points = points_of(spline)
+        shown = ~bulk.get(points, "hide", bool)
+        return any(bulk.get(points, name, bool)[shown].any() for name in SELECTION[spline.type])
+
+    return np.array([selected(spline) for spline in curve.splines], bool)
+
+
+def kinks(spline: Any) -> Array:
+    """For each vertex of a spline's path, whether its control points show a kink there. A Poly's do not."""
+    points, stride = points_of(spline), _stride(spline)
+    if spline.type == "BEZIER":
+        left, here, right = (
+            bulk.get(points, name, width=3) for name in ("handle_left", "co", "handle_right")
+        )
+    else:
+        control = bulk.get(points, "co", width=4)[:, :3]
+        left, here, right = (np.roll(control, step, axis=0)[::stride] for step in (1, 0, -1))
+    handles = np.stack([left, right], axis=1, dtype=float) - here[:, None]
+    return kinked(handles, rounding(here)) & (spline.type == "BEZIER" or stride > 1)
+
+
+def _read_all(obj: Any, after_modifiers: Any) -> tuple[Geometry, Routes]:
+    if not after_modifiers:
+        return read_splines(obj.data)
+    owner = obj.evaluated_get(after_modifiers)
+    try:
+        return read_splines(owner.to_curve(after_modifiers, apply_modifiers=True))
+    finally:
+        owner.to_curve_clear()
+
+
+def read_splines(curve: Any) -> tuple[Geometry, Routes]:
+    """Every control point, and one route for each spline."""
+    splines = list(curve.splines)
+    points = [points_of(spline) for spline in splines]
+    counts = np.array([len(each) for each in points], int)
+    is_bezier = np.array([spline.type == "BEZIER" for spline in splines], bool)
+    bezier = [each for each, flag in zip(points, is_bezier, strict=True) if flag]
+    plain = [each for each, flag in zip(points, is_bezier, strict=True) if not flag]
+
+    on_bezier = np.repeat(is_bezier, counts)
+    positions = np.empty((counts.sum(), 3), np.float32)
+    positions[on_bezier] = bulk.gather(bezier, "co", width=3)
+    positions[~on_bezier] = bulk.gather(plain, "co", width=4)[:, :3]
+    handles = np.full((len(positions), 2, 3), np.nan)
+    is_vector = np.zeros((len(positions), 2), bool)
+    for side, name in enumerate(("handle_left", "handle_right")):
+        handles[on_bezier, side] = bulk.gather(bezier, name, width=3) - positions[on_bezier].astype(float)
+        is_vector[on_bezier, side] = bulk.gather(bezier, f"{name}_type", np.int32) == VECTOR
+
+    routes = Routes.of(np.arange(len(positions)), counts, [spline.use_cyclic_u for spline in splines])
+    routes = _on_curve(routes, np.array([_stride(spline) for spline in splines], int))
+    geometry = Geometry(
+        positions, routes.edges(), radius=bulk.gather(points, "radius"), tilt=bulk.gather(points, "tilt")
+    )
+    if bezier:
+        geometry = replace(geometry, handles=handles, corner=vector_corners(positions, handles, is_vector))
+    return geometry, routes
+
+
+def _stride(spline: Any) -> int:
+    """How many control points apart the path's vertices are.
+
+    A NURBS with Bézier knots is a chain of segments, and only their ends lie on it. Any other spline's path
+    is its control points.
+    """
+    if spline.type != "NURBS" or not (spline.use_bezier_u and spline.use_endpoint_u):
+        return 1
+    degree = spline.order_u - 1
+    return 1 if (len(spline.points) - (not spline.use_cyclic_u)) % degree else degree
+
+
+def _on_curve(routes: Routes, strides: Array) -> Routes:
+    place = routes.vertices - np.repeat(routes.offsets[:-1], routes.counts)
+    keep = place % np.repeat(strides, routes.counts) == 0
+    return Routes.of(routes.vertices[keep], -(-routes.counts // strides), routes.closed)

@@ -1,0 +1,1 @@
+"""The overlay in the viewport, its settings, and its panels in the sidebar."""

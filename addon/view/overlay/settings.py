@@ -1,0 +1,140 @@
+"""The overlay's settings.
+
+They live on the window manager, like other view state: changing one adds no undo step, leaves the redo panel
+open, and stores nothing in the file.
+"""
+
+from typing import TYPE_CHECKING, Any
+
+import bpy
+from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, PointerProperty
+
+from ..study.legend import Unit
+from ..study.palette import MODES
+from ..study.remarks import MARKED
+from ..study.study import Study
+from .layers import Style
+
+NAME = "fair_curves_overlay"
+
+
+def redraw(_owner: Any = None, _context: Any = None) -> None:
+    """Asks every 3D viewport to draw again."""
+    manager: Any = bpy.context.window_manager
+    for window in manager.windows:
+        for area in window.screen.areas:
+            if area.type == "VIEW_3D":
+                area.tag_redraw()
+
+
+def _switch(name: str, description: str, default: bool) -> Any:
+    return BoolProperty(name=name, description=description, default=default, update=redraw)
+
+
+class OverlaySettings(bpy.types.PropertyGroup):
+    if TYPE_CHECKING:
+        show: bool
+        mode: str
+        use_range: bool
+        range: float
+        width: float
+        show_legend: bool
+        show_comb: bool
+        comb_scale: float
+        comb_density: int
+        show_markers: bool
+        show_ghost: bool
+        check_large: bool
+    else:
+        show: _switch("Curve Shape", "Show how the selected curves bend and twist", True)
+        mode: EnumProperty(
+            name="Color",
+            description="What the color along the curve shows",
+            items=[(mode.key, mode.label, mode.help) for mode in MODES.values()],
+            update=redraw,
+        )
+        use_range: _switch("Fixed Range", "Set the range by hand, to compare one curve with another", False)
+        range: FloatProperty(
+            name="Range",
+            description="The value that gets the strongest color, in the legend's unit",
+            default=1,
+            min=1e-9,
+            soft_min=0.01,
+            precision=3,
+            update=redraw,
+        )
+        width: FloatProperty(
+            name="Thickness",
+            description="How thick the colored curve is drawn",
+            default=5,
+            min=1,
+            max=12,
+            precision=0,
+            step=100,
+            subtype="PIXEL",
+            update=redraw,
+        )
+        show_legend: _switch("Legend", "Explain the colors and markers in a corner of the viewport", True)
+        show_comb: _switch(
+            "Curvature Comb", "Draw teeth as long as the bend is tight. A fair curve has an even comb", False
+        )
+        comb_scale: FloatProperty(
+            name="Scale",
+            description="How long the teeth are",
+            default=1,
+            min=0.001,
+            soft_max=10,
+            update=redraw,
+        )
+        comb_density: IntProperty(
+            name="Density",
+            description="The number of teeth along a stretch as long as the curve is wide",
+            default=100,
+            min=1,
+            soft_max=500,
+            max=10_000,
+            update=redraw,
+        )
+        show_markers: _switch("Markers", "Mark faults, corners and other places worth a look", True)
+        show_ghost: _switch(
+            "Compare with Automatic",
+            "Draw a ghost of the curve that Blender's automatic handles give through the same points",
+            False,
+        )
+        check_large: _switch("Check Large Curves", "Measure curves and mark faults, however large", False)
+
+
+OverlaySettings.__annotations__ |= {
+    remark.switch: _switch(remark.plural.title(), remark.help, True) for remark in MARKED
+}
+
+
+def settings_of(context: Any) -> OverlaySettings:
+    return getattr(context.window_manager, NAME)
+
+
+def is_checked(context: Any, study: Study) -> bool:
+    """Whether its figures and faults are worked out."""
+    return not study.is_large or settings_of(context).check_large
+
+
+def style_of(context: Any, study: Study) -> Style:
+    settings = settings_of(context)
+    marking = settings.show_markers and is_checked(context, study)
+    return Style(
+        settings.mode,
+        settings.range / Unit.of(context.scene.unit_settings).size if settings.use_range else None,
+        (settings.comb_scale, settings.comb_density) if settings.show_comb else None,
+        tuple(remark for remark in MARKED if marking and getattr(settings, remark.switch)),
+        settings.show_ghost,
+    )
+
+
+def register() -> None:
+    bpy.utils.register_class(OverlaySettings)
+    setattr(bpy.types.WindowManager, NAME, PointerProperty(type=OverlaySettings))
+
+
+def unregister() -> None:
+    delattr(bpy.types.WindowManager, NAME)
+    bpy.utils.unregister_class(OverlaySettings)

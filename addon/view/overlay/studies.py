@@ -1,0 +1,151 @@
+"""Keeps one study of each viewport's curves, and renews it only when they have changed."""
+
+from dataclasses import dataclass
+from math import inf
+from time import monotonic
+from typing import Any
+
+import bpy
+from bpy.app.handlers import persistent
+
+from ..study.reading import read
+from ..study.study import Study
+from .settings import redraw
+
+PAUSE = 0.25  # seconds without a change, after which an edit counts as over
+# Beyond these values of `Study.size`, work would slow an edit down, so it waits for the pause.
+MOST_CHECKED = 250  # for figures and faults
+MOST_FOLLOWED = 5_000  # for everything
+
+
+def watched(context: Any) -> list[Any]:
+    """The curves that are selected or being edited, less those that this viewport does not show."""
+    layer, space = context.view_layer, context.space_data
+    viewport = space if space and space.type == "VIEW_3D" else None
+    chosen = list(layer.objects.selected)
+    if context.mode == "EDIT_CURVE":
+        chosen += [obj for obj in context.objects_in_mode if not obj.select_get()]
+    return [obj for obj in chosen if obj.type == "CURVE" and obj.visible_get(viewport=viewport)]
+
+
+@dataclass
+class _Entry:
+    objects: list[int]  # by session_uid: a reference to an object would not survive undo
+    revision: int
+    study: Study
+    checked: Study
+
+
+class Watch:
+    """Any change to the scene has the curves read again, but only a different reading is studied again.
+
+    The list of what changed is not enough: it misses curves that a handler rewrites, as the live link does.
+    """
+
+    def __init__(self) -> None:
+        self._entries: dict[int, _Entry] = {}  # by viewport; those that show the same curves share one
+        self._revision = self._noticed = 0
+        self._quiet_from = -inf
+
+    def note_change(self) -> None:
+        self._revision += 1
+
+    def forget(self) -> None:
+        self._entries.clear()
+
+    def study(self, context: Any) -> Study | None:
+        """Of the watched curves. None if there are none, or if they are large and an edit is under way."""
+        objects, viewport = watched(context), _viewport(context)
+        if not objects:
+            self._entries.pop(viewport, None)
+            return None
+        ids = [obj.session_uid for obj in objects]
+        entry = next((each for each in self._entries.values() if each.objects == ids), None)
+        if entry is None:
+            study = study_of(objects, context)
+            entry = _Entry(ids, self._revision, study, study)
+        self._entries[viewport] = entry
+        if entry.revision != self._revision:
+            if entry.study.size > MOST_FOLLOWED and (_is_transforming(context) or self._is_busy()):
+                return None
+            entry.revision, study = self._revision, study_of(objects, context)
+            if not study.same_as(entry.study):
+                entry.study = study
+        return entry.study
+
+    def checked(self, context: Any) -> Study:
+        """The study to take figures and faults from: the one last returned, or one from before this edit."""
+        entry = self._entries[_viewport(context)]
+        if entry.checked is not entry.study and (entry.study.size <= MOST_CHECKED or not self._is_busy()):
+            entry.checked = entry.study
+        return entry.checked
+
+    def _is_busy(self) -> bool:
+        # The pause runs from the redraw that shows a change, or a slow edit would use it all up by itself.
+        if self._noticed != self._revision:
+            self._noticed, self._quiet_from = self._revision, monotonic()
+        if monotonic() - self._quiet_from >= PAUSE:
+            return False
+        _cancel_redraw()
+        bpy.app.timers.register(redraw, first_interval=PAUSE)
+        return True
+
+
+WATCH = Watch()
+
+
+def study_of(objects: list[Any], context: Any) -> Study:
+    return Study([read(obj, context.view_layer.depsgraph) for obj in objects])
+
+
+def _is_transforming(context: Any) -> bool:
+    """A hand that rests in the middle of a drag has not paused the edit."""
+    running = context.window.modal_operators if context.window else ()
+    return any(operator and operator.bl_idname.startswith("TRANSFORM_OT") for operator in running)
+
+
+def _viewport(context: Any) -> int:
+    return context.space_data.as_pointer() if context.space_data else 0
+
+
+def _cancel_redraw() -> None:
+    if bpy.app.timers.is_registered(redraw):
+        bpy.app.timers.unregister(redraw)
+
+
+@persistent
+def _updated(_scene: Any, depsgraph: Any) -> None:
+    if depsgraph.id_type_updated("OBJECT") or depsgraph.id_type_updated("CURVE"):
+        WATCH.note_change()
+
+
+@persistent
+def _stepped(*_: Any) -> None:
+    WATCH.note_change()
+
+
+@persistent
+def _loaded(*_: Any) -> None:
+    WATCH.forget()
+
+
+_HANDLERS = {
+    "depsgraph_update_post": _updated,
+    "frame_change_post": _stepped,
+    "undo_post": _stepped,
+    "redo_post": _stepped,
+    "load_post": _loaded,
+}
+
+
+def register() -> None:
+    for name, handler in _HANDLERS.items():
+        getattr(bpy.app.handlers, name).append(handler)
+
+
+def unregister() -> None:
+    for name, handler in _HANDLERS.items():
+        if handler in (handlers := getattr(bpy.app.handlers, name)):  # a script may have cleared them all
+            handlers.remove(handler)
+    _cancel_redraw()
+    WATCH.forget()

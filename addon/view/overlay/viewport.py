@@ -1,0 +1,99 @@
+"""Draws the overlay in every 3D viewport."""
+
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import bpy
+import gpu
+
+from ..study.legend import WIDTH, Unit
+from ..study.study import Study
+from . import layers
+from .drawing import Drawing, release
+from .settings import redraw, settings_of, style_of
+from .studies import WATCH
+
+MARGIN = 12  # pixels between the legend and the edges of the viewport
+
+
+class Overlay:
+    def __init__(self) -> None:
+        self._handles: list[Any] = []
+        self.drawings: WeakKeyDictionary[Study, tuple[layers.Style, Drawing]] = WeakKeyDictionary()
+
+    def start(self) -> None:
+        space: Any = bpy.types.SpaceView3D
+        self._handles = [
+            space.draw_handler_add(self.draw_curves, (), "WINDOW", "POST_VIEW"),
+            space.draw_handler_add(self.draw_legend, (), "WINDOW", "POST_PIXEL"),
+        ]
+
+    def stop(self) -> None:
+        while self._handles:
+            bpy.types.SpaceView3D.draw_handler_remove(self._handles.pop(), "WINDOW")
+        self.drawings.clear()
+        release()
+
+    def draw_curves(self) -> None:
+        context: Any = bpy.context
+        if drawing := self._drawing(context):
+            drawing.draw_curves(settings_of(context).width, _scale(context), context.mode)
+
+    def draw_legend(self) -> None:
+        context: Any = bpy.context
+        if (
+            settings_of(context).show_legend
+            and _is_lower_right(context)
+            and (drawing := self._drawing(context))
+        ):
+            state: Any = gpu.state
+            scale = _scale(context)
+            right = state.viewport_get()[2] - _covered(context) - MARGIN * scale
+            if right > WIDTH * scale:
+                drawing.draw_legend(right, MARGIN * scale, Unit.of(context.scene.unit_settings), scale)
+
+    def _drawing(self, context: Any) -> Drawing | None:
+        space = context.space_data
+        if not settings_of(context).show or (space and not space.overlay.show_overlays):
+            return None
+        study = WATCH.study(context)
+        if study is None or not study.parts:
+            return None
+        style = style_of(context, study)
+        if WATCH.checked(context) is not study:
+            style = style._replace(markers=())
+        if study not in self.drawings or self.drawings[study][0] != style:
+            self.drawings[study] = style, Drawing(layers.build(study, style))
+        return self.drawings[study][1]
+
+
+def _scale(context: Any) -> float:
+    return context.preferences.system.ui_scale or 1.0  # it is 0 without a window
+
+
+def _is_lower_right(context: Any) -> bool:
+    """Quad view has four regions, which need only one legend."""
+    own = context.region
+    views = (region for region in context.area.regions if region.type == "WINDOW") if own else ()
+    return not any(region.x > own.x or region.y < own.y for region in views)
+
+
+def _covered(context: Any) -> int:
+    """How many pixels at the right of the region lie under the sidebar or the toolbar."""
+    if not context.region:
+        return 0
+    edge = context.region.x + context.region.width
+    sides = (r for r in context.area.regions if r.type in {"UI", "TOOLS"} and r.alignment == "RIGHT")
+    return max([0, *(edge - side.x for side in sides if side.width > 1)])
+
+
+OVERLAY = Overlay()
+
+
+def register() -> None:
+    OVERLAY.start()
+
+
+def unregister() -> None:
+    OVERLAY.stop()
+    redraw()

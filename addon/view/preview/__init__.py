@@ -1,0 +1,1 @@
+"""The parts of a baked tube and of a PNG."""

@@ -1,0 +1,106 @@
+"""Each kind of note in plain words, and the marker that stands for it."""
+
+from typing import NamedTuple
+
+from ....solver.toolkit import FAULTS, Kind
+from ...recipe.errors import counted
+from .palette import Colour
+
+
+class Symbol(NamedTuple):
+    """A regular polygon. Shapes differ as well as colours, so that none depends on colour alone."""
+
+    sides: int
+    degrees: float  # from standing on a side
+    radius: float  # to the middle of a side, in pixels
+    colour: Colour
+    shrinks: bool = False  # where many crowd together on screen, so that they do not hide the curve
+
+
+class Remark(NamedTuple):
+    kind: Kind
+    singular: str
+    plural: str
+    help: str
+    symbol: Symbol | None = None
+    at_joint: bool = False  # else it is about the span that starts there
+
+    @property
+    def is_fault(self) -> bool:
+        return self.kind in FAULTS
+
+    @property
+    def switch(self) -> str:
+        """The name of the setting that shows its markers."""
+        return f"mark_{self.kind.value}"
+
+    def words(self, count: int) -> str:
+        return counted(count, self.singular, self.plural)
+
+
+_PINK, _YELLOW, _WHITE, _GREEN = (1.0, 0.25, 0.6), (1.0, 0.9, 0.15), (1.0, 1.0, 1.0), (0.3, 0.9, 0.65)
+
+REMARKS = (
+    Remark(
+        Kind.WRONG_TURN,
+        "wrong turn",
+        "wrong turns",
+        "The curve bends one way where its path turns the other",
+        Symbol(3, 0, 4.5, _PINK),
+    ),
+    Remark(
+        Kind.WRONG_TWIST,
+        "wrong twist",
+        "wrong twists",
+        "The curve twists with the opposite hand to its path",
+        Symbol(4, 45, 5.5, _YELLOW),
+    ),
+    Remark(
+        Kind.BENT_STRAIGHT,
+        "bulge",
+        "bulges",
+        "The curve leaves the line or the plane where its path is straight or flat",
+        Symbol(3, 180, 4.5, _YELLOW),
+    ),
+    Remark(Kind.CUSP, "cusp", "cusps", "The curve stops and turns back on itself", Symbol(6, 0, 6, _PINK)),
+    Remark(
+        Kind.CORNER,
+        "corner",
+        "corners",
+        "The direction changes at once",
+        Symbol(4, 0, 4.5, _WHITE, shrinks=True),
+        at_joint=True,
+    ),
+    Remark(
+        Kind.CURVATURE_JUMP,
+        "curvature jump",
+        "curvature jumps",
+        "The direction is smooth but the bend changes at once, which shows in reflections and camera moves",
+        Symbol(32, 0, 4, _WHITE, shrinks=True),
+        at_joint=True,
+    ),
+    Remark(
+        Kind.TENSION,
+        "tightened span",
+        "tightened spans",
+        "The span needed tension: it was pulled toward its path to keep the path's shape",
+        Symbol(5, 0, 4, _GREEN, shrinks=True),
+    ),
+    Remark(Kind.SUBDIVIDED, "split span", "split spans", "The scheme needed an extra point in the span"),
+    Remark(
+        Kind.FALLBACK,
+        "fallback span",
+        "fallback spans",
+        "The scheme had no answer for the span, so a simpler rule shaped it",
+    ),
+    Remark(
+        Kind.ITERATION_CAP,
+        "unsettled span",
+        "unsettled spans",
+        "The solver ran out of steps here, and kept its best result",
+    ),
+    Remark(
+        Kind.MERGED, "merged point", "merged points", "Doubled points of the path became one", at_joint=True
+    ),
+)
+MARKED = tuple(remark for remark in REMARKS if remark.symbol)

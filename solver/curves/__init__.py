@@ -1,0 +1,1 @@
+"""Finished curves, many in one set of arrays."""

@@ -1,0 +1,1 @@
+"""Measures finished segments, and finds their faults, whichever scheme made them."""

@@ -1,0 +1,151 @@
+"""Many paths in one set of arrays."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+
+from ..vectors import Array
+
+
+class Layout:
+    """Says where each path lies along the last axis of the arrays that hold them all.
+
+    Every path is stored as a ring: slot i holds vertex i and the span that leaves it. In an open
+    path the last slot's span does not exist; its values are finite and never used.
+    """
+
+    def __init__(self, counts: Array, closed: Array) -> None:
+        self.counts = counts
+        self.closed = closed
+        self.last = np.cumsum(counts) - 1
+        self.first = self.last - counts + 1
+        self.size = int(counts.sum())
+        self.starts = self.first[~closed]  # the two ends of each open path
+        self.ends = self.last[~closed]
+
+    @cached_property
+    def path(self) -> Array:
+        """The path that each slot belongs to."""
+        return self.spread(np.arange(len(self.counts)))
+
+    @cached_property
+    def is_span(self) -> Array:
+        return ~self.mask(self.ends)
+
+    @cached_property
+    def spans(self) -> Array:
+        """The slots whose span exists."""
+        return np.flatnonzero(self.is_span)
+
+    @cached_property
+    def is_end(self) -> Array:
+        return self.mask(np.concatenate([self.starts, self.ends]))
+
+    @cached_property
+    def next(self) -> Array:
+        return self.ahead(np.arange(self.size))
+
+    @cached_property
+    def previous(self) -> Array:
+        return self.behind(np.arange(self.size))
+
+    def mask(self, slots: Array) -> Array:
+        out = np.zeros(self.size, bool)
+        out[slots] = True
+        return out
+
+    def spread(self, per_path: Array) -> Array:
+        """One value per path, repeated for each of its slots."""
+        return np.repeat(per_path, self.counts, axis=-1)
+
+    def ahead(self, values: Array) -> Array:
+        """For each slot, the value in the next one round its ring."""
+        out = np.empty(values.shape, values.dtype)
+        out[..., :-1] = values[..., 1:]
+        out[..., self.last] = values[..., self.first]
+        return out
+
+    def behind(self, values: Array) -> Array:
+        """For each slot, the value in the previous one round its ring."""
+        out = np.empty(values.shape, values.dtype)
+        out[..., 1:] = values[..., :-1]
+        out[..., self.first] = values[..., self.last]
+        return out
+
+    def reduce(self, operation: np.ufunc, values: Array) -> Array:
+        """One value per path, such as the sum by `np.add`."""
+        return operation.reduceat(values, self.first, axis=-1)
+
+    def before(self, shares: Array) -> Array:
+        """For shares that add up to one in each path, the sum of those before each slot."""
+        restarted = shares.copy()
+        restarted[self.last] -= 1  # so that the running sum, and its rounding, stay small
+        total = np.cumsum(restarted) - restarted
+        return np.maximum(total - self.spread(total[self.first]), 0)
+
+    def argmax(self, values: Array) -> Array:
+        """The slot of each path's largest value; the last, if several tie."""
+        largest = values == self.spread(self.reduce(np.maximum, values))
+        return self.reduce(np.maximum, np.arange(self.size) * largest)
+
+    def keep(self, mask: Array) -> Layout:
+        """The layout of the masked slots alone. Paths that lose every slot drop out."""
+        counts = np.add.reduceat(mask, self.first, dtype=np.intp)
+        return Layout(counts[counts > 0], self.closed[counts > 0])
+
+    def joints(self) -> Layout:
+        """For slots that are spans, the layout of the points between them: an open path has one more."""
+        return Layout(self.counts + ~self.closed, self.closed)
+
+    def select(self, slots: Array) -> Layout:
+        """As `keep`, for sorted slots."""
+        counts = np.diff(np.searchsorted(slots, self.last, side="right"), prepend=0)
+        return Layout(counts[counts > 0], self.closed[counts > 0])
+
+    def near(self, slots: Array, reach: int) -> Array:
+        """Masks the slots that are at most `reach` steps along their path from one of `slots`."""
+        path = np.searchsorted(self.last, slots)
+        first, stop, closed = self.first[path], self.last[path] + 1, self.closed[path]
+        low, high = slots - reach, slots + reach + 1
+        under, over = closed & (low < first), closed & (high > stop)
+        count = stop - first
+        begin = np.concatenate([np.maximum(low, first), np.maximum(low + count, first)[under], first[over]])
+        end = np.concatenate([np.minimum(high, stop), stop[under], np.minimum(high - count, stop)[over]])
+        # Sorted apart, the k-th end and the next begin bound a gap, if there is one.
+        begin, end = np.sort(begin, kind="stable"), np.sort(end, kind="stable")
+        end[:-1] = np.minimum(end[:-1], begin[1:])
+        edges = np.concatenate([[0], np.column_stack([begin, end]).ravel(), [self.size]])
+        return np.repeat(np.arange(len(edges) - 1) % 2 == 1, np.diff(edges))
+
+    def runs(self, mask: Array) -> tuple[Array, Layout]:
+        """The unbroken runs of masked slots: their slots, run after run, and the layout of those.
+
+        A run may cross the seam of a closed path, and is closed when it fills one.
+        """
+        slots = np.flatnonzero(mask)
+        return self.cut(slots, ~mask[self.previous[slots]])
+
+    def cut(self, slots: Array, begins: Array) -> tuple[Array, Layout]:
+        """Groups sorted `slots` into runs that start where `begins` is set, or at a path's start."""
+        path = self.path[slots]
+        at_first = slots == self.first[path]
+        opens = begins | at_first
+        run = np.cumsum(opens) - 1
+        closed = (at_first & ~begins & self.closed[path])[opens]
+        # A run that does not begin at its path's first slot is the rest of that path's last run.
+        run_path = path[opens]
+        final = np.searchsorted(run_path, run_path, side="right") - 1
+        tail = closed & (final != np.arange(len(closed)))
+        if tail.any():
+            joined = np.where(tail, final, np.arange(len(tail)))[run]
+            slots = slots[np.argsort(2 * joined + tail[run], kind="stable")]
+            run = joined
+        counts = np.bincount(run, minlength=len(closed))
+        return slots, Layout(counts[~tail], closed[~tail])
+
+
+def positions(counts: Array) -> Array:
+    """0 … count − 1 for each count, end to end."""
+    return np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)

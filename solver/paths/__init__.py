@@ -1,0 +1,1 @@
+"""From the caller's points to checked paths, the shape that they prescribe, and pieces without corners."""

@@ -1,0 +1,163 @@
+"""Alternates between continuous curvature and the path's shape, until both hold."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...judging.notes import Finding, Kind, found
+from ...numerics.layout import Layout
+from ...paths.pieces import Pieces
+from ...vectors import Array, dot, norm, pick
+from .continuity import match_curvatures
+from .draft import Draft, Role
+from .guess import first_draft, mirror_ends, refresh_handles, round_off
+from .repair import repair
+
+# Handles of half a chord would meet, so slack above 1 levels off at this much more.
+MOST_SLACK = 0.45
+# The first rounds work on every vertex, and also mend signs that are only just right.
+EAGER_ROUNDS = 2
+# A vertex that is still wrong after this many rounds gives up equal curvature; after the last, the solve
+# stops.
+PATIENCE, LAST_ROUND = 15, 48
+# A repair changes handles this many vertices away. Its effect then falls about fourfold with each vertex.
+TOUCHED, REACH = 2, 16
+# A tangent at the rim of a window may move by this share of its turn without spoiling its held neighbour.
+RIM_DRIFT = 2e-8
+# In a batch as small as this, copying windows out costs more than it saves.
+SMALL = 1500
+# A handle below this share of the slack makes a spike of a turn whose cosine is below the second.
+CRUSHED, SHARP = 0.5, -0.013
+# A span is reported as under tension when a handle is below this share of the slack.
+TENSE = 0.5
+
+REASONS = {
+    Role.HAIRPIN: "curvature jumps, to keep a hairpin round",
+    Role.FLAT_EDGE: "curvature jumps, to keep a flat run in its plane",
+    Role.STUCK: "curvature jumps, to keep the path's turns and twists",
+}
+
+
+class Faired(NamedTuple):
+    """One column per slot."""
+
+    tangents: Array
+    leaving: Array  # handle lengths
+    arriving: Array
+    findings: list[Finding]
+
+    def cubics(self, pieces: Pieces) -> Array:
+        """The cubic on each span."""
+        layout = pieces.paths.layout
+        return pieces.cubics(
+            self.tangents, self.leaving[layout.spans], self.arriving[layout.next[layout.spans]]
+        )
+
+
+def fair(pieces: Pieces, slack: float = 1.0, preserve_shape: bool = True) -> Faired:
+    layout = pieces.paths.layout
+    slack = float(slack if slack <= 1 else 1 + MOST_SLACK * np.tanh((slack - 1) / MOST_SLACK))
+    draft = first_draft(pieces, slack, preserve_shape)
+    unsettled, drifted = _first_rounds(draft, slack), np.zeros(0, int)
+    for number in range(EAGER_ROUNDS + 1, LAST_ROUND + 1):
+        if not len(unsettled) and not len(drifted):
+            break
+        unsettled, drifted = _local_round(draft, unsettled, drifted, slack, number)
+
+    leaving, arriving = draft.handles()
+    tense = np.minimum(draft.leaving_factor, layout.ahead(draft.arriving_factor)) < TENSE * slack
+    if pieces.straight.any():
+        leaving = np.where(pieces.straight, draft.chords / 3, leaving)
+        arriving = np.where(layout.behind(pieces.straight), draft.chords_in / 3, arriving)
+    findings = [found(Kind.CURVATURE_JUMP, draft.has(role), reason) for role, reason in REASONS.items()]
+    findings += [
+        found(
+            Kind.TENSION, tense & layout.is_span & ~pieces.straight, "pulled tight, to keep the path's shape"
+        ),
+        Finding(Kind.ITERATION_CAP, np.union1d(unsettled, drifted), f"not settled after {LAST_ROUND} rounds"),
+    ]
+    return Faired(draft.tangents, leaving, arriving, findings)
+
+
+def _first_rounds(draft: Draft, slack: float) -> Array:
+    """Rounds on every vertex. Returns the unsettled slots."""
+    everywhere = np.ones(draft.layout.size, bool)
+    wrong = _round(draft, everywhere, slack, 0)
+    for number in range(1, EAGER_ROUNDS + 1):
+        refresh_handles(draft, everywhere)
+        wrong = _round(draft, everywhere, slack, number)
+    return np.flatnonzero(wrong)
+
+
+def _round(draft: Draft, active: Array, slack: float, number: int) -> Array:
+    """Solves and repairs. Masks the vertices near which another round is needed."""
+    round_off(draft, draft.loose & active)
+    wild = match_curvatures(draft, active)
+    if wild.any():
+        # Nothing near a wild vertex can be judged: start again there, with that vertex loose.
+        draft.loosen(wild, Role.HAIRPIN)
+        wild = draft.layout.near(np.flatnonzero(wild), 1) & active
+        round_off(draft, wild & (draft.has(Role.SMOOTH) | draft.loose))
+        mirror_ends(draft, wild)
+        refresh_handles(draft, wild)
+    if number == LAST_ROUND:
+        draft = draft.window(np.arange(draft.layout.size))  # a repair without a solve would break curvature
+    wrong = repair(draft, active & ~wild, slack, eager=number < EAGER_ROUNDS)
+    wrong |= _spare_tips(draft, active, slack)
+    if number >= PATIENCE:
+        draft.loosen(wrong, Role.STUCK)
+    return wrong | wild
+
+
+def _spare_tips(draft: Draft, active: Array, slack: float) -> Array:
+    """Where a repair has all but crushed a handle at a sharp turn, the vertex that needed it lets go instead.
+
+    A round tangent keeps its twists without help. Masks the vertices that this changed.
+    """
+    layout, changed = draft.layout, np.zeros(draft.layout.size, bool)
+    sides = (draft.leaving_factor, layout.next), (draft.arriving_factor, layout.previous)
+    crushed = [np.flatnonzero(factors < CRUSHED * slack) for factors, _ in sides]
+    if not any(map(len, crushed)):
+        return changed
+    freed = changed.copy()
+    for tips, (factors, neighbour), beyond in zip(crushed, sides, (0, 1), strict=True):
+        causes = neighbour[tips]
+        twists = draft.hand[layout.previous[causes] if beyond else causes] != 0
+        sharp = dot(pick(draft.along_in, tips), pick(draft.along, tips)) < SHARP
+        spared = sharp & twists & active[tips] & active[causes] & (draft.role[causes] == Role.SMOOTH.value)
+        factors[tips[spared]] = slack
+        changed[tips[spared]] = freed[causes[spared]] = True
+    draft.loosen(freed, Role.STUCK)
+    return changed | freed
+
+
+def _local_round(
+    draft: Draft, unsettled: Array, drifted: Array, slack: float, number: int
+) -> tuple[Array, Array]:
+    """A round on windows about the given slots. Returns the unsettled, and the rims that drifted."""
+    seeds = np.concatenate([unsettled, drifted])
+    small = draft.layout.size <= SMALL
+    slots = (
+        np.arange(draft.layout.size)
+        if small
+        else np.flatnonzero(draft.layout.near(seeds, REACH + TOUCHED + 1))
+    )
+    whole = len(slots) == draft.layout.size
+    window = draft if whole else draft.window(slots)
+    layout = window.layout
+    active = layout.near(np.searchsorted(slots, seeds), REACH)
+    refresh_handles(window, layout.near(np.searchsorted(slots, unsettled), TOUCHED))
+    rim = _rim(layout, active)
+    before = pick(window.tangents, rim)
+    wrong = _round(window, active, slack, number)
+    turn = norm(pick(window.along, rim) - pick(window.along_in, rim))
+    drift = norm(pick(window.tangents, rim) - before) > RIM_DRIFT * (turn + 1e-3)
+    if not whole:
+        draft.update(slots, window)
+    return slots[wrong], slots[rim[drift]]
+
+
+def _rim(layout: Layout, active: Array) -> Array:
+    return np.flatnonzero(active & ~layout.is_end & ~(layout.ahead(active) & layout.behind(active)))

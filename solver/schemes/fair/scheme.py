@@ -1,0 +1,31 @@
+"""The default scheme: one cubic per span, curvature-continuous, and true to the path's shape in 3D."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ...paths.pieces import Pieces
+from ..base import Chain, Scheme, preserve_shape_option, slack_option
+from .rounds import fair
+
+
+@dataclass(frozen=True)
+class Fair(Scheme):
+    key = "FAIR"
+    label = "Fair (best all round)"
+    summary = "Smooth curvature with no added wiggle or twist. Pick this unless you need what another offers"
+
+    slack: float = slack_option()
+    preserve_shape: bool = preserve_shape_option()
+
+    @property
+    def keeps_straights(self) -> bool:
+        return self.preserve_shape
+
+    @property
+    def is_least_squares(self) -> bool:
+        return self.slack == 1
+
+    def build(self, pieces: Pieces) -> Chain:
+        faired = fair(pieces, self.slack, self.preserve_shape)
+        return Chain(faired.cubics(pieces), pieces.paths.layout.spans, faired.findings)

@@ -1,0 +1,84 @@
+"""Our JSON, in and out."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+POINTS = [[0, 0, 0], [1, 2, 0], [3, 1, 0]]
+LINE = [[[0, 0, 0], [1, 0, 0], [2, 0, 0], [3, 0, 0]]]
+
+
+def test_the_format_has_exactly_its_documented_fields(convert, helix):
+    convert("helix.csv", "-o", "a.json")
+    document = json.loads(Path("a.json").read_text())
+    segments = document["curves"][0]["segments"]
+    assert document == {
+        "format": 1,
+        "curves": [{"name": "helix", "closed": False, "degree": 3, "segments": segments}],
+    }
+    assert np.shape(segments) == (11, 4, 3)
+
+
+@pytest.mark.parametrize(
+    "first", [[], ["--closed"], ["--corner-angle", "60"], ["--closed", "--corner-angle", "60"]]
+)
+def test_output_read_again_gives_the_same_curve(curves, first):
+    Path("gable.txt").write_text("0 0\n1 0.3\n2 1\n2.6 2\n3.4 1\n4 0.5\n5 0.2\n")
+    (before,) = curves("gable.txt", *first)
+    Path("curves.json").rename("before.json")
+    (after,) = curves("before.json")
+    assert (after["name"], after["closed"]) == ("gable", "--closed" in first)
+    np.testing.assert_allclose(after["segments"], before["segments"], atol=1e-9)
+
+
+def test_directions_can_be_kept(curves):
+    Path("a.json").write_text(json.dumps(of(segments=[[[0, 0], [0, 1], [3, 1], [3, 0]]])))
+    (segment,) = curves("a.json", "--keep-tangents")[0]["segments"]
+    np.testing.assert_allclose(segment[:, 0], [0, 0, 3, 3], atol=1e-12)
+    assert segment[1, 1] > 0
+
+
+def of(**curve):
+    return {"format": 1, "curves": [curve]}
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+@pytest.mark.parametrize("document", [POINTS, [POINTS], {"a": [p[:2] for p in POINTS]}, of(points=POINTS)])
+def test_bare_points(curves, document, encoding):
+    Path("a.json").write_text(json.dumps(document), encoding=encoding)
+    assert [curve["joints"].tolist() for curve in curves("a.json")] == [POINTS]
+
+
+@pytest.mark.parametrize(
+    ("document", "message"),
+    [
+        ('{"format": 1,\n"curves": [}', "line 2, column 12: not JSON"),
+        pytest.param("[" * 200_000, "nested too deeply", id="deep"),
+        ({"format": 2, "curves": []}, "newer Fair Curves"),
+        ({"curves": []}, "format version is missing"),
+        ({"format": 1, "curves": []}, "one or more curves"),
+        ({}, "one or more curves"),
+        ({"type": "Feature"}, "neither"),
+        (of(name="a"), 'curve 1: must be an object with either "segments" or "points"'),
+        (of(points=POINTS, closed="yes"), '"closed" must be true or false'),
+        (of(points=[[0, 0], [1, 1, 1]]), "all of two numbers or all of three"),
+        (of(points=[[0, 0], [1, None]]), 'curve 1, "points", item 2: None is not a finite number'),
+        (of(points=[[0, 0], [1, float("nan")]]), "item 2: nan is not a finite number"),
+        (of(points=[[0, 0], [1, "2"]]), "item 2: '2' is text, not a number"),
+        (of(points=[[0, 0]]), "two or more points"),
+        (of(segments=LINE, degree=5), '"degree" is 5, but a segment has 4 points'),
+        (of(segments=LINE * 2), "segment 2 does not start where the one before it ends"),
+        (of(segments=[LINE[0], LINE[0][:3]]), "each with as many points"),
+        (of(segments=[LINE[0], [[0, 0]] * 4]), "each with as many points"),
+    ],
+)
+def test_refusal_names_the_cause(convert, document, message):
+    Path("a.json").write_text(document if isinstance(document, str) else json.dumps(document))
+    assert message in convert("a.json", "-o", "b.json").error
+
+
+def test_points_past_the_limit_are_refused_unparsed(convert, installed):
+    Path("a.json").write_text("[" + "[0,0]," * installed("addon.files.limits").MAX_POINTS)
+    assert "over the limit of 5,000,000" in convert("a.json", "-o", "b.json").error

@@ -1,0 +1,40 @@
+import numpy as np
+import pytest
+
+from fair_curves.solver.numerics.banded import solve_banded
+from fair_curves.solver.numerics.layout import Layout
+from fair_curves.solver.numerics.tridiagonal import solve_tridiagonal
+
+
+def layout_of(rng, least):
+    counts = rng.integers(least, 60, rng.integers(1, 8))
+    return Layout(counts, rng.random(len(counts)) < 0.5)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_tridiagonal_against_a_full_solve(seed):
+    rng = np.random.default_rng(seed)
+    layout = layout_of(rng, 2)
+    (lower, upper), right = rng.uniform(-0.49, 0.49, (2, layout.size)), rng.normal(size=(3, layout.size))
+    matrix, rows = np.eye(layout.size), np.arange(layout.size)
+    matrix[rows, layout.previous] += lower * ~layout.mask(layout.starts)
+    matrix[rows, layout.next] += upper * layout.is_span
+    np.testing.assert_allclose(
+        solve_tridiagonal(layout, lower, upper, right), np.linalg.solve(matrix, right.T).T, atol=1e-11
+    )
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_banded_against_a_full_solve(seed):
+    rng = np.random.default_rng(seed)
+    layout = layout_of(rng, 4)
+    bands, right = rng.uniform(-1, 1, (4, layout.size)), rng.normal(size=(3, layout.size))
+    bands[0] += 8
+    matrix, rows, columns = np.diag(bands[0]), np.arange(layout.size), np.arange(layout.size)
+    for band in bands[1:]:
+        columns = layout.next[columns]
+        matrix[rows, columns] += band
+        matrix[columns, rows] += band
+    np.testing.assert_allclose(
+        solve_banded(layout, bands, right), np.linalg.solve(matrix, right.T).T, atol=1e-11
+    )
