@@ -22,10 +22,12 @@ class Kind(StrEnum):
     SUBDIVIDED = "subdivided"
     FALLBACK = "fallback"
     ITERATION_CAP = "iteration_cap"
+    CROSSING = "crossing"
+    SMALL_FILLET = "small_fillet"
 
 
 KINDS = tuple(Kind)
-FAULTS = frozenset({Kind.WRONG_TURN, Kind.WRONG_TWIST, Kind.BENT_STRAIGHT, Kind.CUSP})
+FAULTS = frozenset({Kind.WRONG_TURN, Kind.WRONG_TWIST, Kind.BENT_STRAIGHT, Kind.CUSP, Kind.CROSSING})
 
 
 class Note(NamedTuple):

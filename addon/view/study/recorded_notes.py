@@ -9,7 +9,9 @@ from ....solver.vectors import Array
 from ...scene.record import Record
 
 # The solver's own decisions. Every other kind of note is measured afresh, since the curve may be edited.
-_DECISIONS = np.isin(KINDS, [Kind.TENSION, Kind.SUBDIVIDED, Kind.FALLBACK, Kind.ITERATION_CAP, Kind.MERGED])
+_DECISIONS = np.isin(
+    KINDS, [Kind.TENSION, Kind.SUBDIVIDED, Kind.FALLBACK, Kind.ITERATION_CAP, Kind.MERGED, Kind.SMALL_FILLET]
+)
 
 
 class History(NamedTuple):

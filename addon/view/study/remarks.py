@@ -102,5 +102,20 @@ REMARKS = (
     Remark(
         Kind.MERGED, "merged point", "merged points", "Doubled points of the path became one", at_joint=True
     ),
+    Remark(
+        Kind.CROSSING,
+        "crossing",
+        "crossings",
+        "The curve crosses itself where its flat path does not",
+        Symbol(4, 45, 5.5, _PINK),
+    ),
+    Remark(
+        Kind.SMALL_FILLET,
+        "tight corner",
+        "tight corners",
+        "The legs beside this corner were too short for the radius, so it is rounded more tightly",
+        Symbol(6, 0, 5, _GREEN),
+        at_joint=True,
+    ),
 )
 MARKED = tuple(remark for remark in REMARKS if remark.symbol)
