@@ -11,7 +11,7 @@ from ..recipe.errors import counted
 from ..scene import bulk
 from ..scene.placing import collection_for, select
 from ..view.overlay.settings import style_of
-from ..view.overlay.studies import study_of
+from ..view.overlay.studies import reveal, study_of
 from ..view.preview.tube import Tube, sweep
 from ..view.study.palette import MODES, to_linear
 from ..view.study.sampling import typical_size
@@ -90,6 +90,7 @@ class FAIR_CURVES_OT_bake_preview(bpy.types.Operator):
         obj.location = origin
         collection_for(curve, context).objects.link(obj)
         select(context, [obj])
+        reveal(context)
         switched = self.show_colors and _show_attributes(context)
         done = f"{obj.name}: {mode.label.lower()} of {counted(study.splines, 'spline')}"
         self.report({"INFO"}, done + ". Solid shading now shows Attribute color" * switched)

@@ -7,7 +7,7 @@ from bpy.props import EnumProperty
 
 from ..recipe.errors import counted
 from ..scene.splines import points_of
-from ..view.overlay.studies import study_of, watched
+from ..view.overlay.studies import reveal, study_of, watched
 from ..view.study.remarks import REMARKS
 
 _BY_NAME = {remark.kind.name: remark for remark in REMARKS}
@@ -47,6 +47,7 @@ class FAIR_CURVES_OT_select_faults(bpy.types.Operator):
         objects, one = watched(context), _BY_NAME.get(self.kind)
         rows = study_of(objects, context).control_points([one] if one else [r for r in REMARKS if r.is_fault])
         if not len(rows):
+            reveal(context)
             self.report({"INFO"}, f"There are no {one.plural if one else 'shape faults'}")
             return {"CANCELLED"}
         ids = set(rows[:, 0].tolist())
@@ -67,6 +68,7 @@ class FAIR_CURVES_OT_select_faults(bpy.types.Operator):
         self.report(
             {"INFO"}, f"Selected {counted(len(shown), 'point')}" + f"; {hidden} hidden" * bool(hidden)
         )
+        reveal(context)
         return {"FINISHED"}
 
 

@@ -1,9 +1,10 @@
 """The overlay's settings.
 
-They live on the window manager, like other view state: changing one adds no undo step, leaves the redo panel
-open, and stores nothing in the file.
+They are kept in the add-on's preferences, and the window manager has a view of them for panels and scripts.
+Changing one adds no undo step, leaves the redo panel open, and stores nothing in the file.
 """
 
+from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any
 
 import bpy
@@ -16,9 +17,10 @@ from ..study.study import Study
 from .layers import Style
 
 NAME = "fair_curves_overlay"
+ADDON = __name__.rpartition(".addon.")[0]
 
 
-def redraw(_owner: Any = None, _context: Any = None) -> None:
+def redraw() -> None:
     """Asks every 3D viewport to draw again."""
     manager: Any = bpy.context.window_manager
     for window in manager.windows:
@@ -28,10 +30,12 @@ def redraw(_owner: Any = None, _context: Any = None) -> None:
 
 
 def _switch(name: str, description: str, default: bool) -> Any:
-    return BoolProperty(name=name, description=description, default=default, update=redraw)
+    return BoolProperty(name=name, description=description, default=default)
 
 
-class OverlaySettings(bpy.types.PropertyGroup):
+class Preferences(bpy.types.AddonPreferences):
+    bl_idname = ADDON
+
     if TYPE_CHECKING:
         show: bool
         mode: str
@@ -46,12 +50,17 @@ class OverlaySettings(bpy.types.PropertyGroup):
         show_ghost: bool
         check_large: bool
     else:
-        show: _switch("Curve Shape", "Show how the selected curves bend and twist", True)
+        show: _switch(
+            "Curve Shape",
+            "Show how the selected curves bend and twist, while the Fair Curves tab is showing "
+            "and straight after one of its tools",
+            True,
+        )
         mode: EnumProperty(
             name="Color",
             description="What the color along the curve shows",
             items=[(mode.key, mode.label, mode.help) for mode in MODES.values()],
-            update=redraw,
+            default="TORSION",
         )
         use_range: _switch("Fixed Range", "Set the range by hand, to compare one curve with another", False)
         range: FloatProperty(
@@ -61,7 +70,6 @@ class OverlaySettings(bpy.types.PropertyGroup):
             min=1e-9,
             soft_min=0.01,
             precision=3,
-            update=redraw,
         )
         width: FloatProperty(
             name="Thickness",
@@ -72,7 +80,6 @@ class OverlaySettings(bpy.types.PropertyGroup):
             precision=0,
             step=100,
             subtype="PIXEL",
-            update=redraw,
         )
         show_legend: _switch("Legend", "Explain the colors and markers in a corner of the viewport", True)
         show_comb: _switch(
@@ -84,7 +91,6 @@ class OverlaySettings(bpy.types.PropertyGroup):
             default=1,
             min=0.001,
             soft_max=10,
-            update=redraw,
         )
         comb_density: IntProperty(
             name="Density",
@@ -93,7 +99,6 @@ class OverlaySettings(bpy.types.PropertyGroup):
             min=1,
             soft_max=500,
             max=10_000,
-            update=redraw,
         )
         show_markers: _switch("Markers", "Mark faults, corners and other places worth a look", True)
         show_ghost: _switch(
@@ -104,12 +109,46 @@ class OverlaySettings(bpy.types.PropertyGroup):
         check_large: _switch("Check Large Curves", "Measure curves and mark faults, however large", False)
 
 
-OverlaySettings.__annotations__ |= {
+Preferences.__annotations__ |= {
     remark.switch: _switch(remark.plural.title(), remark.help, True) for remark in MARKED
 }
 
+# A script may register the add-on without enabling it, and Blender then has no preferences for it.
+_UNSAVED = SimpleNamespace()
 
-def settings_of(context: Any) -> OverlaySettings:
+
+def _store() -> Any:
+    preferences: Any = bpy.context.preferences
+    return getattr(preferences.addons.get(ADDON), "preferences", None) or _UNSAVED
+
+
+def _view_of(name: str, declared: Any) -> Any:
+    """A property like the declared one, which reads and sets the preference of that name."""
+    keys = [item[0] for item in declared.keywords.get("items", ())]  # Blender passes an enum as its number
+
+    def read(_: Any) -> Any:
+        value = getattr(_store(), name, declared.keywords["default"])
+        return keys.index(value) if keys else value
+
+    def write(_: Any, value: Any) -> None:
+        preferences: Any = bpy.context.preferences
+        setattr(_store(), name, keys[value] if keys else value)
+        preferences.is_dirty = True  # or they would not be saved on quitting
+        redraw()
+
+    return declared.function(**declared.keywords, get=read, set=write)
+
+
+class OverlaySettings(bpy.types.PropertyGroup):
+    pass
+
+
+OverlaySettings.__annotations__ = {
+    name: _view_of(name, declared) for name, declared in Preferences.__annotations__.items()
+}
+
+
+def settings_of(context: Any) -> Preferences:
     return getattr(context.window_manager, NAME)
 
 
@@ -131,6 +170,7 @@ def style_of(context: Any, study: Study) -> Style:
 
 
 def register() -> None:
+    bpy.utils.register_class(Preferences)
     bpy.utils.register_class(OverlaySettings)
     setattr(bpy.types.WindowManager, NAME, PointerProperty(type=OverlaySettings))
 
@@ -138,3 +178,4 @@ def register() -> None:
 def unregister() -> None:
     delattr(bpy.types.WindowManager, NAME)
     bpy.utils.unregister_class(OverlaySettings)
+    bpy.utils.unregister_class(Preferences)

@@ -10,6 +10,7 @@ from bpy.app.handlers import persistent
 
 from ..study.reading import read
 from ..study.study import Study
+from .presence import AFTERGLOW
 from .settings import redraw
 
 PAUSE = 0.25  # seconds without a change, after which an edit counts as over
@@ -94,6 +95,13 @@ class Watch:
 WATCH = Watch()
 
 
+def reveal(context: Any) -> None:
+    """Shows the selected curves as they now are. For our operators to call once the selection is final."""
+    AFTERGLOW.begin(context)
+    WATCH.note_change()
+    redraw()
+
+
 def study_of(objects: list[Any], context: Any) -> Study:
     return Study([read(obj, context.view_layer.depsgraph) for obj in objects])
 
@@ -117,6 +125,8 @@ def _cancel_redraw() -> None:
 def _updated(_scene: Any, depsgraph: Any) -> None:
     if depsgraph.id_type_updated("OBJECT") or depsgraph.id_type_updated("CURVE"):
         WATCH.note_change()
+    if depsgraph.mode == "VIEWPORT" and depsgraph.view_layer == bpy.context.view_layer:
+        AFTERGLOW.check_selection(depsgraph.view_layer)
 
 
 @persistent
@@ -125,15 +135,22 @@ def _stepped(*_: Any) -> None:
 
 
 @persistent
+def _undone(*_: Any) -> None:
+    AFTERGLOW.end()
+    WATCH.note_change()
+
+
+@persistent
 def _loaded(*_: Any) -> None:
+    AFTERGLOW.end()
     WATCH.forget()
 
 
 _HANDLERS = {
     "depsgraph_update_post": _updated,
     "frame_change_post": _stepped,
-    "undo_post": _stepped,
-    "redo_post": _stepped,
+    "undo_post": _undone,
+    "redo_post": _undone,
     "load_post": _loaded,
 }
 
@@ -148,4 +165,4 @@ def unregister() -> None:
         if handler in (handlers := getattr(bpy.app.handlers, name)):  # a script may have cleared them all
             handlers.remove(handler)
     _cancel_redraw()
-    WATCH.forget()
+    _loaded()

@@ -1,4 +1,4 @@
-"""Draws the overlay in every 3D viewport."""
+"""Draws the overlay in the 3D viewports that want it."""
 
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -10,6 +10,7 @@ from ..study.legend import WIDTH, Unit
 from ..study.study import Study
 from . import layers
 from .drawing import Drawing, release
+from .presence import is_tab_showing, is_wanted
 from .settings import redraw, settings_of, style_of
 from .studies import WATCH
 
@@ -18,19 +19,24 @@ MARGIN = 12  # pixels between the legend and the edges of the viewport
 
 class Overlay:
     def __init__(self) -> None:
-        self._handles: list[Any] = []
+        self._handles: list[tuple[Any, str]] = []
+        self._with_tab: set[int] = set()  # the areas whose sidebar last showed our tab
         self.drawings: WeakKeyDictionary[Study, tuple[layers.Style, Drawing]] = WeakKeyDictionary()
 
     def start(self) -> None:
         space: Any = bpy.types.SpaceView3D
+        handlers = (
+            (self.draw_curves, "WINDOW", "POST_VIEW"),
+            (self.draw_legend, "WINDOW", "POST_PIXEL"),
+            (self._follow_tab, "UI", "POST_PIXEL"),
+        )
         self._handles = [
-            space.draw_handler_add(self.draw_curves, (), "WINDOW", "POST_VIEW"),
-            space.draw_handler_add(self.draw_legend, (), "WINDOW", "POST_PIXEL"),
+            (space.draw_handler_add(draw, (), region, when), region) for draw, region, when in handlers
         ]
 
     def stop(self) -> None:
         while self._handles:
-            bpy.types.SpaceView3D.draw_handler_remove(self._handles.pop(), "WINDOW")
+            bpy.types.SpaceView3D.draw_handler_remove(*self._handles.pop())
         self.drawings.clear()
         release()
 
@@ -52,9 +58,20 @@ class Overlay:
             if right > WIDTH * scale:
                 drawing.draw_legend(right, MARGIN * scale, Unit.of(context.scene.unit_settings), scale)
 
+    def _follow_tab(self) -> None:
+        """A click on a tab redraws the sidebar alone."""
+        area: Any = bpy.context.area
+        if is_tab_showing(area) != (area.as_pointer() in self._with_tab):
+            self._with_tab ^= {area.as_pointer()}
+            area.tag_redraw()
+
     def _drawing(self, context: Any) -> Drawing | None:
         space = context.space_data
-        if not settings_of(context).show or (space and not space.overlay.show_overlays):
+        if (
+            not settings_of(context).show
+            or (space and not space.overlay.show_overlays)
+            or not is_wanted(context)
+        ):
             return None
         study = WATCH.study(context)
         if study is None or not study.parts:

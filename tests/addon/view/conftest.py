@@ -76,11 +76,15 @@ def study(installed):
     return of
 
 
-@pytest.fixture
-def settings(scene):
+@pytest.fixture(autouse=True)
+def settings(scene, extension):
+    """They outlive a file, so each test's are put back."""
     import bpy
 
-    return bpy.context.window_manager.fair_curves_overlay
+    yield bpy.context.window_manager.fair_curves_overlay
+    preferences = bpy.context.preferences.addons[extension.__name__].preferences
+    for name in type(preferences).__annotations__:
+        preferences.property_unset(name)
 
 
 @pytest.fixture
@@ -115,7 +119,11 @@ def gpu(extension):
 
 @pytest.fixture
 def draw(gpu, installed, in_viewport):
-    """Runs one of the overlay's handlers off-screen. Gives RGBA pixels from 0 to 1, rows upward."""
+    """Runs one of the overlay's handlers off-screen. Gives RGBA pixels from 0 to 1, rows upward.
+
+    Without a window no tab can show, so the overlay is kept `wanted`, unless that is what is being tested.
+    `wall` is the depth of something that fills the view, from 0 to 1.
+    """
     import bpy
     from mathutils import Euler, Matrix
 
@@ -125,8 +133,10 @@ def draw(gpu, installed, in_viewport):
         matrix = gpu.matrix.get_projection_matrix()
         return matrix, gpu.state.blend_get(), gpu.state.depth_test_get(), gpu.state.depth_mask_get()
 
-    def pixels(tilt=1.0, perspective=False, legend=False):
+    def pixels(tilt=1.0, perspective=False, legend=False, wanted=True, wall=1.0):
         bpy.context.view_layer.update()
+        if wanted:
+            installed("addon.view.overlay.presence").AFTERGLOW.begin(bpy.context)
         view = Matrix.Translation((0, 0, -12)) @ Euler((-tilt, 0, 0)).to_matrix().to_4x4()
         projection = Matrix.Diagonal((0.25, 0.25, -0.01, 1))
         if perspective:
@@ -137,7 +147,7 @@ def draw(gpu, installed, in_viewport):
         screen = gpu.types.GPUOffScreen(SIDE, SIDE)
         with screen.bind(), gpu.matrix.push_pop(), gpu.matrix.push_pop_projection(), in_viewport():
             frame = gpu.state.active_framebuffer_get()
-            frame.clear(color=(0, 0, 0, 0), depth=1)
+            frame.clear(color=(0, 0, 0, 0), depth=wall)
             gpu.matrix.load_matrix(view)
             gpu.matrix.load_projection_matrix(projection)
             before = state()

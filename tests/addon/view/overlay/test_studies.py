@@ -135,7 +135,7 @@ def test_disabling_leaves_no_handler(extension, helix, draw, installed, monkeypa
     bpy.ops.preferences.addon_disable(module=extension.__name__)
     try:
         assert not handlers()
-        assert len(removed) == 2
+        assert len(removed) == 3
         assert not bpy.app.timers.is_registered(redraw)
         assert not hasattr(bpy.context.window_manager, "fair_curves_overlay")
     finally:
