@@ -7,7 +7,7 @@ import numpy as np
 from .curves.batch import Batch
 from .judging.notes import Kind, found, moved
 from .numerics import bezier
-from .numerics.layout import Layout
+from .numerics.layout import Layout, some
 from .paths.pieces import Pieces, cut_into_pieces, sharp_vertices, straight_edges, stubs
 from .paths.request import Request
 from .paths.rounding import float64_noise
@@ -46,7 +46,7 @@ def interpolate(request: Request, scheme: Scheme) -> Batch:
 def _in_path_order(chain: Chain, pieces: Pieces) -> Chain:
     """Puts segments in order from each path's first point, and the findings at those segments."""
     slots = pieces.slots[chain.span]
-    if (np.diff(slots) < 0).any():
+    if some(slots[1:] < slots[:-1]):
         order = np.argsort(slots, kind="stable")
         start = None if chain.start is None else chain.start[order]
         chain, slots = (
@@ -54,10 +54,14 @@ def _in_path_order(chain: Chain, pieces: Pieces) -> Chain:
             slots[order],
         )
 
+    findings = [finding for finding in chain.findings if len(finding.slots)]
+    layout = pieces.paths.layout
+    if layout.size > pieces.slots.max() + 1:
+        corners = layout.mask(layout.starts) & (np.bincount(pieces.slots)[pieces.slots] > 1)
+        findings.insert(0, found(Kind.CORNER, corners, "a corner"))
+    if not findings:
+        return chain._replace(findings=findings)
     # A note at the very end of an open path has no segment of its own, and joins the last one.
     count = np.bincount(slots, minlength=pieces.slots.max() + 1)
-    segment = np.cumsum(count) - np.maximum(count, 1)
-    layout = pieces.paths.layout
-    corners = layout.mask(layout.starts) & (np.bincount(pieces.slots)[pieces.slots] > 1)
-    findings = [found(Kind.CORNER, corners, "a corner"), *chain.findings]
+    segment = count.cumsum() - np.maximum(count, 1)
     return chain._replace(findings=moved(findings, segment[pieces.slots]))

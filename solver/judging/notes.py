@@ -5,8 +5,6 @@ from __future__ import annotations
 from enum import StrEnum
 from typing import NamedTuple
 
-import numpy as np
-
 from ..vectors import Array
 
 
@@ -47,9 +45,9 @@ class Finding(NamedTuple):
 
 
 def found(kind: Kind, mask: Array, message: str) -> Finding:
-    return Finding(kind, np.flatnonzero(mask), message)
+    return Finding(kind, mask.nonzero()[0], message)
 
 
 def moved(findings: list[Finding], to: Array) -> list[Finding]:
     """The findings, with each slot s replaced by `to[s]`."""
-    return [finding._replace(slots=to[finding.slots]) for finding in findings]
+    return [Finding(kind, to[slots], message) for kind, slots, message in findings]

@@ -8,6 +8,11 @@ import numpy as np
 
 from ..vectors import Array
 
+# Paths count as short up to this many slots, on average.
+SHORT = 40
+# Up to this many slots, or pairs of slots, a call to numpy costs more than its arithmetic.
+FEW_SLOTS, FEW_PAIRS = 500, 6000
+
 
 class Layout:
     """Says where each path lies along the last axis of the arrays that hold them all.
@@ -19,11 +24,13 @@ class Layout:
     def __init__(self, counts: Array, closed: Array) -> None:
         self.counts = counts
         self.closed = closed
-        self.last = np.cumsum(counts) - 1
-        self.first = self.last - counts + 1
-        self.size = int(counts.sum())
-        self.starts = self.first[~closed]  # the two ends of each open path
-        self.ends = self.last[~closed]
+        stops, is_open = counts.cumsum(), ~closed
+        self.first, self.last = stops - counts, stops - 1
+        self.size = int(stops[-1]) if len(stops) else 0
+        self.starts = self.first[is_open]  # the two ends of each open path
+        self.ends = self.last[is_open]
+        # With few slots, or short paths, a look-up finds neighbours sooner than a shift that mends each seam.
+        self._looks_up = self.size <= FEW_SLOTS + SHORT * len(counts)
 
     @cached_property
     def path(self) -> Array:
@@ -37,7 +44,7 @@ class Layout:
     @cached_property
     def spans(self) -> Array:
         """The slots whose span exists."""
-        return np.flatnonzero(self.is_span)
+        return self.is_span.nonzero()[0]
 
     @cached_property
     def is_end(self) -> Array:
@@ -45,11 +52,15 @@ class Layout:
 
     @cached_property
     def next(self) -> Array:
-        return self.ahead(np.arange(self.size))
+        slots = np.arange(1, self.size + 1)
+        slots[self.last] = self.first
+        return slots
 
     @cached_property
     def previous(self) -> Array:
-        return self.behind(np.arange(self.size))
+        slots = np.arange(-1, self.size - 1)
+        slots[self.first] = self.last
+        return slots
 
     def mask(self, slots: Array) -> Array:
         out = np.zeros(self.size, bool)
@@ -58,10 +69,12 @@ class Layout:
 
     def spread(self, per_path: Array) -> Array:
         """One value per path, repeated for each of its slots."""
-        return np.repeat(per_path, self.counts, axis=-1)
+        return np.asarray(per_path).repeat(self.counts, -1)
 
     def ahead(self, values: Array) -> Array:
         """For each slot, the value in the next one round its ring."""
+        if self._looks_up and values.flags.c_contiguous:
+            return values.take(self.next, -1, mode="wrap")  # the mode without a check
         out = np.empty(values.shape, values.dtype)
         out[..., :-1] = values[..., 1:]
         out[..., self.last] = values[..., self.first]
@@ -69,6 +82,8 @@ class Layout:
 
     def behind(self, values: Array) -> Array:
         """For each slot, the value in the previous one round its ring."""
+        if self._looks_up and values.flags.c_contiguous:
+            return values.take(self.previous, -1, mode="wrap")
         out = np.empty(values.shape, values.dtype)
         out[..., 1:] = values[..., :-1]
         out[..., self.first] = values[..., self.last]
@@ -106,6 +121,9 @@ class Layout:
 
     def near(self, slots: Array, reach: int) -> Array:
         """Masks the slots that are at most `reach` steps along their path from one of `slots`."""
+        if len(self.counts) == 1 and len(slots) * self.size <= FEW_PAIRS:
+            apart = abs(np.arange(self.size) - slots[:, None])
+            return ((np.minimum(apart, self.size - apart) if self.closed[0] else apart) <= reach).any(axis=0)
         path = np.searchsorted(self.last, slots)
         first, stop, closed = self.first[path], self.last[path] + 1, self.closed[path]
         low, high = slots - reach, slots + reach + 1
@@ -148,4 +166,14 @@ class Layout:
 
 def positions(counts: Array) -> Array:
     """0 … count − 1 for each count, end to end."""
-    return np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
+    return np.arange(counts.sum()) - (counts.cumsum() - counts).repeat(counts)
+
+
+def some(mask: Array) -> bool:
+    """`mask.any()`, at a quarter of its cost for a short mask."""
+    return np.count_nonzero(mask) > 0
+
+
+def slots_of(mask: Array) -> Array:
+    """`np.flatnonzero` of a flat mask, at a sixth of its cost for a short one."""
+    return mask.nonzero()[0]

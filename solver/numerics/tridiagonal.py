@@ -10,7 +10,7 @@ from .layout import Layout
 # Each reduction squares the coupling between rows. Below this it no longer changes a float64.
 UNCOUPLED = 1e-17
 # So few rows are quicker to solve as a full matrix.
-DENSE = 40
+DENSE = 48
 
 
 def solve_tridiagonal(layout: Layout, lower: Array, upper: Array, right: Array) -> Array:
@@ -20,7 +20,9 @@ def solve_tridiagonal(layout: Layout, lower: Array, upper: Array, right: Array) 
     `lower` and `upper` are overwritten.
     """
     lower[layout.starts] = upper[layout.ends] = 0
-    if not layout.closed.any():
+    if layout.size <= DENSE:
+        return _dense(layout.previous, layout.next, lower, upper, right)
+    if len(layout.starts) == len(layout.counts):
         return _reduce(lower, upper, right)
 
     # Cut each ring at its first unknown, and carry that unknown as one more right-hand side.
@@ -40,14 +42,21 @@ def solve_tridiagonal(layout: Layout, lower: Array, upper: Array, right: Array) 
     return solved[:-1] + solved[-1] * layout.spread(at_seam)
 
 
+def _dense(previous: Array, following: Array, lower: Array, upper: Array, right: Array) -> Array:
+    size = len(lower)
+    matrix, rows = np.zeros(size * size), np.arange(0, size * size, size)
+    matrix[rows + previous] = lower
+    matrix[rows + following] += upper
+    matrix[:: size + 1] += 1.0
+    return np.linalg.solve(matrix.reshape(size, size), right.T).T.copy()
+
+
 def _reduce(lower: Array, upper: Array, right: Array) -> Array:
     """Cyclic reduction: eliminate the odd rows, solve for the even ones, substitute back."""
     size = len(lower)
     if size <= DENSE:
-        matrix = np.eye(size)
-        matrix.flat[size :: size + 1], matrix.flat[1 :: size + 1] = lower[1:], upper[:-1]
-        return np.linalg.solve(matrix, right.T).T.copy()
-    if size > 16 * DENSE and max(abs(lower).max(), abs(upper).max()) < UNCOUPLED:
+        return _dense(np.arange(-1, size - 1) % size, np.arange(1, size + 1) % size, lower, upper, right)
+    if size > 16 * DENSE and _uncoupled(lower[:DENSE]) and _uncoupled(lower) and _uncoupled(upper):
         return right.copy()
     evens, odds = (size + 1) // 2, size // 2
     odd_lower, odd_upper, odd_right = lower[1::2].copy(), upper[1::2].copy(), right[:, 1::2].copy()
@@ -56,19 +65,23 @@ def _reduce(lower: Array, upper: Array, right: Array) -> Array:
     pivot = np.ones(evens)
     pivot[1:] -= back * odd_upper[: evens - 1]
     pivot[:odds] -= forth * odd_lower
-    scale = -1 / pivot
+    scale = np.divide(-1.0, pivot, out=pivot)
     even_lower, even_upper = np.zeros(evens), np.zeros(evens)
-    even_lower[1:] = back * odd_lower[: evens - 1] * scale[1:]
-    even_upper[:odds] = forth * odd_upper * scale[:odds]
-    even_right = -right[:, ::2]
-    even_right[:, 1:] += back * odd_right[:, : evens - 1]
-    even_right[:, :odds] += forth * odd_right
+    np.multiply(back * odd_lower[: evens - 1], scale[1:], out=even_lower[1:])
+    np.multiply(forth * odd_upper, scale[:odds], out=even_upper[:odds])
+    even_right, pull = np.negative(right[:, ::2]), forth * odd_right
+    even_right[:, :odds] += pull
+    even_right[:, 1:] += np.multiply(back, odd_right[:, : evens - 1], out=pull[:, : evens - 1])
     even_right *= scale
 
     even = _reduce(even_lower, even_upper, even_right)
-    odd_right -= odd_lower * even[:, :odds]
-    odd_right[:, : evens - 1] -= odd_upper[: evens - 1] * even[:, 1:]
+    odd_right -= np.multiply(odd_lower, even[:, :odds], out=pull)
+    odd_right[:, : evens - 1] -= np.multiply(odd_upper[: evens - 1], even[:, 1:], out=pull[:, : evens - 1])
     out = np.empty(right.shape)
     out[:, ::2] = even
     out[:, 1::2] = odd_right
     return out
+
+
+def _uncoupled(band: Array) -> bool:
+    return abs(band).max() < UNCOUPLED

@@ -5,27 +5,28 @@ from __future__ import annotations
 import numpy as np
 
 from ..errors import FitError
-from ..numerics.layout import Layout, positions
-from ..vectors import Array, norm
+from ..numerics.layout import Layout, positions, some
+from ..vectors import Array, norm, pick
 from .polyline import Polyline
 
 # Neighbours closer than this share of their path's size are one point: Blender could not tell them apart.
 DOUBLED = 1e-7
 
 
-def merge_doubles(given: Polyline, least: float) -> tuple[Polyline, Array]:
+def merge_doubles(given: Polyline, size: Array, least: float) -> tuple[Polyline, Array]:
     """Drops doubled points, and closes a path that ends at its start. Also gives each slot's new one.
 
-    Points within `least` of each other are doubles in a path of any size.
+    `size` is one per path. Points within `least` of each other are doubles in a path of any size.
     """
     layout = given.layout
-    size = norm(layout.reduce(np.maximum, given.points) - layout.reduce(np.minimum, given.points))
     reach = np.maximum(DOUBLED * size + given.noise[layout.first], least)
     paths, home = given, np.arange(layout.size)
     while True:  # each pass halves every run of doubled points
         layout = paths.layout
-        doubled = norm(paths.points - layout.behind(paths.points)) <= layout.spread(reach)
-        if not doubled.any():
+        doubled = layout.behind(paths.chords <= layout.spread(reach))
+        seams = pick(paths.points, layout.first) - pick(paths.points, layout.last)
+        doubled[layout.first] = norm(seams) <= reach
+        if not some(doubled):
             return paths, home
         closes = doubled[layout.first]
         lone = np.flatnonzero(layout.counts == 1)

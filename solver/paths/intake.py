@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import FitError
-from ..numerics.layout import Layout, positions
+from ..numerics.layout import Layout, positions, slots_of, some
 from ..options import as_floats
 from ..vectors import Array, dot, norm, unit
 from .doubles import merge_doubles
@@ -35,29 +35,34 @@ def read_request(
     noise: Any,
 ) -> Request:
     rows = _point_rows(paths)
-    counts = np.array([len(row) for row in rows])
+    counts = np.fromiter(map(len, rows), np.intp, len(rows))
     layout = Layout(counts, _flags("closed", closed, len(rows)))
     points = _columns(rows)
     given = Polyline(layout, points, np.zeros(layout.size), layout.path, positions(counts))
-    largest = layout.reduce(np.maximum, abs(points).max(axis=0))
-    if not (largest <= LARGEST).all():
+    low, high = layout.reduce(np.minimum, points), layout.reduce(np.maximum, points)
+    largest = np.maximum(high, -low).max(axis=0)
+    if some(~(largest <= LARGEST)):
         given.refuse(~np.isfinite(points).all(axis=0), "points", "a coordinate is NaN or infinite")
         given.refuse((abs(points) > LARGEST).any(axis=0), "points", f"a coordinate is beyond {LARGEST:g}")
 
     noise = _numbers("noise", noise, len(rows), "0 or more", 0, LARGEST)
-    noise = np.where(np.isnan(noise), float32_noise(layout, points), noise) + FLOAT64_NOISE * largest
-    given = replace(given, noise=layout.spread(noise))
-    given = replace(given, tangents=_tangents(given, tangents))
-    given = replace(given, curvatures=_curvatures(given, curvatures))
+    if some(np.isnan(noise)):
+        noise = np.where(np.isnan(noise), float32_noise(layout, points), noise)
+    given.noise[:] = layout.spread(noise + FLOAT64_NOISE * largest)
+    if tangents is not None:
+        given = replace(given, tangents=_tangents(given, tangents))
+    if curvatures is not None:
+        given = replace(given, curvatures=_curvatures(given, curvatures))
     corners = _corners(layout, corners)
-    distinct, home = merge_doubles(given, SMALLEST)
+    distinct, home = merge_doubles(given, norm(high - low), SMALLEST)
     corners = distinct.layout.mask(home[corners])
-    distinct.refuse(
-        corners & distinct.has_tangent & ~distinct.layout.is_end,
-        "tangents",
-        "a corner has no single tangent; give a row of NaN there",
-    )
-    doubled = np.flatnonzero(distinct.vertex[home] != given.vertex)
+    if distinct.tangents is not None:
+        distinct.refuse(
+            corners & distinct.has_tangent & ~distinct.layout.is_end,
+            "tangents",
+            "a corner has no single tangent; give a row of NaN there",
+        )
+    doubled = home[:0] if distinct is given else slots_of(distinct.vertex[home] != given.vertex)
     return Request(
         distinct,
         corners,
@@ -118,7 +123,7 @@ def _flags(argument: str, value: Any, count: int) -> Array:
     for index, item in enumerate(values if values is value else values[:1]):
         if item is not None and not isinstance(item, int | np.bool_ | np.integer):
             raise FitError(argument, f"must be True or False, not {item!r}", path=index)
-    return np.array(values, bool)
+    return np.array(values, bool) if values is value else np.full(count, bool(value))
 
 
 def _numbers(argument: str, value: Any, count: int, rule: str, low: float, high: float) -> Array:
@@ -129,7 +134,7 @@ def _numbers(argument: str, value: Any, count: int, rule: str, low: float, high:
     numbers = as_floats(argument, [np.nan if item is None else item for item in values])
     if numbers.ndim != 1:
         raise FitError(argument, f"must be one number, {rule}")
-    bad = np.flatnonzero(~absent & ~((numbers >= low) & (numbers <= high)))
+    bad = slots_of(~absent & ~((numbers >= low) & (numbers <= high)))
     if len(bad):
         raise FitError(argument, f"must be {rule}, not {numbers[bad[0]]:g}", path=int(bad[0]))
     return numbers
@@ -141,7 +146,7 @@ def _corners(layout: Layout, value: Any) -> Array:
     if value is None or (isinstance(value, tuple) and not value):
         return slots[0]
     for path, item in enumerate(_each("corners", value, len(layout.counts), 1)):
-        if item is None or (isinstance(item, list | tuple | np.ndarray) and not np.size(item)):
+        if item is None or _is_empty(item):
             continue
         indices, count = (
             np.array(sorted(item) if isinstance(item, set | frozenset) else item),
@@ -156,10 +161,12 @@ def _corners(layout: Layout, value: Any) -> Array:
     return np.concatenate(slots)
 
 
+def _is_empty(item: Any) -> bool:
+    return not item if isinstance(item, list | tuple) else isinstance(item, np.ndarray) and not item.size
+
+
 def _vectors(paths: Polyline, argument: str, value: Any) -> Array | None:
     """One vector per slot, and NaN where none is given. None if none is given at all."""
-    if value is None:
-        return None
     counts, rows = paths.layout.counts, []
     for path, item in enumerate(_each(argument, value, len(counts), 2)):
         row = np.full((counts[path], 3), np.nan) if item is None else as_floats(argument, item, path)

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..numerics.bezier import hermite
 from ..numerics.blocks import in_blocks
-from ..numerics.layout import Layout
+from ..numerics.layout import Layout, some
 from ..vectors import Array, cross, dot, norm, pick, unit
 from .polyline import Polyline
 from .shape import CLEARLY, NO_TURN, Shape, find_straights, read_shape
@@ -32,6 +32,7 @@ class Pieces:
     straight: Array  # spans that must be exactly straight
     pinned: Array  # vertices whose tangent is fixed, by the caller or by a straight
     pins: Array  # those tangents
+    tension: Array | None = None  # the share of its handles that each span keeps, so as to cross no other
 
     @cached_property
     def shape(self) -> Shape:
@@ -54,9 +55,9 @@ class Pieces:
 def sharp_vertices(paths: Polyline, corner_angle: Array) -> Array:
     """Vertices that double back, or turn by more than their path's `corner_angle`."""
     sharp = paths.cosines < -0.5
-    if sharp.any():
+    if some(sharp):
         sharp &= paths.sines <= DOUBLES_BACK + paths.blur
-    if not np.isnan(corner_angle).all():
+    if some(~np.isnan(corner_angle)):
         limit = paths.layout.spread(corner_angle) * (1 + TIE) + paths.blur + NO_TURN
         sharp |= np.arctan2(paths.sines, paths.cosines) > limit
     return sharp & ~paths.has_tangent & ~paths.layout.is_end
@@ -65,7 +66,7 @@ def sharp_vertices(paths: Polyline, corner_angle: Array) -> Array:
 def stubs(paths: Polyline, corners: Array, corner_angle: Array, straight_ratio: Array) -> Array:
     """Vertices at which a long edge meets a stub that ends in a corner, and turns by half the angle."""
     layout = paths.layout
-    if np.isnan(straight_ratio + corner_angle).all():
+    if not some(~np.isnan(straight_ratio + corner_angle)):
         return np.zeros(layout.size, bool)
     ratio = layout.spread(straight_ratio) ** 2 * (1 + TIE)
     stub = layout.behind(corners) & (paths.chords > ratio * paths.chords_in)
@@ -80,7 +81,7 @@ def straight_edges(paths: Polyline, corners: Array, straight_ratio: Array) -> Ar
     from a corner is straight if the shorter edges that follow it are an arc that leaves along it.
     """
     layout = paths.layout
-    if np.isnan(straight_ratio).all():
+    if not some(~np.isnan(straight_ratio)):
         return np.zeros(layout.size, bool)
     ratio = layout.spread(straight_ratio) * (1 + TIE)
     stops = corners | layout.is_end | (layout.ahead(corners) & layout.behind(corners))
@@ -101,9 +102,9 @@ def cut_into_pieces(paths: Polyline, corners: Array, edges: Array, keep_straight
     layout = paths.layout
     straight, lines = find_straights(paths, corners) if keep_straights else (edges, paths.along)
     straight = straight | edges
-    pins = np.zeros_like(paths.points) if paths.tangents is None else paths.tangents
+    pins = np.zeros(paths.points.shape) if paths.tangents is None else paths.tangents
     leaving = arriving = pins
-    if straight.any():
+    if some(straight):
         straight_in, lines_in = layout.behind(straight), layout.behind(lines)
         both = straight & straight_in & ~paths.has_tangent
         corners = corners | (both & (norm(lines - lines_in) > CLEARLY * (NO_TURN + paths.blur)))
@@ -118,12 +119,12 @@ def cut_into_pieces(paths: Polyline, corners: Array, edges: Array, keep_straight
     corners = corners & ~layout.is_end
 
     slots = np.arange(layout.size)
-    if corners.any():
+    if some(corners):
         slots, cut = _cut(layout, corners)
         paths, straight = paths.take(slots, cut), straight[slots] & cut.is_span
         pins = np.where(cut.is_span, pick(leaving, slots), pick(arriving, slots))
     else:
-        pins = np.where(layout.is_span, leaving, arriving) if straight.any() else pins
+        pins = np.where(layout.is_span, leaving, arriving) if some(straight) else pins
     return _pin_lines(paths, slots, straight, pins)
 
 
@@ -136,8 +137,8 @@ def _pin_lines(paths: Polyline, slots: Array, straight: Array, pins: Array) -> P
     """Makes a piece of one span a line, unless it has a tangent; refuses a span that would need a cusp."""
     layout = paths.layout
     lone = layout.first[(layout.counts == 2) & ~layout.closed]
-    lone = lone[~paths.has_tangent[lone] & ~paths.has_tangent[lone + 1]]
     if len(lone):
+        lone = lone[~paths.has_tangent[lone] & ~paths.has_tangent[lone + 1]]
         straight, pins = straight | layout.mask(lone), pins.copy()
         pins[:, lone] = pins[:, lone + 1] = paths.along[:, lone]
     if paths.tangents is not None:

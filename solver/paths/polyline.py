@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ..errors import FitError
-from ..numerics.layout import Layout
+from ..numerics.layout import Layout, some
 from ..vectors import Array, cross, dot, norm, pick
 
 
@@ -68,7 +68,7 @@ class Polyline:
     @cached_property
     def blur(self) -> Array:
         """The most that rounding can have added to the sine of each turn."""
-        return 2 * self.noise * (1 / self.chords + 1 / self.chords_in)
+        return (self.noise + self.noise) * (np.reciprocal(self.chords) + np.reciprocal(self.chords_in))
 
     @cached_property
     def has_tangent(self) -> Array:
@@ -82,6 +82,6 @@ class Polyline:
 
     def refuse(self, mask: Array, argument: str, rule: str) -> None:
         """Raises for the first masked slot, if there is one."""
-        if mask.any():
+        if some(mask):
             slot = mask.argmax()
             raise FitError(argument, rule, int(self.vertex[slot]), int(self.owner[slot]))

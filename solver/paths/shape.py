@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..numerics.layout import Layout
+from ..numerics.layout import Layout, some
 from ..vectors import TINY, Array, across, cross, dot, norm, pick, triple, unit
 from .polyline import Polyline
 
@@ -58,13 +58,13 @@ def find_straights(paths: Polyline, corners: Array) -> tuple[Array, Array]:
     """
     layout, limit = paths.layout, NO_TURN + paths.blur
     level = (paths.sines <= limit) & (paths.cosines > 0) & ~corners
-    if paths.tangents is not None and level.any():
+    if paths.tangents is not None and some(level):
         leaves, arrives = (
             paths.has_tangent & (norm(paths.tangents - x) > limit) for x in (paths.along, paths.along_in)
         )
         bent = leaves | layout.ahead(arrives)
         level &= ~bent & ~layout.behind(bent)
-    if not level.any():
+    if not some(level):
         return level, paths.along
 
     slots, runs = layout.runs(level)
@@ -96,24 +96,27 @@ def find_flats(paths: Polyline, shape: Shape) -> tuple[Array, Array]:
     opposite twists is a change of hand. Also masks the hinges, at which one flat passes into another.
     """
     layout = paths.layout
-    turns_out = shape.side_out.any(axis=0)
-    turns_in = layout.ahead(shape.side_in.any(axis=0))
-    free_end = layout.is_end & ~paths.has_tangent
-    level = (shape.hand == 0) & (turns_out | turns_in) & layout.is_span & ~free_end & ~layout.ahead(free_end)
-    if not level.any():
+    limit, free_end = NO_TURN + paths.blur, layout.is_end & ~paths.has_tangent
+    turns_out, turns_in = shape.sine_out > limit, layout.ahead(shape.sine_in > limit)
+    level = (
+        (shape.hand == 0.0) & (turns_out | turns_in) & layout.is_span & ~(free_end | layout.ahead(free_end))
+    )
+    if not some(level):
         return level, level
-
     # A vertex without a turn is a hinge, at which one plane can pass into another.
+    clear, hinge = abs(shape.twist) > CLEARLY * shape.twist_blur, level & layout.behind(level) & ~turns_out
+    if not some(clear | hinge):
+        return hinge, hinge
+
     slots = np.flatnonzero(level)
     slots, runs = layout.cut(slots, ~level[layout.previous[slots]] | ~turns_out[slots])
     first, last = slots[runs.first], slots[runs.last]
     before, after = layout.previous[first], layout.next[last]
-    axes = np.where(turns_out, shape.side_out, layout.ahead(shape.side_in))
-    clear = abs(shape.twist) > CLEARLY * shape.twist_blur
-    hinge = level & layout.behind(level) & ~turns_out
-    hinge &= norm(cross(axes, layout.behind(axes))) * np.minimum(
-        layout.behind(shape.sine_out), layout.ahead(shape.sine_in)
-    ) > CLEARLY * (NO_TURN + np.maximum(layout.behind(paths.blur), layout.ahead(paths.blur)))
+    if some(hinge):
+        axes = np.where(turns_out, shape.side_out, layout.ahead(shape.side_in))
+        hinge &= norm(cross(axes, layout.behind(axes))) * np.minimum(
+            layout.behind(shape.sine_out), layout.ahead(shape.sine_in)
+        ) > CLEARLY * (NO_TURN + np.maximum(layout.behind(paths.blur), layout.ahead(paths.blur)))
     left = clear[before] | clear[after] | hinge[first] | hinge[after]
     changes_hand = (runs.counts == 1) & (shape.hand[before] * shape.hand[after] < 0)
     chosen = left & ~changes_hand

@@ -14,7 +14,7 @@ SHALLOW = 1e-3
 
 def circle_handle(chords: Array | float, cos_start: Array, cos_end: Array) -> Array:
     """The length that draws a circle best, from the cosines between the tangents and the chord."""
-    return (4 / 3) * chords / (2 + np.maximum(0, cos_start + cos_end))
+    return (4 / 3) * chords / (2.0 + np.maximum(0.0, cos_start + cos_end))
 
 
 def spiral_handles(chords: Array, cos_start: Array, cos_end: Array) -> tuple[Array, Array]:

@@ -12,7 +12,7 @@ import numpy as np
 
 from ...numerics.tridiagonal import solve_tridiagonal
 from ...vectors import TINY, Array, dot, norm, pick
-from .draft import Draft, Role
+from .draft import Draft, Ends, Role
 
 # A row that depends this strongly on its neighbours has arms that all but cancel, and no usable solution.
 ILL_POSED = 3.0
@@ -25,56 +25,56 @@ END_STEPS = 3
 
 def match_curvatures(draft: Draft, active: Array) -> Array:
     """Moves the active tangents. Returns a mask of the vertices at which the answer cannot be used."""
-    layout = draft.layout
-    leaving, arriving = draft.handles()
-    before, after = draft.arms(leaving, arriving)
-    ratio = (leaving / arriving) ** 2
+    handles = draft.handles()
+    lower, upper = draft.far_handles(handles)
+    before, after = draft.arms(lower, upper)
+    ratio = np.square(handles[1] / handles[0])
     before *= ratio
     before += after
     length = norm(before)
-    lower, upper = layout.behind(leaving) * ratio, layout.ahead(arriving)
-    smooth = active & draft.has(Role.SMOOTH)
-    ill_posed = smooth & (lower + upper > ILL_POSED * length)
-    solved = smooth & ~ill_posed
+    lower *= ratio
+    smooth = active & (draft.role == Role.SMOOTH)
+    solved = smooth & (lower + upper <= ILL_POSED * length)
 
     scale = solved / (length + TINY)
     lower *= scale
     upper *= scale
-    right = draft.along_in * (draft.chords_in * ratio * scale)
-    right += draft.along * (draft.chords * scale)
+    right = np.multiply(draft.steps[0], ratio, out=before)
+    right += draft.steps[1]
+    right *= scale
     np.copyto(right, draft.tangents, where=~solved)
-    for slots, step in draft.free_ends(active):
-        near, far, coupling = (leaving, arriving, upper) if step > 0 else (arriving, leaving, lower)
-        coupling[slots], right[:, slots] = _end_row(draft, slots, step, near[slots], far[slots + step])
+    ends = draft.free_ends.among(active)
+    if len(ends.slots):
+        # The solve drops the coupling on the side that has no neighbour.
+        gain, right[:, ends.slots] = _end_rows(draft, ends, handles)
+        lower[ends.slots] = upper[ends.slots] = gain
 
-    tangents = solve_tridiagonal(layout, lower, upper, right)
+    tangents = solve_tridiagonal(draft.layout, lower, upper, right)
     stretch = norm(tangents) + TINY
     tangents /= stretch
     draft.tangents = tangents
-    draft.leaving *= stretch
-    draft.arriving *= stretch
-    backward = np.minimum(dot(tangents, draft.along), dot(tangents, draft.along_in)) < WILD_COSINE
-    return ill_posed | (smooth & (backward | (stretch > WILD_SCALE) | (stretch < 1 / WILD_SCALE)))
+    draft.natural *= stretch
+    backward = np.minimum(dot(tangents, draft.along_in), dot(tangents, draft.along)) < WILD_COSINE
+    wild = backward | (stretch > WILD_SCALE) | (stretch < 1 / WILD_SCALE)
+    return smooth & (wild | ~solved)
 
 
-def _end_row(draft: Draft, slots: Array, step: int, near: Array, far: Array) -> tuple[Array, Array]:
+def _end_rows(draft: Draft, ends: Ends, handles: Array) -> tuple[Array, Array]:
     """The neighbour's tangent, mirrored in the chord and scaled so that the curvatures are in `end_ratio`."""
-    along, chords = (draft.along, draft.chords) if step > 0 else (draft.along_in, draft.chords_in)
-    chord, near, far, ratio = (
-        pick(along, slots),
-        near / chords[slots],
-        far / chords[slots],
-        draft.end_ratio[slots],
-    )
-    cosine = dot(pick(draft.tangents, slots + step), chord)
-    sine = np.sqrt(np.maximum(1 - cosine**2, 0))
+    near = handles[ends.side, ends.slots] / ends.chords
+    far = handles[1 - ends.side, ends.neighbours] / ends.chords
+    cosine = dot(pick(draft.tangents, ends.neighbours), ends.along)
+    zero, one = np.zeros(len(near)), np.ones(len(near))
+    squared_sine = np.maximum(one - cosine * cosine, zero)
     # The gain is the ratio of the two sines. It depends a little on the end's own cosine, so go round a few
     # times.
-    ratio = ratio * (near / far) ** 2
-    divisor = np.maximum(1 - far * cosine, 0.1) + ratio * near * np.maximum(cosine, 0)
-    own, most = np.maximum(cosine, 0.5), END_SINE / (sine + 1e-9)
+    ratio = draft.end_ratio[ends.slots] * np.square(near / far)
+    pull = ratio * near
+    divisor = np.maximum(one - far * cosine, 0.1) + pull * np.maximum(cosine, zero)
+    base, slope = ratio / divisor, (far - pull) / divisor
+    own, most = np.maximum(cosine, 0.5), END_SINE / (np.sqrt(squared_sine) + 1e-9)
     gain = most
     for _ in range(END_STEPS):
-        gain = np.minimum(np.maximum((ratio * (1 - near * own) + far * own) / divisor, 0), most)
-        own = np.sqrt(1 - (gain * sine) ** 2)
-    return gain, chord * (own + gain * cosine)
+        gain = np.minimum(np.maximum(base + slope * own, zero), most)
+        own = np.sqrt(one - gain * gain * squared_sine)
+    return gain, ends.along * (own + gain * cosine)

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, fields
-from enum import IntEnum
+from functools import cached_property
+from typing import NamedTuple
 
-from ...numerics.layout import Layout
+import numpy as np
+
+from ...numerics.layout import Layout, slots_of, some
 from ...vectors import Array, pick
 
 
-class Role(IntEnum):
+class Role:
     """What decides a vertex's tangent."""
 
     SMOOTH = 0  # equal curvature on both sides
@@ -21,9 +24,26 @@ class Role(IntEnum):
     STUCK = 5
 
 
+class Ends(NamedTuple):
+    """Some ends of open paths, each with the span that it lies on."""
+
+    slots: Array
+    neighbours: Array
+    side: Array  # the row of the end's own handle in a pair of handles
+    along: Array
+    chords: Array
+
+    def among(self, mask: Array) -> Ends:
+        kept = slots_of(mask[self.slots])
+        return self if len(kept) == len(self.slots) else Ends(*(pick(column, kept) for column in self))
+
+
 @dataclass
 class Draft:
-    """Arrays have one column per slot. The last six change as the solve goes on."""
+    """Arrays have one column per slot. The last four change as the solve goes on.
+
+    Handles come in pairs of rows: the one that arrives at the vertex, and the one that leaves it.
+    """
 
     layout: Layout
     along: Array
@@ -33,47 +53,62 @@ class Draft:
     side_in: Array
     side_out: Array
     hand: Array
+    path_turns: Array  # the size of the path's turn at each vertex, and of its twist in each span
+    path_twists: Array
+    reach: Array  # the length that a span's handles are in proportion to: its chord, less any tension
     end_ratio: Array  # the curvature at a free end, over that at its neighbour
     role: Array
     tangents: Array
-    leaving: Array  # the natural length of the handle that leaves the vertex
-    arriving: Array
-    leaving_factor: Array  # and the share of it that is used
-    arriving_factor: Array
+    natural: Array  # the natural lengths of the handles
+    factors: Array  # and the shares of those that are used
 
     def window(self, slots: Array) -> Draft:
         """A copy of some slots. Those beside a gap get the wrong neighbour, and must be held still."""
-        return Draft(
-            self.layout.select(slots), *(pick(getattr(self, f.name), slots) for f in fields(self)[1:])
-        )
+        columns = (getattr(self, f.name).take(slots, -1, mode="wrap") for f in fields(self)[1:])
+        return Draft(self.layout.select(slots), *columns)
 
     def update(self, slots: Array, window: Draft) -> None:
-        for changing in fields(self)[-6:]:
-            getattr(self, changing.name)[..., slots] = getattr(window, changing.name)
+        for changing in fields(self)[-4:]:
+            mine, theirs = (np.atleast_2d(getattr(draft, changing.name)) for draft in (self, window))
+            for row, values in zip(mine, theirs, strict=True):
+                row[slots] = values
+
+    @cached_property
+    def steps(self) -> tuple[Array, Array]:
+        """The vectors along the chords before and after each vertex."""
+        return self.along_in * self.chords_in, self.along * self.chords
+
+    @cached_property
+    def twists(self) -> bool:
+        return some(self.hand != 0.0)
+
+    @cached_property
+    def free_ends(self) -> Ends:
+        layout = self.layout
+        slots = slots_of(self.role == Role.END)
+        starts = layout.is_span[slots]
+        # The rim of a window may look like an end of its path, but never has that role.
+        neighbours = np.where(starts, layout.next[slots], layout.previous[slots])
+        spans = np.where(starts, slots, neighbours)
+        return Ends(slots, neighbours, starts.astype(int), pick(self.along, spans), self.chords[spans])
 
     @property
     def loose(self) -> Array:
-        return self.role >= Role.HAIRPIN.value
+        return self.role >= Role.HAIRPIN
 
-    def has(self, role: Role) -> Array:
-        return self.role == role.value
+    def loosen(self, mask: Array, role: int) -> None:
+        self.role[mask & (self.role == Role.SMOOTH)] = role
 
-    def loosen(self, mask: Array, role: Role) -> None:
-        self.role[mask & self.has(Role.SMOOTH)] = role.value
+    def handles(self) -> Array:
+        return self.natural * self.factors
 
-    def handles(self) -> tuple[Array, Array]:
-        return self.leaving * self.leaving_factor, self.arriving * self.arriving_factor
+    def far_handles(self, handles: Array) -> tuple[Array, Array]:
+        """The lengths of the handles at the other ends of the spans before and after each vertex."""
+        return self.layout.behind(handles[1]), self.layout.ahead(handles[0])
 
-    def arms(self, leaving: Array, arriving: Array) -> tuple[Array, Array]:
+    def arms(self, far_before: Array, far_after: Array) -> tuple[Array, Array]:
         """From the far handle before each vertex to the vertex, and from there to the far handle after it."""
-        before = self.along_in * self.chords_in
-        before -= self.layout.behind(self.tangents * leaving)
-        after = self.along * self.chords
-        after -= self.layout.ahead(self.tangents * arriving)
-        return before, after
-
-    def free_ends(self, among: Array) -> list[tuple[Array, int]]:
-        """The free starts and the free ends in a mask, each with the step to its neighbour."""
-        both = ((self.layout.starts, 1), (self.layout.ends, -1))
-        free = among & self.has(Role.END)
-        return [(slots[free[slots]], step) for slots, step in both if free[slots].any()]
+        before, after = self.layout.behind(self.tangents), self.layout.ahead(self.tangents)
+        before *= far_before
+        after *= far_after
+        return np.subtract(self.steps[0], before, out=before), np.subtract(self.steps[1], after, out=after)

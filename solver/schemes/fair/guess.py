@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...numerics.layout import slots_of, some
 from ...paths.pieces import Pieces
 from ...paths.polyline import Polyline
 from ...paths.shape import find_flats
 from ...vectors import TINY, Array, between, dot, mirrored, norm, pick, unit
 from ..handles import spiral_handles
-from .draft import Draft, Role
+from .draft import Draft, Ends, Role
 
 # A round tangent shares the turn between its chords in the ratio of their lengths, as a circle does. Over
 # this range of turns, in radians, the ratio fades to its square root, which keeps a hairpin's long side
@@ -30,106 +31,109 @@ ZIGZAG = 0.3
 
 
 def first_draft(pieces: Pieces, slack: float, preserve_shape: bool) -> Draft:
-    paths, size = pieces.paths, pieces.paths.layout.size
+    paths, layout, size = pieces.paths, pieces.paths.layout, pieces.paths.layout.size
     if preserve_shape:
-        shape, curved = pieces.shape, ~pieces.straight
+        shape = pieces.shape
         signs = shape.side_in, shape.side_out, shape.hand
-        if not curved.all():
-            signs = shape.side_in * paths.layout.behind(curved), shape.side_out * curved, shape.hand * curved
+        if some(pieces.straight):
+            curved = ~pieces.straight
+            signs = shape.side_in * layout.behind(curved), shape.side_out * curved, shape.hand * curved
     else:
         signs = np.zeros((3, size)), np.zeros((3, size)), np.zeros(size)
-    role = np.where(pieces.pinned, Role.PINNED.value, paths.layout.is_end * Role.END.value).astype(np.int8)
-    tangents = _round(paths.along_in, paths.along, paths.sines, paths.cosines, paths.chords_in / paths.chords)
-    np.copyto(tangents, pieces.pins, where=pieces.pinned)
+    sizes = dot(paths.turns, signs[1]), pieces.shape.twist * signs[2] if preserve_shape else signs[2]
+    role = layout.is_end.astype(np.int8)  # SMOOTH or END
+    turns = np.arctan2(paths.sines, paths.cosines)
+    tangents = _round(paths.along_in, paths.along, turns, paths.chords_in / paths.chords)
+    if some(pieces.pinned):
+        role[pieces.pinned] = Role.PINNED
+        np.copyto(tangents, pieces.pins, where=pieces.pinned)
     chords = paths.along, paths.along_in, paths.chords, paths.chords_in
-    lengths = (np.full(size, slack) for _ in range(4))
-    draft = Draft(paths.layout, *chords, *signs, _end_ratios(paths), role, tangents, *lengths)
-    everywhere = np.ones(size, bool)
-    mirror_ends(draft, everywhere)
-    refresh_handles(draft, everywhere)
+    reach = paths.chords if pieces.tension is None else paths.chords * pieces.tension
+    handles = np.empty((2, size)), np.full((2, size), slack)
+    draft = Draft(layout, *chords, *signs, *sizes, reach, np.zeros(size), role, tangents, *handles)
+    ends = draft.free_ends
+    if len(ends.slots):
+        draft.end_ratio[ends.slots] = _end_ratios(paths, ends, turns)
+        if pieces.tension is not None:  # shorter handles alone would not turn an end toward its chord
+            draft.end_ratio[ends.slots] *= pieces.tension[np.minimum(ends.slots, ends.neighbours)]
+        mirror_ends(draft, ends)
+    refresh_handles(draft)
 
-    draft.loosen(_hairpins(draft, np.flatnonzero(paths.cosines < RIGHT_ANGLE)), Role.HAIRPIN)
+    sharp = slots_of(paths.cosines < RIGHT_ANGLE)
+    if len(sharp):
+        draft.loosen(_hairpins(draft, sharp), Role.HAIRPIN)
     if preserve_shape:
         flat, hinges = find_flats(paths, pieces.shape)
-        draft.loosen((flat ^ paths.layout.behind(flat)) | hinges, Role.FLAT_EDGE)
+        if some(flat | hinges):
+            draft.loosen((flat ^ layout.behind(flat)) | hinges, Role.FLAT_EDGE)
     return draft
 
 
-def refresh_handles(draft: Draft, mask: Array) -> None:
-    """Suits the natural handle lengths at the masked vertices to the present tangents."""
+def refresh_handles(draft: Draft, mask: Array | None = None) -> None:
+    """Suits the natural handle lengths, at the masked vertices or at all, to the present tangents."""
     cos_start = dot(draft.tangents, draft.along)
     cos_end = draft.layout.ahead(dot(draft.tangents, draft.along_in))
-    leaving, arriving = spiral_handles(draft.chords, cos_start, cos_end)
-    np.copyto(draft.leaving, leaving, where=mask)
-    np.copyto(draft.arriving, draft.layout.behind(arriving), where=mask)
+    leaving, arriving = spiral_handles(draft.reach, cos_start, cos_end)
+    natural = np.array([draft.layout.behind(arriving), leaving])
+    draft.natural = natural if mask is None else np.where(mask, natural, draft.natural)
 
 
 def round_off(draft: Draft, mask: Array) -> None:
     """Gives the masked vertices round tangents, leaning toward the side whose handle was shortened."""
-    slots = np.flatnonzero(mask)
+    slots = slots_of(mask)
     if not len(slots):
         return
-    before, after = pick(draft.along_in, slots), pick(draft.along, slots)
+    before, after, factors = pick(draft.along_in, slots), pick(draft.along, slots), pick(draft.factors, slots)
     cosines = dot(before, after)
-    lean = (draft.arriving_factor[slots] / draft.leaving_factor[slots]) ** 2
+    turns = np.arctan2(norm(after - cosines * before), cosines)
     ratios = draft.chords_in[slots] / draft.chords[slots]
-    draft.tangents[:, slots] = _round(before, after, norm(after - cosines * before), cosines, ratios, lean)
+    draft.tangents[:, slots] = _round(before, after, turns, ratios, np.square(factors[0] / factors[1]))
 
 
-def mirror_ends(draft: Draft, mask: Array) -> None:
-    for slots, step in draft.free_ends(mask):
-        chord = pick(draft.along if step > 0 else draft.along_in, slots)
-        draft.tangents[:, slots] = mirrored(pick(draft.tangents, slots + step), chord)
+def mirror_ends(draft: Draft, ends: Ends) -> None:
+    draft.tangents[:, ends.slots] = mirrored(pick(draft.tangents, ends.neighbours), ends.along)
 
 
-def _round(
-    before: Array, after: Array, sines: Array, cosines: Array, ratios: Array, lean: Array | float = 1
-) -> Array:
-    turn = np.arctan2(sines, cosines) + 1e-30  # so that no turn at all gives the chord
+def _round(before: Array, after: Array, turns: Array, ratios: Array, lean: Array | None = None) -> Array:
+    turns = turns + 1e-30  # so that no turn at all gives the chord
     low, high = SHARP_TURNS
-    weight = lean * ratios ** (1 - np.clip((turn - low) / (high - low), 0, 1) / 2)
-    first = np.clip(turn * weight / (1 + weight), turn - WIDEST, WIDEST)
-    return between(before, after, turn, first)
+    weight, sharp = ratios, turns > low
+    if some(sharp):
+        fade = np.minimum((turns - low) / (high - low), 1.0)
+        weight = np.power(ratios, 1.0 - 0.5 * fade, out=ratios.copy(), where=sharp)
+    if lean is not None:
+        weight = weight * lean
+    first = np.minimum(np.maximum(turns * weight / (1.0 + weight), turns - WIDEST), WIDEST)
+    return between(before, after, turns, first)
 
 
 def _hairpins(draft: Draft, slots: Array) -> Array:
     """Masks those of `slots` at which equal curvature would pull the tip into a spike."""
     previous, following = draft.layout.previous[slots], draft.layout.next[slots]
-    leaving, arriving = draft.handles()
-    before = (
-        pick(draft.along_in, slots) * draft.chords_in[slots]
-        - pick(draft.tangents, previous) * leaving[previous]
-    )
-    after = (
-        pick(draft.along, slots) * draft.chords[slots] - pick(draft.tangents, following) * arriving[following]
-    )
-    before, after = unit(before), unit(after)
+    arriving, leaving = draft.handles()
+    before = unit(pick(draft.steps[0], slots) - pick(draft.tangents, previous) * leaving[previous])
+    after = unit(pick(draft.steps[1], slots) - pick(draft.tangents, following) * arriving[following])
     folded = (dot(before, after) < HAIRPIN) | (dot(before + after, pick(draft.tangents, slots)) < 0)
     return draft.layout.mask(slots[folded])
 
 
-def _end_ratios(paths: Polyline) -> Array:
-    layout, ratios = paths.layout, np.ones(paths.layout.size)
-    counts = layout.counts[~layout.closed]
+def _end_ratios(paths: Polyline, ends: Ends, turns: Array) -> Array:
+    layout, near = paths.layout, ends.neighbours
+    far = np.where(ends.side, layout.next[near], layout.previous[near])
+    inner = paths.chords[np.where(ends.side, near, far)]  # the chord between those two
+    both, count = np.concatenate([near, far]), len(near)
+    axes = pick(paths.turns, both)
+    circles = axes / (norm(pick(paths.steps, both) + pick(paths.steps, layout.previous[both])) + TINY)
+    first, second = circles[:, :count], circles[:, count:]
+    # Without a turn to compare with, the trend is rounding alone.
+    floor = np.square(paths.blur[near] / ends.chords) + TINY
+    trend = dot(first, first - second) / (dot(first, first) + floor) * ends.chords / inner
+    has_near = ~layout.is_end[near]
+    ratios = np.minimum(
+        np.maximum(1.0 + END_TREND * trend * (has_near & ~layout.is_end[far]), 0.0), END_RATIO
+    )
 
-    def circle(slots: Array) -> Array:
-        return pick(paths.turns, slots) / (
-            norm(pick(paths.steps, slots) + pick(paths.steps, slots - 1)) + TINY
-        )
-
-    for ends, step, chords in ((layout.starts, 1, paths.chords), (layout.ends, -1, paths.chords_in)):
-        slots = ends[counts > 3]
-        near, far = circle(slots + step), circle(slots + 2 * step)
-        # Without a turn to compare with, the trend is rounding alone.
-        floor = (paths.blur[slots + step] / chords[slots]) ** 2 + TINY
-        trend = dot(near, near - far) / (dot(near, near) + floor) * chords[slots] / chords[slots + step]
-        ratios[slots] = np.clip(1 + END_TREND * trend, 0, END_RATIO)
-
-        slots = ends[counts > 2]
-        turn = np.arctan2(paths.sines[slots + step], paths.cosines[slots + step])
-        half_arc = turn * chords[slots] / (chords[slots] + chords[slots + step])
-        against = -dot(unit(pick(paths.turns, slots + step)), unit(pick(paths.turns, slots + 2 * step)))
-        beyond = np.arctan2(paths.sines[slots + 2 * step], paths.cosines[slots + 2 * step])
-        half_arc += ZIGZAG * np.maximum(against, 0) * np.minimum(beyond, turn)
-        ratios[slots] *= np.interp(half_arc, END_ARCS, (1, 0))
-    return ratios
+    against = -dot(axes[:, :count], axes[:, count:]) / (paths.sines[near] * paths.sines[far] + TINY)
+    half_arc = turns[near] * ends.chords / (ends.chords + inner)
+    half_arc += ZIGZAG * np.maximum(against, 0.0) * np.minimum(turns[far], turns[near])
+    return ratios * np.interp(half_arc * has_near, END_ARCS, (1.0, 0.0))

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...numerics.layout import slots_of, some
 from ...vectors import TINY, Array, cross, dot, pick, triple
 from .draft import Draft, Role
 
@@ -35,11 +36,12 @@ def repair(draft: Draft, active: Array, slack: float, eager: bool) -> Array:
     """
     check = _Check(draft, active, eager)
     check.smooth_turns()
-    check.fixed_turns()
-    if draft.hand.any():
+    if len(check.fixed):
+        check.fixed_turns()
+    if draft.twists:
         check.twists()
-    if check.wrong.any():
-        _apply(draft, check.leaving, check.arriving, slack)
+    if some(check.wrong):
+        _apply(draft, check.shares, slack)
     return check.wrong
 
 
@@ -48,21 +50,22 @@ class _Check:
 
     def __init__(self, draft: Draft, active: Array, eager: bool) -> None:
         self.draft, self.active, self.eager, self.layout = draft, active, eager, draft.layout
-        self.before, self.after = draft.arms(*draft.handles())
+        self.before, self.after = draft.arms(*draft.far_handles(draft.handles()))
         self.before /= np.maximum(dot(self.before, draft.along_in), LEAST_ARM * draft.chords_in)
         self.after /= np.maximum(dot(self.after, draft.along), LEAST_ARM * draft.chords)
-        self.smooth = draft.has(Role.SMOOTH)
-        self.fixed = np.flatnonzero(~self.smooth)
-        self.leaving, self.arriving = np.ones((2, self.layout.size))
+        # A free end has no sign to keep.
+        self.is_fixed = draft.role > Role.END
+        self.fixed = slots_of(self.is_fixed)
+        self.shares = np.ones(draft.factors.shape)
+        self.arriving, self.leaving = self.shares
         self.wrong = np.zeros(self.layout.size, bool)
 
     def smooth_turns(self) -> None:
         """The turn at each vertex with equal curvatures."""
         draft, layout = self.draft, self.layout
-        least = TURN_MARGIN * triple(draft.along_in, draft.along, draft.side_out) if self.eager else 0
-        slots = np.flatnonzero(
-            self.smooth & self.active & (triple(self.before, self.after, draft.side_out) < least)
-        )
+        least = TURN_MARGIN * draft.path_turns if self.eager else 0.0
+        failed = triple(self.before, self.after, draft.side_out) < least
+        slots = slots_of(failed & self.active & ~self.is_fixed)
         if len(slots):
             vectors = draft.along_in, self.before, draft.along, self.after, draft.side_out
             first, second = _relief(*(pick(x, slots) for x in vectors), margin=TURN_MARGIN)
@@ -72,75 +75,69 @@ class _Check:
     def fixed_turns(self) -> None:
         """The turn on each side of every other vertex."""
         draft, fixed = self.draft, self.fixed[self.active[self.fixed]]
-        if not len(fixed):
-            return
         tangents = pick(draft.tangents, fixed)
         for sign, chord, arm, side, shares, neighbour in (
-            (1, draft.along_in, self.before, draft.side_in, self.leaving, self.layout.previous),
-            (-1, draft.along, self.after, draft.side_out, self.arriving, self.layout.next),
+            (1.0, draft.along_in, self.before, draft.side_in, self.leaving, self.layout.previous),
+            (-1.0, draft.along, self.after, draft.side_out, self.arriving, self.layout.next),
         ):
-            failed = sign * triple(pick(arm, fixed), tangents, pick(side, fixed)) < 0
-            if failed.any():
+            failed = sign * triple(pick(arm, fixed), tangents, pick(side, fixed)) < 0.0
+            if some(failed):
                 slots, own = fixed[failed], tangents[:, failed]
-                by, _ = _relief(
-                    pick(chord, slots),
-                    pick(arm, slots),
-                    own,
-                    own,
-                    sign * pick(side, slots),
-                    margin=TURN_MARGIN,
-                )
-                _shorten(shares, neighbour[slots], by**ALONE)
+                vectors = pick(chord, slots), pick(arm, slots), own, own, sign * pick(side, slots)
+                _shorten(shares, neighbour[slots], _relief(*vectors, margin=TURN_MARGIN)[0] ** ALONE)
                 self.wrong[slots] = True
 
     def twists(self) -> None:
         draft, layout, fixed, before, after = self.draft, self.layout, self.fixed, self.before, self.after
-        lead, trail = draft.along_in.copy(), draft.along.copy()
-        lead[:, fixed] = trail[:, fixed] = before[:, fixed] = after[:, fixed] = draft.tangents[:, fixed]
-        trail, after, axis = layout.ahead(trail), layout.ahead(after), draft.along * -draft.hand
-        least = TWIST_MARGIN * triple(lead, trail, axis) if self.eager else 0
-        slots = np.flatnonzero(
-            self.active & layout.ahead(self.active) & (triple(before, after, axis) < least)
-        )
+        least = TWIST_MARGIN * draft.path_twists if self.eager else 0.0
+        if len(fixed):
+            before[:, fixed] = after[:, fixed] = pick(draft.tangents, fixed)
+            if isinstance(least, np.ndarray):
+                beside = np.concatenate([fixed, layout.previous[fixed]])
+                least[beside] = TWIST_MARGIN * triple(*self._path_twist(beside))
+        after = layout.ahead(after)
+        failed = triple(after, before, draft.along) * draft.hand < least
+        slots = slots_of(failed & self.active & layout.ahead(self.active))
         if len(slots):
-            first, second = _relief(
-                *(pick(x, slots) for x in (lead, before, trail, after, axis)), margin=TWIST_MARGIN
-            )
+            lead, trail, axis = self._path_twist(slots)
+            first, second = _relief(lead, pick(before, slots), trail, pick(after, slots), axis, TWIST_MARGIN)
             following = layout.next[slots]
             _shorten(self.leaving, layout.previous[slots], first)
             _shorten(self.arriving, layout.next[following], second)
             self.wrong[slots] = self.wrong[following] = True
+
+    def _path_twist(self, spans: Array) -> tuple[Array, Array, Array]:
+        """The three directions whose volume a span's twist tends to, as the handles beside it shrink."""
+        draft, following = self.draft, self.layout.next[spans]
+        lead, trail = pick(draft.along_in, spans), pick(draft.along, following)
+        if len(self.fixed):
+            np.copyto(lead, pick(draft.tangents, spans), where=self.is_fixed[spans])
+            np.copyto(trail, pick(draft.tangents, following), where=self.is_fixed[following])
+        return lead, trail, pick(draft.along, spans) * -draft.hand[spans]
 
 
 def _shorten(shares: Array, slots: Array, by: Array) -> None:
     shares[slots] = np.minimum(shares[slots], by)
 
 
-def _relief(
-    x_path: Array, x: Array, y_path: Array, y: Array, axis: Array, margin: float
-) -> tuple[Array, Array]:
+def _relief(x_path: Array, x: Array, y_path: Array, y: Array, axis: Array, margin: float) -> Array:
     """The least shortening of two handles that brings [x, y, axis] up to `margin` of the path's volume."""
     normal_path, normal = cross(axis, x_path), cross(axis, x)
     neither, both = dot(normal_path, y_path), dot(normal, y)
-    only_x, only_y = dot(normal, y_path), dot(normal_path, y)
-    harm_x = np.maximum(neither - both + only_y - only_x, 0) / 2
-    harm_y = np.maximum(neither - both + only_x - only_y, 0) / 2
-    need = np.maximum(margin * neither - both, 0) / (harm_x**2 + harm_y**2 + TINY)
-    first, second = (
-        (1 - np.minimum(need * harm, MOST_RELIEF)) ** (1 / PULL_POWER) for harm in (harm_x, harm_y)
-    )
-    return first, second
+    lost, lean = neither - both, dot(normal_path, y) - dot(normal, y_path)
+    harms = np.maximum(np.array([lost + lean, lost - lean]), 0.0) * 0.5
+    squares = harms * harms
+    need = np.maximum(margin * neither - both, 0.0) / (squares[0] + squares[1] + TINY)
+    return (1.0 - np.minimum(need * harms, MOST_RELIEF)) ** (1 / PULL_POWER)
 
 
-def _apply(draft: Draft, leaving: Array, arriving: Array, slack: float) -> None:
+def _apply(draft: Draft, shares: Array, slack: float) -> None:
     """Scales the handles, and lets the untouched handle of a shortened span take up some of the loss."""
-    layout = draft.layout
-    spans = np.flatnonzero((leaving < 1) | layout.ahead(arriving < 1))
-    ends = layout.next[spans]
-    first, second = leaving[spans], arriving[ends]
-    for factors, slots, own, other in (
-        (draft.leaving_factor, spans, first, second),
-        (draft.arriving_factor, ends, second, first),
-    ):
-        scale = own * np.maximum(own / other, 1) ** (REGROWTH * own**4)  # fades out as its own blame grows
-        factors[slots] = np.clip(factors[slots] * scale, SHORTEST * slack, MOST_GROWTH * slack)
+    layout, shortened = draft.layout, shares < 1.0
+    spans = slots_of(shortened[1] | layout.ahead(shortened[0]))
+    places = np.array([spans + layout.size, layout.next[spans]])  # of each span's two, in the flat pairs
+    own = shares.take(places)
+    # It fades out as the handle's own blame grows.
+    scale = own * np.maximum(own / own[::-1], 1.0) ** (REGROWTH * np.square(own * own))
+    scaled = draft.factors.take(places) * scale
+    draft.factors.put(places, np.minimum(np.maximum(scaled, SHORTEST * slack), MOST_GROWTH * slack))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...judging.notes import Finding, Kind, found
-from ...numerics.layout import Layout
+from ...numerics.layout import Layout, slots_of, some
 from ...paths.pieces import Pieces
 from ...vectors import Array, dot, norm, pick
 from .continuity import match_curvatures
@@ -66,17 +66,19 @@ def fair(pieces: Pieces, slack: float = 1.0, preserve_shape: bool = True) -> Fai
             break
         unsettled, drifted = _local_round(draft, unsettled, drifted, slack, number)
 
-    leaving, arriving = draft.handles()
-    tense = np.minimum(draft.leaving_factor, layout.ahead(draft.arriving_factor)) < TENSE * slack
-    if pieces.straight.any():
+    arriving, leaving = draft.handles()
+    tense = np.minimum(draft.factors[1], layout.ahead(draft.factors[0])) < TENSE * slack
+    if some(pieces.straight):
         leaving = np.where(pieces.straight, draft.chords / 3, leaving)
         arriving = np.where(layout.behind(pieces.straight), draft.chords_in / 3, arriving)
-    findings = [found(Kind.CURVATURE_JUMP, draft.has(role), reason) for role, reason in REASONS.items()]
+    findings = [found(Kind.CURVATURE_JUMP, draft.role == role, reason) for role, reason in REASONS.items()]
     findings += [
         found(
             Kind.TENSION, tense & layout.is_span & ~pieces.straight, "pulled tight, to keep the path's shape"
         ),
-        Finding(Kind.ITERATION_CAP, np.union1d(unsettled, drifted), f"not settled after {LAST_ROUND} rounds"),
+        Finding(
+            Kind.ITERATION_CAP, np.concatenate([unsettled, drifted]), f"not settled after {LAST_ROUND} rounds"
+        ),
     ]
     return Faired(draft.tangents, leaving, arriving, findings)
 
@@ -86,21 +88,21 @@ def _first_rounds(draft: Draft, slack: float) -> Array:
     everywhere = np.ones(draft.layout.size, bool)
     wrong = _round(draft, everywhere, slack, 0)
     for number in range(1, EAGER_ROUNDS + 1):
-        refresh_handles(draft, everywhere)
+        refresh_handles(draft)
         wrong = _round(draft, everywhere, slack, number)
-    return np.flatnonzero(wrong)
+    return slots_of(wrong)
 
 
 def _round(draft: Draft, active: Array, slack: float, number: int) -> Array:
     """Solves and repairs. Masks the vertices near which another round is needed."""
     round_off(draft, draft.loose & active)
     wild = match_curvatures(draft, active)
-    if wild.any():
+    if some(wild):
         # Nothing near a wild vertex can be judged: start again there, with that vertex loose.
         draft.loosen(wild, Role.HAIRPIN)
-        wild = draft.layout.near(np.flatnonzero(wild), 1) & active
-        round_off(draft, wild & (draft.has(Role.SMOOTH) | draft.loose))
-        mirror_ends(draft, wild)
+        wild = draft.layout.near(slots_of(wild), 1) & active
+        round_off(draft, wild & ((draft.role == Role.SMOOTH) | draft.loose))
+        mirror_ends(draft, draft.free_ends.among(wild))
         refresh_handles(draft, wild)
     if number == LAST_ROUND:
         draft = draft.window(np.arange(draft.layout.size))  # a repair without a solve would break curvature
@@ -117,16 +119,17 @@ def _spare_tips(draft: Draft, active: Array, slack: float) -> Array:
     A round tangent keeps its twists without help. Masks the vertices that this changed.
     """
     layout, changed = draft.layout, np.zeros(draft.layout.size, bool)
-    sides = (draft.leaving_factor, layout.next), (draft.arriving_factor, layout.previous)
-    crushed = [np.flatnonzero(factors < CRUSHED * slack) for factors, _ in sides]
-    if not any(map(len, crushed)):
+    short = draft.factors < CRUSHED * slack
+    if not some(short):
         return changed
+    sides = (draft.factors[1], layout.next), (draft.factors[0], layout.previous)
+    crushed = slots_of(short[1]), slots_of(short[0])
     freed = changed.copy()
     for tips, (factors, neighbour), beyond in zip(crushed, sides, (0, 1), strict=True):
         causes = neighbour[tips]
         twists = draft.hand[layout.previous[causes] if beyond else causes] != 0
         sharp = dot(pick(draft.along_in, tips), pick(draft.along, tips)) < SHARP
-        spared = sharp & twists & active[tips] & active[causes] & (draft.role[causes] == Role.SMOOTH.value)
+        spared = sharp & twists & active[tips] & active[causes] & (draft.role[causes] == Role.SMOOTH)
         factors[tips[spared]] = slack
         changed[tips[spared]] = freed[causes[spared]] = True
     draft.loosen(freed, Role.STUCK)
@@ -139,11 +142,7 @@ def _local_round(
     """A round on windows about the given slots. Returns the unsettled, and the rims that drifted."""
     seeds = np.concatenate([unsettled, drifted])
     small = draft.layout.size <= SMALL
-    slots = (
-        np.arange(draft.layout.size)
-        if small
-        else np.flatnonzero(draft.layout.near(seeds, REACH + TOUCHED + 1))
-    )
+    slots = np.arange(draft.layout.size) if small else slots_of(draft.layout.near(seeds, REACH + TOUCHED + 1))
     whole = len(slots) == draft.layout.size
     window = draft if whole else draft.window(slots)
     layout = window.layout
@@ -160,4 +159,4 @@ def _local_round(
 
 
 def _rim(layout: Layout, active: Array) -> Array:
-    return np.flatnonzero(active & ~layout.is_end & ~(layout.ahead(active) & layout.behind(active)))
+    return slots_of(active & ~layout.is_end & ~(layout.ahead(active) & layout.behind(active)))
