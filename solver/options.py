@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, fields
 from typing import Any
 
@@ -24,6 +25,7 @@ class Option:
     choices: tuple[tuple[str, str, str], ...] = ()  # value, label, help
     optional: bool = False  # a number for which None means "choose for me"
     many: bool = False  # scripts may also give one number per vertex or span
+    unit: str = ""  # "ANGLE" (radians), "LENGTH" or "VELOCITY", as Blender names them
 
     def check(self, value: Any) -> None:
         if self.choices:
@@ -52,6 +54,11 @@ class Option:
 
 
 def as_floats(argument: str, value: Any, path: int | None = None) -> np.ndarray:
+    """Numbers from whatever holds them: arrays, data frames, lists, or iterators such as `zip`."""
+    if isinstance(value, Iterator):
+        value = [list(row) if isinstance(row, Iterator) else row for row in value]
+    if (masked := _first_masked(value)) is not None:
+        raise FitError(argument, "a value is masked; fill it in, or leave its row out", masked, path)
     try:
         array = np.asarray(value)
         if value is not None and array.dtype.kind in "biufO":
@@ -59,6 +66,18 @@ def as_floats(argument: str, value: Any, path: int | None = None) -> np.ndarray:
     except (TypeError, ValueError):
         pass
     raise FitError(argument, "must hold real numbers only, in rows of one length", path=path)
+
+
+def _first_masked(value: Any) -> int | None:
+    """The first row that holds a masked value. numpy would silently give what lies under the mask."""
+    if isinstance(value, np.ma.MaskedArray):
+        rows = np.nonzero(np.atleast_1d(np.ma.getmaskarray(value)))[0]
+        return int(rows[0]) if len(rows) else None
+    if isinstance(value, list | tuple) and any(
+        issubclass(t, np.ma.MaskedArray) for t in set(map(type, value))
+    ):
+        return next((index for index, row in enumerate(value) if np.ma.is_masked(row)), None)
+    return None
 
 
 def option(default: Any, label: str, help: str, **rules: Any) -> Any:  # noqa: A002

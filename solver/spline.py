@@ -71,17 +71,19 @@ class Spline:
 
     def points_at(self, lengths: Any) -> Array:
         """The points at the given arc lengths from the start."""
+        return self.position(self.parameters_at(lengths))
+
+    def parameters_at(self, lengths: Any) -> Array:
+        """The values of `u` at the given arc lengths from the start."""
         totals = self._own(self._batch.lengths)
         ends = np.cumsum(totals)
         distances = self._within("lengths", lengths, ends[-1])
         if not distances.size:
-            return np.zeros((*distances.shape, 3))
+            return np.zeros(distances.shape)
         index = np.minimum(np.searchsorted(ends, distances.ravel()), len(ends) - 1)
         rest = np.clip(distances.ravel() - (ends - totals)[index], 0, totals[index])
         control = bezier.as_control(self.segments[index])
-        return bezier.value(control, measures.parameters_at(control, rest, totals[index])).T.reshape(
-            *distances.shape, 3
-        )
+        return (index + measures.parameters_at(control, rest, totals[index])).reshape(distances.shape)
 
     def to_cubics(self, tolerance: float) -> Spline:
         """A cubic spline within `tolerance` of this one; its report's `deviation` says how near."""
@@ -103,6 +105,8 @@ class Spline:
 
     def _derivatives(self, u: Any, *orders: int) -> list[Array]:
         u = self._within("u", u, len(self.segments))
+        if not u.size:
+            return [np.zeros((*u.shape, 3))] * len(orders)
         index = np.minimum(u.ravel().astype(int), len(self.segments) - 1)
         control, t = bezier.as_control(self.segments[index]), u.ravel() - index
         return [bezier.value(bezier.derivative(control, k), t).T.reshape(*u.shape, 3) for k in orders]

@@ -14,23 +14,24 @@ from bpy.props import BoolProperty, EnumProperty, FloatProperty, StringProperty
 
 from ...solver.options import Option
 from ..recipe.errors import Refusal
+from ..recipe.presets import PRESET, PRESETS, SIZABLE, SIZED, reset_by
 from ..recipe.settings import (
     OPTIONS,
-    PRESET,
-    PRESETS,
     SCHEME,
-    SIZED,
+    Settings,
     from_text,
     scheme_options,
+    settings_from,
     to_text,
     values_of,
 )
 
-_FROM_PRESETS = {name: value for preset in PRESETS.values() for name, value in preset.items()}
+# What a number is when it is first switched on. Zero stands for one that is sized to the paths.
+_STARTS = {**PRESETS["OUTLINE"].values, **PRESETS["CABLE"].values, **dict.fromkeys(SIZABLE, 0.0)}
 _DISPLAY: dict[str, dict[str, Any]] = {
-    "corner_angle": {"subtype": "ANGLE", "precision": 1, "step": 100},
-    "straight_ratio": {"soft_max": 10.0, "step": 10},
-    "tolerance": {"subtype": "DISTANCE", "precision": 4, "step": 0.1},
+    "ANGLE": {"subtype": "ANGLE", "precision": 1, "step": 100},
+    "LENGTH": {"subtype": "DISTANCE", "precision": 4, "step": 0.1},
+    "VELOCITY": {"unit": "VELOCITY", "precision": 1, "step": 50},
 }
 
 
@@ -51,6 +52,11 @@ def _merged(by_scheme: dict[str, Option]) -> Option:
 _DECLARED = (PRESET, SCHEME, *map(_merged, scheme_options().values()), *OPTIONS)
 
 
+def has_switch(declared: Option) -> bool:
+    """A body always has a width, so that number cannot be turned off."""
+    return declared.optional and declared.name != "width"
+
+
 def switch_name(declared: Option) -> str:
     """The property that turns an optional number on and off."""
     return f"use_{declared.name}"
@@ -64,8 +70,12 @@ def with_options(without: Collection[str] = (), changed: Callable[[Any], None] |
         added = {
             "choices": StringProperty(description="The options that were set, as JSON", options={"HIDDEN"}),
             "has_run": BoolProperty(description="Whether the options have been used yet", options=hidden),
-            "sized_tolerance": FloatProperty(description="The tolerance that was last used", options=hidden),
         }
+        for name in SIZABLE:
+            # A width starts unknown, so that a script's zero is taken as a choice: a fill with no depth.
+            added[f"sized_{name}"] = FloatProperty(
+                description=f"The {name} that was last used", default=-(name == "width"), options=hidden
+            )
         for declared in _DECLARED:
             if declared.name not in without:
                 added.update(_properties(declared, changed))
@@ -80,6 +90,20 @@ def choices_of(owner: Any) -> dict[str, Any]:
     choices = from_text(owner.choices)
     applying = values_of(choices)
     return {name: value for name, value in choices.items() if name in applying}
+
+
+def remember_sizes(owner: Any, used: Settings) -> None:
+    """Note the distances that a fit used, for the properties to show and for `settled` to keep."""
+    for name in SIZABLE:
+        if not _same(getattr(owner, f"sized_{name}"), size := float(getattr(used, name) or 0)):
+            setattr(owner, f"sized_{name}", size)
+
+
+def settled(owner: Any) -> Settings:
+    """The owner's settings. A distance that was sized to the paths once stays so, or it would flicker."""
+    settings = settings_from(choices_of(owner))
+    sizes = {name: getattr(owner, f"sized_{name}") for name in SIZABLE if getattr(settings, name) == SIZED}
+    return replace(settings, **{name: size for name, size in sizes.items() if size > 0})
 
 
 def unused_options(owner: Any) -> list[str]:
@@ -98,8 +122,9 @@ def _shown(owner: Any) -> dict[str, Any]:
     """By property. None for a number that is switched off."""
     choices = from_text(owner.choices)
     values = {each.name: each.default for each in _DECLARED} | choices | values_of(choices)
-    values |= {switch_name(each): values[each.name] is not None for each in _DECLARED if each.optional}
-    return {name: owner.sized_tolerance if value == SIZED else value for name, value in values.items()}
+    values |= {switch_name(each): values[each.name] is not None for each in _DECLARED if has_switch(each)}
+    sizes = {name: getattr(owner, f"sized_{name}") for name in SIZABLE if values[name] == SIZED}
+    return values | {name: size if size >= 0 else None for name, size in sizes.items()}
 
 
 def _same(a: Any, b: Any) -> bool:
@@ -127,20 +152,18 @@ def _properties(declared: Option, changed: Callable[[Any], None] | None) -> Iter
     else:
         limits = {key: at for key, at in (("min", declared.low), ("max", declared.high)) if at is not None}
         limits |= dict(zip(("soft_min", "soft_max"), declared.usual or (), strict=False))
-        display = {"precision": 3, "step": 1} | limits | _DISPLAY.get(name, {})
+        display = {"precision": 3, "step": 1} | limits | _DISPLAY.get(declared.unit, {})
         yield name, FloatProperty(default=_starting_value(declared), **display, **common(name))
-        if declared.optional:  # second, so that it has the last word in a call that Blender wrote out
+        if has_switch(declared):  # second, so that it has the last word in a call that Blender wrote out
             switch = switch_name(declared)
             yield switch, BoolProperty(default=declared.default is not None, **common(switch))
 
 
 def _starting_value(declared: Option) -> float:
-    """What a number is when it is first switched on. Zero stands for one that is sized to the paths."""
     if declared.default is not None:
         return declared.default
     low, high = declared.usual or (declared.low, declared.high)
-    value = _FROM_PRESETS.get(declared.name, 1.0 if low is None or high is None else (low + high) / 2)
-    return 0.0 if value == SIZED else value
+    return _STARTS.get(declared.name, 1.0 if low is None or high is None else (low + high) / 2)
 
 
 def _choose(owner: Any, declared: Option, name: str) -> bool:
@@ -151,13 +174,16 @@ def _choose(owner: Any, declared: Option, name: str) -> bool:
         return False
     if _same(value, _shown(owner)[name]):
         return False
-    can_be_sized = _FROM_PRESETS.get(declared.name) == SIZED
+    can_be_sized = declared.name in SIZABLE
     if name != declared.name:  # the switch
         value = None if not value else SIZED if can_be_sized else getattr(owner, declared.name)
     if isinstance(value, float):
-        value = None if can_be_sized and not value else float(str(np.float32(value)))  # 0.05, as it was typed
+        value = float(str(np.float32(value)))  # 0.05, as it was typed
+        if can_be_sized and not value and has_switch(declared):
+            value = None
     if declared is PRESET:
-        choices = {key: each for key, each in choices.items() if key not in _FROM_PRESETS}
+        reset = reset_by(choices.get(name, PRESET.default), getattr(owner, name))
+        choices = {key: each for key, each in choices.items() if key not in reset}
     owner.choices = to_text(choices | {declared.name: value})
     show_choices(owner)
     return True

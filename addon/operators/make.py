@@ -64,9 +64,7 @@ class FAIR_CURVES_OT_make(bpy.types.Operator):
         return False
 
     def draw(self, context: Any) -> None:
-        layout: Any = self.layout
-        draw_options(layout, self, self.has_handles)
-        layout.prop(self, "live")
+        draw_options(self.layout, self, self.has_handles, ("live", "keep_fair"))
 
     def execute(self, context: Any) -> set[Any]:
         selected = objects_in_hand(context)

@@ -45,7 +45,7 @@ class FAIR_CURVES_OT_refair(bpy.types.Operator):
         return True
 
     def draw(self, context: Any) -> None:
-        draw_options(self.layout, self, has_handles=True)
+        draw_options(self.layout, self, has_handles=True, switches=("keep_fair",))
 
     def execute(self, context: Any) -> set[Any]:
         curves = [obj for obj in objects_in_hand(context) if obj.type == "CURVE"]

@@ -5,10 +5,11 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple, TypeVar
 
 from ...solver import FitError
-from ..forms.properties import choices_of, show_choices, unused_options
+from ..forms.properties import choices_of, remember_sizes, show_choices, unused_options
 from ..recipe.errors import NothingSelected, Refusal, counted
 from ..recipe.fitting import Fitted
 from ..recipe.settings import Settings, settings_from
+from ..view.overlay.studies import reveal
 
 Plan = TypeVar("Plan")
 
@@ -60,12 +61,14 @@ def run(
     from_script = operator.properties.is_property_set("choices") and not operator.has_run
     if from_script and (unused := unused_options(operator)):
         warnings.append(f"The {operator.scheme} scheme has no option {', '.join(unused)}")
-    operator.has_run, operator.sized_tolerance = True, outcomes[0].fitted.tolerance
+    operator.has_run = True
+    remember_sizes(operator, outcomes[0].fitted.settings)
     show_choices(operator)
     for text in _abridged([f"{each.name}: {each.text}" for each in outcomes]):
         operator.report({"INFO"}, text)
     for text in _abridged(refusals + warnings):  # last, because the status bar shows only the last
         operator.report({"WARNING"}, text)
+    reveal(context)
     return {"FINISHED"}
 
 

@@ -102,7 +102,7 @@ def fit_paths(paths: Sequence[SourcePath], settings: Settings) -> Fitted:
     for kind, text in _GAVE_WAY.items():
         if number := int(np.count_nonzero(notes.kind == KINDS.index(kind))):
             warnings.append(text.format(counted(number, "place")))
-    used = replace(settings, tolerance=tolerance, output=output)
+    used = replace(settings, tolerance=tolerance, output=output, width=None, fillet=None)
     return Fitted(usable, splines, kept, used, deviation, notes, tuple(warnings))
 
 

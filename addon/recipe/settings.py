@@ -8,15 +8,15 @@ import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from math import pi, radians
-from typing import Any, Final, Literal
+from typing import Any, Literal
 
-from ...solver import Fair
+from ...solver import Fair, FitError
 from ...solver.options import Option, option, options_of
 from ...solver.toolkit import SCHEMES
 from .errors import Refusal, check_format
+from .presets import PRESET, PRESETS, SIZABLE, SIZED
 
 FORMAT = 1
-SIZED: Final = "sized"  # as a tolerance: choose one that suits the paths' size and noise
 
 Choices = Mapping[str, Any]
 
@@ -36,12 +36,14 @@ class Settings:
         low=0.0,
         high=pi,
         optional=True,
+        unit="ANGLE",
     )
     straight_ratio: float | None = option(
         None,
         "Straight Ratio",
         "Keep an edge straight when it is this many times longer than its neighbours, or ends at corners",
         low=1.0,
+        usual=(1.0, 10.0),
         optional=True,
     )
     tolerance: float | Literal["sized"] | None = option(
@@ -51,6 +53,7 @@ class Settings:
         "When off, the curve passes through them all",
         low=0.0,
         optional=True,
+        unit="LENGTH",
     )
     keep_tangents: bool = option(
         False, "Keep Directions", "Keep the direction that a Bézier source has at each of its points"
@@ -69,6 +72,72 @@ class Settings:
             ("NURBS", "NURBS", "Control points without handles. Always exact"),
         ),
     )
+    fillet: float | Literal["sized"] | None = option(
+        None,
+        "Round Corners",
+        "Round each corner with a fillet of this radius. Straight legs stay straight",
+        low=0.0,
+        optional=True,
+        unit="LENGTH",
+    )
+    ease: float = option(
+        0.5,
+        "Ease",
+        "How gradually a rounded corner begins: 0 is a plain arc, and 1 tightens all the way to its middle",
+        low=0.0,
+        high=1.0,
+    )
+    tilt: str = option(
+        "SOURCE",
+        "Tilt",
+        "Which way is up along the curve",
+        choices=(
+            ("SOURCE", "From Source", "Keep the source's own tilt. A ribbon whose source has none is level"),
+            ("LEVEL", "Level", "Level from side to side, as a road or a steady camera is"),
+            ("BANK", "Bank", "Lean into turns, as a vehicle does"),
+            ("SURFACE", "Surface", "Lie flat on the faces of the source mesh"),
+        ),
+    )
+    bank_speed: float = option(
+        10.0,
+        "Speed",
+        "The speed that banking leans for, in units a second. Faster leans further",
+        low=0.0,
+        high=1e6,
+        usual=(0.0, 100.0),
+        unit="VELOCITY",
+    )
+    body: str = option(
+        "NONE",
+        "Body",
+        "What to build along the curve",
+        choices=(
+            ("NONE", "None", "A bare curve. Any bevel that it has stays as it is"),
+            ("TUBE", "Tube", "A round tube with capped ends"),
+            ("RIBBON", "Ribbon", "A flat strip that faces up"),
+            ("FILL", "Fill", "A solid plate within flat, closed outlines, with their holes"),
+        ),
+    )
+    width: float | Literal["sized"] | None = option(
+        None,
+        "Width",
+        "A tube's diameter, a ribbon's width, or a fill's depth. It starts at one that suits the path",
+        low=0.0,
+        optional=True,
+        unit="LENGTH",
+    )
+    facet_angle: float | None = option(
+        None,
+        "Facet Angle",
+        "Set the resolution so that the drawn curve turns by no more than this at any step",
+        low=radians(0.1),
+        high=pi / 2,
+        optional=True,
+        unit="ANGLE",
+    )
+    keep_fair: bool = option(
+        False, "Keep Fair", "Keep the curve smooth as you move, add or delete its own points"
+    )
 
 
 OPTIONS = options_of(Settings)
@@ -80,26 +149,6 @@ SCHEME = Option(
     Fair.key,
     choices=tuple((scheme.key, scheme.label, scheme.summary) for scheme in SCHEMES),
 )
-PRESET = Option(
-    "preset",
-    "Preset",
-    "Starting values for a kind of path",
-    "SMOOTH_PATH",
-    choices=(
-        ("SMOOTH_PATH", "Smooth Path", "One flowing curve through every vertex"),
-        ("OUTLINE", "Outline", "Keep sharp corners and long straight edges, as in letters and profiles"),
-        (
-            "NOISY_STROKE",
-            "Noisy Stroke",
-            "Few control points near a dense or shaky path, as drawn or scanned",
-        ),
-    ),
-)
-PRESETS: dict[str, Choices] = {
-    "SMOOTH_PATH": {},
-    "OUTLINE": {"corner_angle": radians(40), "straight_ratio": 2.0},
-    "NOISY_STROKE": {"tolerance": SIZED},
-}
 
 
 def scheme_options() -> dict[str, dict[str, Option]]:
@@ -111,6 +160,13 @@ def scheme_options() -> dict[str, dict[str, Option]]:
     return found
 
 
+# Every option's name, with its values if it is a choice.
+_KNOWN = {
+    each.name: [choice[0] for choice in each.choices]
+    for each in (PRESET, SCHEME, *OPTIONS, *(each for scheme in SCHEMES for each in options_of(scheme)))
+}
+
+
 def scheme_of(choices: Choices) -> Any:
     """The chosen scheme's class."""
     return SCHEME_BY_KEY[choices.get("scheme", SCHEME.default)]
@@ -119,7 +175,7 @@ def scheme_of(choices: Choices) -> Any:
 def values_of(choices: Choices) -> dict[str, Any]:
     """The value in force for each option that applies to the chosen scheme."""
     declared = (PRESET, SCHEME, *OPTIONS, *options_of(scheme_of(choices)))
-    chosen = {**PRESETS[choices.get("preset", PRESET.default)], **choices}
+    chosen = {"width": SIZED, **PRESETS[choices.get("preset", PRESET.default)].values, **choices}
     return {each.name: chosen.get(each.name, each.default) for each in declared}
 
 
@@ -131,8 +187,10 @@ def settings_from(choices: Choices) -> Settings:
     if foreign := sorted(choices.keys() - values.keys()):
         raise Refusal(f"The {scheme.key} scheme has no option {', '.join(foreign)}")
     for declared in OPTIONS:
-        if (declared.name, values[declared.name]) != ("tolerance", SIZED):
+        if declared.name not in SIZABLE or values[declared.name] != SIZED:
             declared.check(values[declared.name])
+    if values["width"] == 0 and values["body"] in ("TUBE", "RIBBON"):
+        raise FitError("width", "must be above 0 for a tube or a ribbon")
     return Settings(
         scheme(**{each.name: values[each.name] for each in options_of(scheme)}),
         **{each.name: values[each.name] for each in OPTIONS},
@@ -151,7 +209,9 @@ def from_text(text: str) -> dict[str, Any]:
     except (TypeError, ValueError):
         choices = {}
     check_format(choices.pop("format", None), FORMAT, "The stored settings")
-    for declared in (PRESET, SCHEME):
-        if choices.get(declared.name, declared.default) not in (choice[0] for choice in declared.choices):
-            raise Refusal(f"The stored {declared.name} {choices[declared.name]} needs a newer Fair Curves")
+    for name, value in choices.items():
+        if name not in _KNOWN:
+            raise Refusal(f"The stored option {name} needs a newer Fair Curves")
+        if _KNOWN[name] and value not in _KNOWN[name]:
+            raise Refusal(f"The stored {name} {value} needs a newer Fair Curves")
     return choices

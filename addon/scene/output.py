@@ -43,14 +43,14 @@ def rewrite(curve: Any, fitted: Fitted, matrix_world: Any, places: Sequence[int]
 
     `matrix_world` is that of the curve's object. Raises `Refusal` before anything is changed.
     """
-    to_local = inverse(matrix_world)
+    to_local, earlier = inverse(matrix_world), read_record(curve)
     if curve.dimensions == "2D":
         to_local[2] = 0
     control = control_points(fitted, to_local)
     record = Record.of(fitted, control, to_local)
     count = len(record) if places is None else len(curve.splines)
     if len(record) < count:
-        record = record.placed(places or (), count, read_record(curve))
+        record = record.placed(places or (), count, earlier)
     wanted = dict(zip(places or range(count), _forms(control), strict=True))
     columns = dict(control.columns)
     for name, default in () if curve.splines else DEFAULTS.items():

@@ -109,7 +109,10 @@ def _spliced(sources: list[tuple[Record, int] | None]) -> Record:
 
 
 def write_record(curve: Any, record: Record) -> None:
-    stored: dict[str, Any] = {"format": FORMAT, "kinds": " ".join(KINDS)}
+    kinds = KINDS[
+        : record.note_kind.max(initial=0) + 1
+    ]  # no more, so that older releases can read most curves
+    stored: dict[str, Any] = {"format": FORMAT, "kinds": " ".join(kinds)}
     for name in (f.name for f in fields(Record)):
         stored[name] = np.asarray(getattr(record, name), _stored_type(name)).tobytes()
     curve[KEY] = stored
@@ -122,13 +125,15 @@ def read_record(curve: Any) -> Record | None:
         return None
     what = "The curve's record of its source"
     check_format(stored.get("format") if hasattr(stored, "get") else None, FORMAT, what)
+    if unknown := [name for name in str(stored.get("kinds", "")).split() if name not in KINDS]:
+        raise Refusal(f"{what} has a kind of note, {unknown[0]}, that needs a newer Fair Curves")
     try:
         arrays = {
             f.name: np.frombuffer(stored[f.name], _stored_type(f.name)).reshape(-1, *_row_shape(f.name))
             for f in fields(Record)
         }
         # Kinds are stored by name, so that adding one does not change the meaning of old files.
-        kinds = np.array([KINDS.index(name) for name in stored["kinds"].split()])
+        kinds = np.array([KINDS.index(name) for name in stored["kinds"].split()], int)
         return Record(**arrays | {"note_kind": kinds[arrays["note_kind"]]})
     except (KeyError, IndexError, TypeError, ValueError) as error:
         raise Refusal(f"{what} cannot be read by this version of Fair Curves") from error

@@ -15,12 +15,18 @@ FLOAT64_NOISE = 1e-15
 LOW_BITS = 0b111
 
 
+def are_whole(layout: Layout, points: Array) -> Array:
+    """The paths in whole numbers, which are exact. Beyond float32's last odd number, that proves nothing."""
+    return layout.reduce(np.logical_and, ((points == np.rint(points)) & (abs(points) < 2**24)).all(axis=0))
+
+
 def float32_noise(layout: Layout, points: Array) -> Array:
     """For each path, the rounding that storage in float32 has left in it; zero if it was never so stored."""
     single = points.astype(np.float32)
     stored = layout.reduce(np.logical_and, (points == single).all(axis=0))
     if not stored.any():
         return np.zeros(len(stored))
+    stored &= ~are_whole(layout, points)
     rounded = abs(points) * (single.view(np.uint32) & LOW_BITS != 0)
     return stored * FLOAT32_NOISE * layout.reduce(np.maximum, rounded.max(axis=0))
 

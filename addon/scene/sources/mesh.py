@@ -55,7 +55,7 @@ def _current_mesh(obj: Any, after_modifiers: Any) -> Iterator[Any]:
         # The copy below would share the source's shape keys, and filling it would write to them.
         scratch = bpy.data.meshes.new("scratch")
         try:
-            bmesh.from_edit_mesh(obj.data).to_mesh(scratch)
+            _copy_edited(obj, scratch)
             yield scratch
         finally:
             bpy.data.meshes.remove(scratch)
@@ -64,10 +64,19 @@ def _current_mesh(obj: Any, after_modifiers: Any) -> Iterator[Any]:
         copy = owner.to_mesh()  # outside the file, so that undo and the depsgraph never hear of it
         try:
             if not after_modifiers:
-                bmesh.from_edit_mesh(obj.data).to_mesh(copy)
+                _copy_edited(obj, copy)
             yield copy
         finally:
             owner.to_mesh_clear()
+
+
+def _copy_edited(obj: Any, mesh: Any) -> None:
+    """Writing out the edit mesh itself would erase the old vertex numbers that hooks and parents need."""
+    copy = bmesh.from_edit_mesh(obj.data).copy()
+    try:
+        copy.to_mesh(mesh)
+    finally:
+        copy.free()
 
 
 def _geometry(obj: Any, mesh: Any) -> Geometry:

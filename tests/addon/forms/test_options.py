@@ -169,7 +169,10 @@ class Panel:
     def row(self, **_):
         return self
 
-    column = separator = row
+    def panel(self, name, **_):
+        return self, self
+
+    column = label = separator = row
 
 
 @pytest.fixture
