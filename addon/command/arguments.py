@@ -10,8 +10,17 @@ from typing import Any
 
 from ...solver import FitError
 from ...solver.options import Option, options_of
-from ..files.formats import OUTPUT_FORMATS, SCENE_SUFFIXES, Placement, SceneFilter, TableFormat, flag
+from ..files.formats import (
+    DOCUMENT_SUFFIXES,
+    OUTPUT_FORMATS,
+    SCENE_SUFFIXES,
+    Placement,
+    SceneFilter,
+    TableFormat,
+    flag,
+)
 from ..files.limits import MAX_POINTS, MAX_SCENE_BYTES, MAX_TEXT_BYTES
+from ..files.samples import Sampling
 from ..recipe.settings import (
     OPTIONS,
     PRESET,
@@ -29,8 +38,8 @@ _IN_DEGREES = "corner_angle"
 _MANIFEST = Path(__file__).parents[2] / "blender_manifest.toml"
 _EPILOGUE = (
     "Exit status: 0 done, 1 a file failed, 2 wrong usage, 3 a shape fault under --strict, 130 interrupted. "
-    f"Limits for each input: {MAX_POINTS:,} points; {MAX_TEXT_BYTES // 2**20} MiB for a table, OBJ or JSON, "
-    f"and {MAX_SCENE_BYTES // 2**30} GiB for other files."
+    f"Limits for each input: {MAX_POINTS:,} points; {MAX_TEXT_BYTES // 2**20} MiB for a file of text "
+    f"or an unpacked KMZ, and {MAX_SCENE_BYTES // 2**30} GiB for other files."
 )
 
 
@@ -57,7 +66,8 @@ def parse(argv: Sequence[str], program: str) -> Command:
             TableFormat(**_picked(given, options_of(TableFormat))),
             SceneFilter(**_picked(given, options_of(SceneFilter))),
             Placement(**_picked(given, options_of(Placement))),
-            measure=given["strict"] or given["report"] is not None,
+            Sampling(**_picked(given, options_of(Sampling))),
+            measure=given["report"] is not None,
         )
         report = given["report"]
         if report and report.resolve() in {target.resolve() for job in jobs for target in job.targets}:
@@ -75,15 +85,22 @@ def _parser(program: str) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         program,
         usage="%(prog)s INPUT... -o OUTPUT [options]",
-        description="Turn the paths in point tables, meshes and .blend files into fair curves.",
+        description="Turn the paths in tables, maps, drawings, meshes and .blend files into fair curves.",
         epilog=_EPILOGUE,
         allow_abbrev=False,
     )
     version = tomllib.loads(_MANIFEST.read_text(encoding="utf-8"))["version"]
     parser.add_argument("--version", action="version", version=f"Fair Curves {version}")
     add = parser.add_argument_group("files").add_argument
-    add("inputs", nargs="+", metavar="INPUT", help="a table, .blend, .obj or other mesh, .json, or a folder")
-    add("-o", "--out", required=True, metavar="OUTPUT", help="a .blend, .json or .svg file, or a folder")
+    add(
+        "inputs",
+        nargs="+",
+        metavar="INPUT",
+        help=f"a table, {', '.join(DOCUMENT_SUFFIXES)}, .blend, a mesh, or a folder",
+    )
+    add(
+        "-o", "--out", required=True, metavar="OUTPUT", help="a .blend, .json, .svg or .csv file, or a folder"
+    )
     add(
         "--format",
         type=str.lower,
@@ -101,6 +118,7 @@ def _parser(program: str) -> argparse.ArgumentParser:
         ("coordinates", options_of(Placement)),
         ("tables", options_of(TableFormat)),
         (".blend and mesh files", options_of(SceneFilter)),
+        (".csv output", options_of(Sampling)),
     ):
         group = parser.add_argument_group(title)
         for option in options:
@@ -137,7 +155,7 @@ def _spelt(value: str) -> str:
 def _help(option: Option) -> str:
     if option.name == "tolerance":
         return f"{option.help} (default: none; auto suits it to the paths)"
-    if option.default == "":
+    if option.default == "" or option.name in ("noise", "samples", "spacing"):
         return option.help
     if option.choices:
         choices = " ".join(
@@ -162,8 +180,10 @@ def _choice(option: Option) -> Callable[[str], str]:
 
 def _number(option: Option) -> Callable[[str], Any]:
     def read(text: str) -> float | tuple[float, ...] | str | None:
-        if option.name == "tolerance" and text.lower() == "auto":
-            return SIZED
+        if option.name in ("tolerance", "noise") and text.lower() == "auto":
+            return SIZED if option.name == "tolerance" else None
+        if option.name == "noise" and text.lower() == "none":
+            return 0.0
         if option.optional and text.lower() == "none":
             return None
         try:
@@ -200,9 +220,13 @@ def _settings(given: dict[str, Any]) -> Settings:
 def _refuse_unused(given: dict[str, Any], jobs: list[Job]) -> None:
     """A flag for a kind of input that is not there would be ignored, so it is a mistake."""
     suffixes = {job.source.suffix.lower() for job in jobs}
+    if len(sampled := _picked(given, options_of(Sampling))) > 1:
+        raise UsageError("give --samples or --spacing, not both")
+    if sampled and jobs[0].output.suffix.lower() != ".csv":
+        raise UsageError(f"{flag(min(sampled))} is for .csv output")
     for declared, what, is_there in (
-        (TableFormat, "point tables", suffixes - {*SCENE_SUFFIXES, ".json"}),
-        (SceneFilter, ".blend and mesh files", suffixes & set(SCENE_SUFFIXES)),
+        (TableFormat, "point tables", suffixes - {*SCENE_SUFFIXES, *DOCUMENT_SUFFIXES}),
+        (SceneFilter, ".blend and mesh files", suffixes & {*SCENE_SUFFIXES, ".svg"}),
     ):
         unused = _picked(given, options_of(declared)).keys() - {"encoding"}
         if unused and not is_there:

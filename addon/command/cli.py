@@ -1,25 +1,25 @@
-"""The two ways in: ``fair-curves`` on the bpy wheel, and ``blender --command fair_curves``."""
+"""The two ways in: ``fair-curves`` from pip, and ``blender --command fair_curves``."""
 
-import importlib.util
 import os
 import signal
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
-from .status import HOW_TO_GET_BPY, Status
+from .status import NO_MEMORY, Status
 
 COMMAND_ID = "fair_curves"
 _LAUNCH = "from fair_curves.addon.command.cli import main; raise SystemExit(main())"
-_STOPS = (signal.SIGINT, signal.SIGTERM)
+# Ctrl-C, a job runner, a closed terminal, and Ctrl-Break on Windows.
+_STOPS = [
+    getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)
+]
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run ``fair-curves``, and give its exit status."""
     argv = sys.argv[1:] if argv is None else argv
-    if not _has_bpy() and not {"-h", "--help", "--version"} & set(argv):
-        print(f"fair-curves needs Blender's Python module, bpy. {HOW_TO_GET_BPY}", file=sys.stderr)
-        return int(Status.USAGE)
     return int(_main(argv, "fair-curves", [sys.executable, "-P", "-c", _LAUNCH, *argv]))
 
 
@@ -31,33 +31,31 @@ def blender_main(argv: Sequence[str]) -> int:
     return int(_main(argv, f"blender --command {COMMAND_ID}", again))
 
 
-def _has_bpy() -> bool:
-    """Asked without importing it, which takes a second and is left to the workers."""
-    try:
-        return bool(sys.modules.get("bpy")) or importlib.util.find_spec("bpy") is not None
-    except ImportError:
-        return False
-
-
 def _main(argv: Sequence[str], program: str, again: Sequence[str]) -> Status:
     """``again`` is the command that starts this one anew, to be a worker."""
-    before = {stop: signal.signal(stop, _interrupt) for stop in _STOPS}
+    heard = [
+        stop for stop in _STOPS if stop.name != "SIGHUP" or signal.getsignal(stop) != signal.SIG_IGN
+    ]  # nohup
+    before = {stop: signal.signal(stop, _interrupt) for stop in heard}
     try:
         # These load numpy, which is slow enough for a Ctrl-C to arrive meanwhile.
         from .arguments import parse
         from .run import run
-        from .workers import MAILBOX, serve
+        from .serving import MAILBOX, serve
 
         command = parse(argv, program)
         if mailbox := os.environ.get(MAILBOX):
             serve(Path(mailbox), command.request)
-            return Status.DONE
         return run(command, again)
     except SystemExit as stop:  # the parser's, after it has printed the help or what is wrong
         return Status.USAGE if stop.code else Status.DONE
     except KeyboardInterrupt:
-        print("interrupted; no file was left half written", file=sys.stderr)
+        with suppress(OSError):  # the terminal may be gone
+            print("interrupted; no file was left half written", file=sys.stderr)
         return Status.INTERRUPTED
+    except MemoryError:
+        print(f"error: {NO_MEMORY}", file=sys.stderr)
+        return Status.FAILED
     finally:
         for stop, handler in before.items():
             signal.signal(stop, handler or signal.SIG_DFL)

@@ -1,6 +1,8 @@
 """One input to its outputs: read, fit, write."""
 
+import errno
 import sys
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -8,15 +10,19 @@ from typing import Any
 import numpy as np
 
 from ...solver import Spline
-from ..files import json_curves
+from ..files.drawings.svg_writer import svg_text
 from ..files.formats import SCENE_SUFFIXES, Placement, SceneFilter, TableFormat
 from ..files.groups import Group
-from ..files.svg import svg_text
-from ..files.tables import table_group
+from ..files.json_curves import curves_text
+from ..files.reading import read_file
+from ..files.samples import Sampling, samples_text
 from ..recipe.errors import Refusal
 from ..recipe.fitting import Fitted, fit_paths
 from ..recipe.settings import Settings
-from .status import HOW_TO_GET_BPY
+from .choosing import matching
+from .status import HOW_TO_GET_BPY, NO_MEMORY
+
+STAGES = ("reading", "fitting", "checking", "writing")
 
 
 @dataclass(frozen=True)
@@ -27,7 +33,8 @@ class Request:
     table: TableFormat = field(default_factory=TableFormat)
     scene: SceneFilter = field(default_factory=SceneFilter)
     placement: Placement = field(default_factory=Placement)
-    measure: bool = False  # reports cost time, so they are made only for --report and --strict
+    sampling: Sampling = field(default_factory=Sampling)
+    measure: bool = False  # faults are always sought, but the other figures only for --report
 
 
 @dataclass
@@ -41,39 +48,66 @@ class Outcome:
     curves: list[dict[str, Any]] = field(default_factory=list)
 
 
-def convert(source: Path, output: Path, preview: Path | None, request: Request) -> Outcome:
+def convert(
+    source: Path,
+    output: Path,
+    preview: Path | None,
+    request: Request,
+    reached: Callable[[str], None] = lambda _: None,
+) -> Outcome:
+    """`reached` is told each of the `STAGES` as it begins."""
     outcome = Outcome()
+    reading, fitting, checking, writing = STAGES
     try:
-        groups = _read(source, request, outcome.notes)
+        reached(reading)
+        groups, units = _read(source, output, request, outcome.notes)
+        reached(fitting)
         fits = [_fit(group, request.settings, len(groups) > 1, outcome.notes) for group in groups]
-        _write(output, preview, groups, fits)
-    except Refusal as error:
-        return Outcome(error=str(error), notes=outcome.notes)
-    except OSError as error:
-        return Outcome(error=error.strerror or str(error), notes=outcome.notes)
+        pairs = list(zip(groups, fits, strict=True))
+        reached(checking)
+        for group, fitted in pairs:
+            outcome.faults += group.faults(fitted)
+            outcome.curves += [
+                _measures(group, *each, fitted) for each in _numbered(fitted) if request.measure
+            ]
+        reached(writing)
+        _write(output, preview, pairs, request.sampling, units)
+    except (Refusal, OSError, MemoryError) as error:
+        return Outcome(error=in_plain_words(error), notes=outcome.notes)
     except ImportError as error:  # bpy is there, but lacks a system library or is for another Python
         if "bpy" in sys.modules:
             raise
         return Outcome(error=f"Blender's module, bpy, does not load: {error}. {HOW_TO_GET_BPY}")
     outcome.summary = _summary(fits)
-    if request.measure:
-        for group, fitted in zip(groups, fits, strict=True):
-            for index, spline in _numbered(fitted):
-                _measure(group, index, spline, fitted, outcome)
     return outcome
 
 
-def _read(source: Path, request: Request, notes: list[str]) -> list[Group]:
-    suffix, encoding = source.suffix.lower(), request.table.encoding
-    if suffix in SCENE_SUFFIXES:
-        from .scenes import read_scene
+def in_plain_words(error: Exception) -> str:
+    code = getattr(error, "errno", None)
+    if isinstance(error, MemoryError) or code == errno.ENOMEM:
+        return NO_MEMORY
+    if code in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        return f"there is no room on the disk for the output ({getattr(error, 'strerror', '')})"
+    return getattr(error, "strerror", None) or str(error)
 
-        groups = read_scene(source, request.scene, request.settings.use_modifiers, encoding, notes)
-    elif suffix == ".json":
-        groups = [json_curves.read_curves(source, encoding, notes)]
+
+def _read(
+    source: Path, output: Path, request: Request, notes: list[str]
+) -> tuple[list[Group], dict[str, Any]]:
+    """The groups, and the unit settings for a .blend that is made of them."""
+    units = {}
+    if source.suffix.lower() in SCENE_SUFFIXES:
+        from .scenes import read_scene, units_to_keep
+
+        use_modifiers, encoding = request.settings.use_modifiers, request.table.encoding
+        groups = read_scene(source, request.scene, use_modifiers, encoding, notes)
+        if source.suffix.lower() == ".blend" and request.placement.scale == 1:
+            units = units_to_keep(output.suffix.lower() == ".blend", notes)
     else:
-        groups = [table_group(source, request.table, notes)]
-    return [group.placed(request.placement) for group in groups]
+        groups = read_file(source, request.table, notes)
+        if source.suffix.lower() == ".svg" and request.scene.objects:
+            groups = matching(groups, request.scene.objects)
+    return [group.placed(request.placement) for group in groups], units
 
 
 def _fit(group: Group, settings: Settings, say_name: bool, notes: list[str]) -> Fitted:
@@ -98,35 +132,47 @@ def _numbered(fitted: Fitted) -> list[tuple[int, Spline]]:
     return list(zip(np.flatnonzero(fitted.kept).tolist(), fitted.splines, strict=True))
 
 
-def _write(output: Path, preview: Path | None, groups: list[Group], fits: list[Fitted]) -> None:
-    splines = [spline for fitted in fits for spline in fitted.splines]
-    pairs = list(zip(groups, fits, strict=True))
-    if output.suffix.lower() == ".blend":
-        from .scenes import write_blend
+def _write(
+    output: Path,
+    preview: Path | None,
+    pairs: list[tuple[Group, Fitted]],
+    sampling: Sampling,
+    units: dict[str, Any],
+) -> None:
+    splines = [spline for _, fitted in pairs for spline in fitted.splines]
+    paths = [path for _, fitted in pairs for path in fitted.paths]
+    names = [group.title(index) for group, fitted in pairs for index, _ in _numbered(fitted)]
+    match output.suffix.lower():
+        case ".blend":
+            from .scenes import write_blend
 
-        write_blend(output, [(group.name, fitted) for group, fitted in pairs])
-    else:
-        as_text = svg_text if output.suffix.lower() == ".svg" else json_curves.curves_text
-        names = [group.title(index) for group, fitted in pairs for index, _ in _numbered(fitted)]
-        output.write_text(as_text(names, splines), encoding="utf-8")
+            write_blend(output, [(group.name, fitted) for group, fitted in pairs], units)
+        case ".svg":
+            _write_text(output, [svg_text(names, splines)])
+        case ".csv":
+            _write_text(output, samples_text(names, splines, sampling))
+        case _:
+            _write_text(output, curves_text(names, splines, paths))
     if preview:
         from ..view.picture import render_png
 
-        render_png(preview, splines, [path.points for fitted in fits for path in fitted.paths])
+        render_png(preview, splines, [path.points for path in paths])
 
 
-def _measure(group: Group, index: int, spline: Spline, fitted: Fitted, outcome: Outcome) -> None:
-    name, report = group.title(index), spline.report
-    outcome.faults += [f"{name}, {group.place(index, note.vertex)}: {note.message}" for note in report.faults]
-    measures = report.as_dict()
-    measures["notes"] = [{**note, "place": group.place(index, note["vertex"])} for note in measures["notes"]]
-    outcome.curves.append(
-        {
-            "name": name,
-            "closed": bool(spline.closed),
-            "points": len(group.paths[index].points),
-            "spans": len(spline.segments),
-            "tolerance": fitted.settings.tolerance,
-            **measures,
-        }
-    )
+def _write_text(output: Path, parts: Iterable[str]) -> None:
+    with output.open("w", encoding="utf-8") as file:
+        file.writelines(parts)
+
+
+def _measures(group: Group, index: int, spline: Spline, fitted: Fitted) -> dict[str, Any]:
+    measures = spline.report.as_dict()
+    for note in measures["notes"]:
+        note["place"] = group.place(index, note["vertex"])
+    return {
+        "name": group.title(index),
+        "closed": bool(spline.closed),
+        "points": len(group.paths[index].points),
+        "spans": len(spline.segments),
+        "tolerance": fitted.settings.tolerance,
+        **measures,
+    }

@@ -21,18 +21,21 @@ _COLLADA_TURNS = {b"Y": Y_UP_TO_Z_UP, b"X": np.array([[0.0, 0, -1], [0, 1, 0], [
 _USD_TOP_LAYER = '#usda 1.0\n(\n upAxis = "Z"\n metersPerUnit = 1\n subLayers = [@@@{}@@@]\n)\n'
 
 
-def load(path: Path, encoding: str, notes: list[str]) -> tuple[Array, Array]:
-    """Open or import a file. Gives the rotation and the shift that lead back to the file's coordinates."""
-    suffix, shift = path.suffix.lower(), np.zeros(3)
+def load(path: Path, encoding: str, notes: list[str]) -> tuple[Array, Array, float | None]:
+    """Open or import a file.
+
+    Gives the rotation and the shift that lead back to the file's coordinates, and their `last_place`.
+    """
+    suffix, shift, place = path.suffix.lower(), np.zeros(3), None
     if suffix == ".blend":
         call("wm.open_mainfile", path, load_ui=False, use_scripts=False)
-        return np.eye(3), shift
+        return np.eye(3), shift, place
     new_file()
     importer = IMPORTERS[suffix]
     with tempfile.TemporaryDirectory() as folder:
         given = path
         if suffix == ".obj":
-            text, shift = clean_obj(path, encoding, notes)
+            text, shift, place = clean_obj(path, encoding, notes)
             (given := Path(folder, f"{name_of(path)}.obj")).write_text(text, encoding="utf-8")
         elif suffix in USD_SUFFIXES:
             text = _USD_TOP_LAYER.format(path.absolute().as_posix())
@@ -41,8 +44,8 @@ def load(path: Path, encoding: str, notes: list[str]) -> tuple[Array, Array]:
     if not bpy.data.objects:  # several importers report a file that they cannot parse only on the console
         raise FileError(f"Blender imported nothing: the file has no objects, or is not valid {suffix}")
     if suffix == ".dae":
-        return _collada_turn(path).T, shift
-    return Y_UP_TO_Z_UP.T if importer.turns_y_up else np.eye(3), shift
+        return _collada_turn(path).T, shift, place
+    return Y_UP_TO_Z_UP.T if importer.turns_y_up else np.eye(3), shift, place
 
 
 def new_file() -> None:

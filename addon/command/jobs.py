@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..files.formats import INPUT_SUFFIXES, OUTPUT_FORMATS
+from ..files.formats import INPUT_SUFFIXES, OUTPUT_FORMATS, SCENE_SUFFIXES
 from ..files.limits import FileError
 
 
@@ -23,6 +23,15 @@ class Job:
     @property
     def targets(self) -> list[Path]:
         return [self.output, self.preview] if self.preview else [self.output]
+
+    @property
+    def use_of_blender(self) -> str:
+        """What in this job needs Blender; empty if nothing does."""
+        if (suffix := self.source.suffix.lower()) in SCENE_SUFFIXES:
+            return f"reading {suffix}"
+        if self.output.suffix.lower() == ".blend":
+            return "writing .blend (but not .json, .svg or .csv)"
+        return "--preview" if self.preview else ""
 
 
 def plan_jobs(inputs: Sequence[str], output: str, form: str | None, preview: str | None) -> list[Job]:

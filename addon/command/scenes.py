@@ -1,13 +1,13 @@
 """Paths from the objects of a scene, and curves into a .blend. Both replace the open file."""
 
 from collections.abc import Sequence
-from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
 import bpy
 import numpy as np
 
+from ..files.digits import with_noise
 from ..files.formats import SceneFilter
 from ..files.groups import Group
 from ..files.limits import MAX_SCENE_BYTES, FileError, check_count, check_size
@@ -17,6 +17,7 @@ from ..recipe.source_path import SourcePath
 from ..scene.output import make_curve
 from ..scene.placing import select
 from ..scene.sources import SOURCE_TYPES, Scope, read, state_of
+from .choosing import among, matching
 from .importers import call, load, new_file
 
 _MOST_REASONS = 3  # that are given when no object has a path
@@ -27,7 +28,7 @@ def read_scene(
 ) -> list[Group]:
     """A group for each chosen object that has paths."""
     check_size(path, MAX_SCENE_BYTES)
-    rotation, shift = load(path, encoding, notes)
+    rotation, shift, place = load(path, encoding, notes)
     objects = _objects(chosen)
     check_count(sum(len(obj.data.vertices) for obj in objects if obj.type == "MESH"), "vertices")
     depsgraph = bpy.context.evaluated_depsgraph_get()  # also brings each matrix_world up to date
@@ -37,7 +38,8 @@ def read_scene(
             vertex_group=chosen.vertex_group or None, after_modifiers=state_of(obj, depsgraph, use_modifiers)
         )
         try:
-            groups.append(Group(obj.name, _paths(obj, scope, notes)).moved(rotation, shift))
+            paths = _paths(obj, scope, notes)
+            groups.append(Group(obj.name, _rounded(paths, place) if place else paths).moved(rotation, shift))
         except Refusal as refusal:
             refusals.append(f"{obj.name}: {refusal}")
     if not groups:
@@ -50,10 +52,24 @@ def read_scene(
     return groups
 
 
-def write_blend(path: Path, curves: Sequence[tuple[str, Fitted]]) -> None:
+def units_to_keep(is_for_blend: bool, notes: list[str]) -> dict[str, Any]:
+    """The unit settings of the open file. Its coordinates are read as they are stored, whatever those say."""
+    scene: Any = bpy.context.scene
+    settings = scene.unit_settings
+    if settings.system != "NONE" and (metres := float(f"{settings.scale_length:.7g}")) != 1:
+        kept = "and so does the output" if is_for_blend else "which the numbers keep"
+        notes.append(f"the scene has a unit scale of {metres:g}, {kept}; --scale {metres:g} gives metres")
+    return {
+        name: getattr(settings, name) for name in ("system", "scale_length", "length_unit", "use_separate")
+    }
+
+
+def write_blend(path: Path, curves: Sequence[tuple[str, Fitted]], units: dict[str, Any]) -> None:
     """A new file that holds the curves alone, selected and in view."""
     new_file()
     context: Any = bpy.context
+    for name, value in units.items():
+        setattr(context.scene.unit_settings, name, value)
     select(context, [make_curve(name, fitted, context.scene.collection) for name, fitted in curves])
     _frame(np.concatenate([each.points for _, fitted in curves for each in fitted.paths]))
     call("wm.save_as_mainfile", path, copy=True, check_existing=False)
@@ -67,6 +83,12 @@ def _paths(obj: Any, scope: Scope, notes: list[str]) -> list[SourcePath]:
     return found.geometry.paths(found.routes, np.array(obj.matrix_world))
 
 
+def _rounded(paths: list[SourcePath], place: float) -> list[SourcePath]:
+    """With the rounding of the file's digits, where that is more than Blender's own."""
+    pairs = zip(paths, with_noise(paths, place), strict=True)
+    return [max(pair, key=lambda path: path.noise or 0) for pair in pairs]
+
+
 def _objects(chosen: SceneFilter) -> list[Any]:
     """The visible objects; or, when a name or a collection is asked for, those, hidden or not."""
     scene: Any = bpy.context.scene
@@ -74,10 +96,10 @@ def _objects(chosen: SceneFilter) -> list[Any]:
     if chosen.collection:
         collection = bpy.data.collections.get(chosen.collection)
         if collection is None:
-            raise FileError(f"there is no collection {chosen.collection!r}{_among(bpy.data.collections)}")
+            raise FileError(f"there is no collection {chosen.collection!r}{among(bpy.data.collections)}")
         objects = list(collection.all_objects)
     if chosen.objects:
-        objects = _matching(objects, chosen.objects)
+        objects = matching(objects, chosen.objects)
     if not (chosen.objects or chosen.collection):
         objects = [obj for obj in objects if obj.visible_get()]
     if chosen.vertex_group:
@@ -88,17 +110,6 @@ def _objects(chosen: SceneFilter) -> list[Any]:
     return sorted((obj for obj in objects if obj.type in SOURCE_TYPES), key=lambda obj: obj.name)
 
 
-def _matching(objects: list[Any], wanted: str) -> list[Any]:
-    """An exact name comes first, since a name may hold a comma or a bracket."""
-    found = {obj for obj in objects if obj.name == wanted}
-    for pattern in () if found else map(str.strip, wanted.split(",")):
-        named = {obj for obj in objects if obj.name == pattern or fnmatchcase(obj.name, pattern)}
-        if not named:
-            raise FileError(f"no object matches {pattern!r}{_among(objects)}")
-        found |= named
-    return list(found)
-
-
 def _bring_into_view(hidden: list[Any], scene: Any) -> None:
     """Blender evaluates neither the place nor the modifiers of an object that is disabled or excluded."""
     shown = bpy.data.collections.new("Shown")
@@ -106,11 +117,6 @@ def _bring_into_view(hidden: list[Any], scene: Any) -> None:
     for obj in hidden:
         shown.objects.link(obj)
         obj.hide_viewport = False
-
-
-def _among(named: Any, most: int = 8) -> str:
-    names = [each.name for each in named]
-    return f"; there are {', '.join(names[:most])}{', ...' * (len(names) > most)}" if names else ""
 
 
 def _frame(points: np.ndarray) -> None:

@@ -8,6 +8,7 @@ HOW_TO_GET_BPY = (
     f"bpy needs Python 3.11 or 3.13, and this is {sys.version_info[0]}.{sys.version_info[1]}. "
     "Or install the extension in Blender, and run: blender --command fair_curves INPUT... -o OUTPUT"
 )
+NO_MEMORY = "ran out of memory; split the file, or close other programs"
 
 
 class Status(IntEnum):

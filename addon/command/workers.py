@@ -1,25 +1,27 @@
 """The processes that do the converting.
 
 Blender runs only in them. So a file that crashes it fails alone, its chatter stays off the terminal, and
-Ctrl-C need not wait for it. A worker is this same command, started with ``MAILBOX`` set to a folder. It
-reads a task from each line of its input, and answers by putting a file into that folder.
+Ctrl-C need not wait for it. `serving` is their own side.
 """
 
 import json
 import os
+import re
+import shutil
 import subprocess
 import sys
 import tempfile
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import asdict
 from pathlib import Path
 
-from .convert import Outcome, Request, convert
+from .convert import STAGES, Outcome
+from .serving import ANSWER, MAILBOX, STAGE
+from .status import NO_MEMORY
 
-MAILBOX = "FAIR_CURVES_MAILBOX"
-_ANSWER = "outcome.json"
 _HOME = Path(__file__).parents[3]  # the folder that holds the package
+_KILLED = -9  # the status that the system leaves when it takes a process's memory back
+_OF_MEMORY = re.compile(r"MemoryError|[Mm]emory alloc|[CM]alloc.* null|bad_alloc|allocate memory|map segment")
 
 
 class Worker:
@@ -27,9 +29,12 @@ class Worker:
 
     def __init__(self, command: Sequence[str]) -> None:
         self._folder = tempfile.TemporaryDirectory(prefix="fair-curves-", ignore_cleanup_errors=True)
-        self._answer, self._log = Path(self._folder.name, _ANSWER), Path(self._folder.name, "log")
+        self._answer, self._log = Path(self._folder.name, ANSWER), Path(self._folder.name, "log")
+        self._stage = Path(self._folder.name, STAGE)
         # Its temporary files go where they are removed even if it is killed.
         environment = os.environ | dict.fromkeys((MAILBOX, "TMPDIR", "TEMP"), self._folder.name)
+        # The solver gains nothing from BLAS's threads, each of which takes memory.
+        environment.setdefault("OPENBLAS_NUM_THREADS", "1")
         if str(_HOME) in sys.path:  # where this copy was found, which may be just the working folder
             environment["PYTHONPATH"] = os.pathsep.join(filter(None, (os.getenv("PYTHONPATH"), str(_HOME))))
         with self._log.open("wb") as log:
@@ -40,6 +45,13 @@ class Worker:
     @property
     def is_alive(self) -> bool:
         return self._process.poll() is None
+
+    @property
+    def stage(self) -> int:
+        """How many of the `STAGES` of its task are behind it."""
+        with suppress(OSError):
+            return min(max(self._stage.stat().st_size - 1, 0), len(STAGES) - 1)
+        return 0
 
     def start(self, source: Path, output: Path, preview: Path | None) -> None:
         task = json.dumps([path and str(path) for path in (source, output, preview)])
@@ -54,12 +66,21 @@ class Worker:
         if self._answer.exists():
             answer = json.loads(self._answer.read_text(encoding="utf-8"))
             self._answer.unlink()
+            self._stage.unlink(missing_ok=True)
             return Outcome(**answer)
         if was_alive:
             return None
-        last_words = self._log.read_text(encoding="utf-8", errors="replace").strip().splitlines()[-1:]
+        log = self._log.read_text(encoding="utf-8", errors="replace").strip().splitlines()
+        if self._process.returncode == _KILLED:
+            return Outcome(
+                error="the conversion was killed, most likely because the system ran out of memory"
+            )
+        if _OF_MEMORY.search("\n".join(log)):
+            return Outcome(error=NO_MEMORY)
+        if not shutil.disk_usage(self._folder.name).free:
+            return Outcome(error=f"there is no room on the disk that holds {tempfile.gettempdir()}")
         return Outcome(
-            error=": ".join([f"the conversion crashed (status {self._process.returncode})", *last_words])
+            error=": ".join([f"the conversion crashed (status {self._process.returncode})", *log[-1:]])
         )
 
     def close(self) -> None:
@@ -67,13 +88,3 @@ class Worker:
         self._process.kill()
         self._process.communicate()
         self._folder.cleanup()
-
-
-def serve(mailbox: Path, request: Request) -> None:
-    """Be a worker until the input ends."""
-    for task in iter(sys.stdin.readline, ""):
-        source, output, preview = json.loads(task)
-        outcome = convert(Path(source), Path(output), Path(preview) if preview else None, request)
-        draft = mailbox / "draft"
-        draft.write_text(json.dumps(asdict(outcome)), encoding="utf-8")
-        draft.replace(mailbox / _ANSWER)

@@ -18,7 +18,7 @@ class TableFormat:
     columns: str = option(
         "",
         "Columns",
-        "The columns to read, by name or by number from 1: 2,3,4 or east,north or x=1,z=2,path=name",
+        "The columns to read, by name or by number from 1: 2,3,4 or east,north or x=1,z=2,path=name,radius=4",
     )
     blank_lines: str = option(
         "AUTO",
@@ -45,11 +45,21 @@ class TableFormat:
         "Encoding",
         "The code page of text that is not Unicode, such as cp1251 or gbk. Only names depend on it",
     )
+    header: str = option(
+        "AUTO",
+        "Header",
+        "Whether a first row of numbers, such as 0,1,2, names the columns",
+        choices=(
+            ("AUTO", "Automatic", "Tell it from the rows below"),
+            ("YES", "Yes", "The first row of numbers is no point"),
+            ("NO", "No", "The first row of numbers is a point"),
+        ),
+    )
 
 
 def in_panel_words(message: str) -> str:
     """A reader's message with the options named as the import panel shows them."""
-    for declared in options_of(TableFormat):
+    for declared in (*options_of(TableFormat), *options_of(Placement)):
         for value, label, _ in declared.choices:
             message = message.replace(f"{flag(declared.name)} {value.lower()}", f"{declared.label}: {label}")
         message = message.replace(flag(declared.name), declared.label)
@@ -68,6 +78,15 @@ class Placement:
     )
     scale: float = option(
         1.0, "Scale", "Multiply the coordinates, as by 0.001 from millimetres to metres", low=1e-12, high=1e12
+    )
+    noise: float | None = option(
+        None,
+        "Rounding",
+        "How far rounding may have moved a point, after scaling; 0 takes the numbers as exact. "
+        "Unless given, it is told from the file's digits",
+        low=0.0,
+        high=1e12,
+        optional=True,
     )
 
     def __post_init__(self) -> None:
@@ -108,10 +127,10 @@ IMPORTERS = {
     ),
     ".abc": Importer("wm.alembic_import", {"as_background_job": False}, turns_y_up=True),
     ".dae": Importer("wm.collada_import"),
-    ".svg": Importer("import_curve.svg"),
     **dict.fromkeys(USD_SUFFIXES, Importer("wm.usd_import")),
 }
 SCENE_SUFFIXES = (".blend", *IMPORTERS)
-TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xyz", ".dat")
-INPUT_SUFFIXES = (*SCENE_SUFFIXES, ".json", *TABLE_SUFFIXES)
-OUTPUT_FORMATS = ("blend", "json", "svg")
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xyz", ".dat", ".chan")
+DOCUMENT_SUFFIXES = (".json", ".geojson", ".gpx", ".kml", ".kmz", ".dxf", ".swc", ".svg")
+INPUT_SUFFIXES = (*SCENE_SUFFIXES, *DOCUMENT_SUFFIXES, *TABLE_SUFFIXES)
+OUTPUT_FORMATS = ("blend", "json", "svg", "csv")

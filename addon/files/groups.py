@@ -4,9 +4,13 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from ...solver.toolkit import FAULTS, KINDS, note_table
 from ...solver.vectors import Array
+from ..recipe.fitting import Fitted
+from ..recipe.handles import kinked
 from ..recipe.source_path import SourcePath
 from .formats import Placement
+from .text import as_name
 
 Y_UP_TO_Z_UP = np.array([[1.0, 0, 0], [0, 0, -1], [0, 1, 0]])
 
@@ -17,10 +21,12 @@ class Group:
     paths: list[SourcePath]
     titles: list[str] = field(default_factory=list)  # the paths' own names, if the file has any
     lines: list[Array] = field(default_factory=list)  # in a table, the line of each point
+    radius_is_length: bool = False  # else it is Blender's factor, which no scale changes
+    is_in_metres: bool = False  # else in the file's own units
 
     def title(self, index: int) -> str:
         own = self.titles[index] if self.titles else ""
-        return own or (self.name if len(self.paths) == 1 else f"{self.name} {index + 1}")
+        return as_name(own or (self.name if len(self.paths) == 1 else f"{self.name} {index + 1}"))
 
     def place(self, index: int, vertex: int) -> str:
         """Where the user finds a point of a path."""
@@ -29,10 +35,23 @@ class Group:
         vertices = self.paths[index].vertices
         return f"point {vertex}" if vertices is None else f"vertex {vertices[vertex]}"
 
+    def faults(self, fitted: Fitted) -> list[str]:
+        """Each shape fault of the curves that were fitted to this group, with its place."""
+        notes, indices = note_table(fitted.splines), np.flatnonzero(fitted.kept)
+        faulty = np.unique(notes.spline[np.isin(notes.kind, [KINDS.index(kind) for kind in FAULTS])])
+        return [
+            f"{self.title(indices[at])}, {self.place(indices[at], note.vertex)}: {note.message}"
+            for at in faulty
+            for note in fitted.splines[at].report.faults
+        ]
+
     def placed(self, placement: Placement) -> "Group":
-        if placement == Placement():
-            return self
-        return self.moved(Y_UP_TO_Z_UP if placement.up == "Y" else np.eye(3), scale=placement.scale)
+        group = self
+        if placement.up == "Y" or placement.scale != 1:
+            group = self.moved(Y_UP_TO_Z_UP if placement.up == "Y" else np.eye(3), scale=placement.scale)
+        if placement.noise is None:
+            return group
+        return replace(group, paths=[replace(path, noise=placement.noise) for path in group.paths])
 
     def moved(self, rotation: Array, shift: Array | float = 0.0, scale: float = 1.0) -> "Group":
         linear = scale * rotation.T
@@ -42,7 +61,35 @@ class Group:
                 points=path.points @ linear + shift,
                 handles=None if path.handles is None else path.handles @ linear,
                 noise=path.noise and path.noise * scale,
+                radius=path.radius * scale
+                if self.radius_is_length and path.radius is not None
+                else path.radius,
             )
             for path in self.paths
         ]
         return replace(self, paths=paths)
+
+
+def without_repeated_end(points: Array, closed: bool) -> Array:
+    return points[:-1] if closed and len(points) > 1 and np.array_equal(points[0], points[-1]) else points
+
+
+def path_of_segments(segments: Array, closed: bool, *smooth: float) -> SourcePath:
+    """The ends of the segments, with their corners, and the handles of cubics with the same derivatives.
+
+    `smooth` is as `kinked` takes it.
+    """
+    points = without_repeated_end(np.concatenate([segments[:, 0], segments[-1:, -1]]), closed)
+
+    def at_joints(leaving: Array, arriving: Array) -> Array:
+        both = np.zeros((len(segments) + 1, 2, 3))
+        both[1:, 0], both[:-1, 1] = arriving, leaving
+        both[0, 0], both[-1, 1] = arriving[-1] if closed else -leaving[0], -arriving[-1]
+        return both[: len(points)]
+
+    # Where a handle has no length, the curve sets off towards the next control point that has some.
+    legs = [each[:, 1:] - each[:, :1] for each in (segments, segments[:, ::-1])]
+    directions = [each[np.arange(len(each)), each.any(axis=2).argmax(axis=1)] for each in legs]
+    corners = np.flatnonzero(kinked(at_joints(*directions), np.zeros(len(points)), *smooth))
+    handles = at_joints(*(each[:, 0] for each in legs)) * (segments.shape[1] - 1) / 3
+    return SourcePath(points, closed, tuple(corners.tolist()), handles=handles)

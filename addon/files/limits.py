@@ -8,6 +8,8 @@ from ..recipe.errors import Refusal
 MAX_TEXT_BYTES = 256 * 2**20
 MAX_SCENE_BYTES = 4 * 2**30
 MAX_POINTS = 5_000_000
+MAX_DEPTH = 256  # of XML elements within one another, and of the keys above JSON points
+LARGEST = 1e100  # no coordinate is this large, and a float64 still holds its cube
 
 
 class FileError(Refusal):

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from .digits import last_place
 from .limits import FileError, check_count
 from .tables import numbers
 from .text import read_text
@@ -15,11 +16,12 @@ from .text import read_text
 _ELEMENTS = ("l", "f")
 _KEPT = frozenset({"o", "cstype", "deg", "curv", "parm", "end"})  # no materials, which name other files
 _FAR = 10  # times the size of the model
+_LONGEST = 1000  # edges in one statement; Blender gives up on the rest of a file at a very long line
 _INDEX = re.compile(r"-?[0-9]+")
 
 
-def clean_obj(path: Path, encoding: str, notes: list[str]) -> tuple[str, np.ndarray]:
-    """The file's geometry alone, as text that Blender reads rightly, and the origin of that text.
+def clean_obj(path: Path, encoding: str, notes: list[str]) -> tuple[str, np.ndarray, float | None]:
+    """The geometry alone, as text that Blender reads rightly; that text's origin; and its `last_place`.
 
     Map coordinates are moved to the origin, since Blender keeps only seven digits.
     """
@@ -43,14 +45,17 @@ def clean_obj(path: Path, encoding: str, notes: list[str]) -> tuple[str, np.ndar
             indices = _indices(line, words, seen, len(vertices))
             looks_ahead |= max(indices, default=-1) >= seen
             used[indices] = True
-            kept.append(" ".join([words[0], *(str(index + 1) for index in indices)]))
+            parts = [indices]
+            if words[0] == "l":
+                parts = [indices[at : at + _LONGEST + 1] for at in range(0, len(indices) - 1, _LONGEST)]
+            kept += [" ".join([words[0], *(str(index + 1) for index in part)]) for part in parts]
         elif words[0] in _KEPT:
             kept.append(" ".join(words))
     if used.any() and not used.all() and not any(words[0] == "curv" for _, words in statements):
         notes.append(f"{(~used).sum()} of the vertices are on no line or face, and were left out")
     if looks_ahead:  # Blender knows only the vertices above a line
         kept.sort(key=lambda statement: not statement.startswith("v "))
-    return "\n".join(kept) + "\n", origin
+    return "\n".join(kept) + "\n", origin, last_place(positions)
 
 
 def _statements(text: str) -> list[tuple[int, list[str]]]:

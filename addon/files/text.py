@@ -2,9 +2,10 @@
 
 import codecs
 import re
+from contextlib import suppress
 from pathlib import Path
 
-from .limits import MAX_TEXT_BYTES, FileError, check_size
+from .limits import LARGEST, MAX_TEXT_BYTES, FileError, check_size
 
 _HEAD = 4096  # bytes that are enough to tell what kind of file it is
 _MARKS = (  # UTF-32 first: its little-endian mark starts with that of UTF-16
@@ -15,6 +16,9 @@ _MARKS = (  # UTF-32 first: its little-endian mark starts with that of UTF-16
 )
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19]")
+_DECLARED = re.compile(
+    rb"""<\?xml[^>]*encoding=["'](?!(?i:utf))([\w-]+)|\$DWGCODEPAGE\s+3\s+(?i:ANSI_)(\d+)"""
+)
 _INVISIBLE = ("\ufeff", "\u200b", "\x00", "\x1a")  # marks of joined files, padding, the DOS end of file
 _ESCAPED_TO_1252 = {
     0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(0x80, 0x100)
@@ -26,10 +30,39 @@ def name_of(path: Path) -> str:
     return path.stem.translate(_ESCAPED_TO_1252)
 
 
+def as_name(text: str) -> str:
+    """A name from a file, without the halves of letters that an escape can spell but no encoding holds."""
+    return text.encode(errors="replace").decode()
+
+
+def number(text: str, line: int, what: str) -> float:
+    """One number of a format that fixes their spelling. Some exporters follow the locale all the same."""
+    try:
+        value = float(text.replace(",", ".").replace("_", "?"))
+    except ValueError:
+        cause = f"{text.strip()[:40]!r} is not a number" if text.strip() else "the number is missing"
+        raise FileError(f"line {line}, {what}: {cause}") from None
+    if not abs(value) < LARGEST:
+        raise FileError(f"line {line}, {what}: {text.strip()[:40]!r} is not a finite number")
+    return value
+
+
+def start_of(path: Path) -> str:
+    """Enough of a file's start, past any blank lines, to tell its kind."""
+    check_size(path, MAX_TEXT_BYTES)
+    with path.open("rb") as file:
+        head = file.read(_HEAD)
+    text = head.decode(_wide_encoding(head) or "utf-8", "replace")
+    return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n").lstrip()
+
+
 def read_text(path: Path, encoding: str | None, notes: list[str]) -> str:
     """The file's text with ``\\n`` line ends. A guess at the encoding is added to ``notes``."""
     check_size(path, MAX_TEXT_BYTES)
-    data = path.read_bytes()
+    return decode(path.read_bytes(), encoding, notes)
+
+
+def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
     encoding = _wide_encoding(data[:_HEAD]) or encoding
     try:
         text = data.decode(encoding) if encoding else _decode_unmarked(data, notes)
@@ -63,5 +96,8 @@ def _decode_unmarked(data: bytes, notes: list[str]) -> str:
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError:
+        if declared := _DECLARED.search(data, 0, _HEAD):
+            with suppress(LookupError, ValueError):
+                return data.decode(declared[1].decode() if declared[1] else f"cp{declared[2].decode()}")
         notes.append("the text is not UTF-8, so names were read as Windows-1252; --encoding chooses another")
         return data.decode("utf-8", "surrogateescape").translate(_ESCAPED_TO_1252)

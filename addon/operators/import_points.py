@@ -1,15 +1,16 @@
-"""File > Import for point tables."""
+"""File > Import for point tables, maps and drawings."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import bpy
-from bpy.props import CollectionProperty, EnumProperty, FloatProperty, StringProperty
+from bpy.props import BoolProperty, CollectionProperty, EnumProperty, FloatProperty, StringProperty
 
 from ...solver.options import Option, options_of
-from ..files.formats import TABLE_SUFFIXES, Placement, TableFormat, in_panel_words
+from ..files.formats import DOCUMENT_SUFFIXES, TABLE_SUFFIXES, Placement, TableFormat, in_panel_words
 from ..files.limits import FileError
-from ..files.tables import table_group
+from ..files.reading import read_file
 from ..forms.form import draw_options
 from ..forms.properties import show_choices, with_options
 from ..recipe.fitting import Fitted, fit_paths
@@ -18,6 +19,7 @@ from ..scene.output import make_curve
 from ..scene.placing import select
 from .runner import Outcome, run
 
+_SUFFIXES = (*TABLE_SUFFIXES, *DOCUMENT_SUFFIXES)
 _READING = (*options_of(TableFormat), *options_of(Placement))
 
 
@@ -27,17 +29,28 @@ class _Plan(NamedTuple):
     notes: list[str]
 
 
+def _use_noise(operator: Any, context: Any) -> None:
+    operator.use_noise = True
+
+
 def _property(declared: Option) -> Any:
     common: Any = {"name": declared.label, "description": declared.help, "default": declared.default}
     if declared.choices:
         return EnumProperty(items=declared.choices, **common)
     if isinstance(declared.default, str):
         return StringProperty(options={"SKIP_SAVE"}, **common)  # one file's columns are not the next one's
+    if declared.optional:  # giving the number turns its switch on
+        common |= {"default": 0.0, "options": {"SKIP_SAVE"}, "update": _use_noise}
     return FloatProperty(min=declared.low or 0, max=declared.high or 0, precision=3, **common)
 
 
 def _with_reading_options(cls: Any) -> Any:
     cls.__annotations__ |= {declared.name: _property(declared) for declared in _READING}
+    cls.__annotations__["use_noise"] = BoolProperty(
+        name="Set Rounding",
+        description="Give the rounding, and do not tell it from the digits",
+        options={"SKIP_SAVE"},
+    )
     return cls
 
 
@@ -45,19 +58,20 @@ def _with_reading_options(cls: Any) -> Any:
 @_with_reading_options
 class FAIR_CURVES_OT_import_points(bpy.types.Operator):
     bl_idname = "fair_curves.import_points"
-    bl_label = "Import Point Table"
-    bl_description = "Make fair curves through the points in a table, such as a CSV file or an airfoil"
+    bl_label = "Import Points"
+    bl_description = "Make fair curves through the points in a table, a GPS track, a map, a drawing or a tree"
     bl_options = {"REGISTER", "UNDO"}
 
     if TYPE_CHECKING:
         filepath: str
         directory: str
         files: Any
+        use_noise: bool
     else:
         filepath: StringProperty(name="File", subtype="FILE_PATH", options={"HIDDEN", "SKIP_SAVE"})
         directory: StringProperty(subtype="DIR_PATH", options={"HIDDEN", "SKIP_SAVE"})
         files: CollectionProperty(type=bpy.types.OperatorFileListElement, options={"HIDDEN", "SKIP_SAVE"})
-        filter_glob: StringProperty(default=";".join(f"*{end}" for end in TABLE_SUFFIXES), options={"HIDDEN"})
+        filter_glob: StringProperty(default=";".join(f"*{end}" for end in _SUFFIXES), options={"HIDDEN"})
 
     def invoke(self, context: Any, event: Any) -> set[Any]:
         if self._paths():  # dropped into the window; the redo panel has the options
@@ -70,30 +84,52 @@ class FAIR_CURVES_OT_import_points(bpy.types.Operator):
         layout: Any = self.layout
         draw_options(layout, self, has_handles=False)
         header, body = layout.panel("fair_curves_table")
-        header.label(text="Table")
+        header.label(text="File")
         for declared in _READING if body else ():
-            body.prop(self, declared.name)
+            if declared.optional:
+                body.prop(self, "use_noise")
+            if self.use_noise or not declared.optional:
+                body.prop(self, declared.name)
 
     def execute(self, context: Any) -> set[Any]:
         if not (paths := self._paths()):
             self.report({"ERROR"}, "No file was chosen")
             return {"CANCELLED"}
-        return run(self, context, paths, self._plan, lambda plans: _create(context, plans))
+        return run(
+            self,
+            context,
+            paths,
+            lambda path, settings: self._plans(path, settings, context.scene.unit_settings),
+            lambda plans: _create(context, [plan for each in plans for plan in each]),
+        )
 
     def _paths(self) -> list[Path]:
         chosen = [Path(bpy.path.abspath(self.directory), file.name) for file in self.files if file.name]
         return chosen or [Path(bpy.path.abspath(self.filepath))] * bool(self.filepath)
 
     def _chosen(self, kind: Any) -> Any:
-        return kind(**{each.name: getattr(self, each.name) for each in options_of(kind)})
+        used = (each for each in options_of(kind) if self.use_noise or not each.optional)
+        return kind(**{each.name: getattr(self, each.name) for each in used})
 
-    def _plan(self, path: Path, settings: Settings) -> _Plan:
+    def _plans(self, path: Path, settings: Settings, units: Any) -> list[_Plan]:
+        """One for each curve object. The file's own notes go with the first."""
         notes: list[str] = []
+        placement = self._chosen(Placement)
         try:
-            group = table_group(path, self._chosen(TableFormat), notes).placed(self._chosen(Placement))
+            groups = read_file(path, self._chosen(TableFormat), notes)
+            if groups[0].is_in_metres and units.system != "NONE" and units.scale_length != 1:
+                notes.append(f"the metres follow the scene's unit scale of {units.scale_length:.6g}")
+                placement = replace(placement, scale=placement.scale / units.scale_length)
+            plans = []
+            for group in groups:
+                fitted = fit_paths(group.placed(placement).paths, settings)
+                plans.append(_Plan(group.name, fitted, [*map(in_panel_words, notes), *group.faults(fitted)]))
+                notes = []
         except (FileError, OSError) as error:
             raise FileError(in_panel_words(getattr(error, "strerror", None) or str(error))) from error
-        return _Plan(group.name, fit_paths(group.paths, settings), list(map(in_panel_words, notes)))
+        except MemoryError:
+            raise FileError("ran out of memory") from None
+        return plans
 
 
 def _create(context: Any, plans: list[_Plan]) -> list[Outcome]:
@@ -107,11 +143,11 @@ def _create(context: Any, plans: list[_Plan]) -> list[Outcome]:
 
 
 class FAIR_CURVES_FH_points(bpy.types.FileHandler):
-    """Lets a table be dropped into the viewport."""
+    """Lets a file be dropped into the viewport."""
 
-    bl_label = "Point Table"
+    bl_label = "Points as Fair Curves"
     bl_import_operator = FAIR_CURVES_OT_import_points.bl_idname
-    bl_file_extensions = ";".join(TABLE_SUFFIXES)
+    bl_file_extensions = ";".join(end for end in _SUFFIXES if end != ".svg")  # Blender takes that drop itself
 
     @classmethod
     def poll_drop(cls, context: Any) -> bool:
@@ -120,7 +156,7 @@ class FAIR_CURVES_FH_points(bpy.types.FileHandler):
 
 def _menu_entry(menu: Any, context: Any) -> None:
     menu.layout.operator(
-        FAIR_CURVES_OT_import_points.bl_idname, text="Points as Fair Curves (.csv, .txt, ...)"
+        FAIR_CURVES_OT_import_points.bl_idname, text="Points as Fair Curves (.csv, .gpx, .dxf, ...)"
     )
 
 

@@ -7,32 +7,27 @@ is told in the notes; where there is nothing to guess from, ``FileError`` names 
 import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from ...recipe.source_path import SourcePath
+from ..digits import with_noise
 from ..formats import TableFormat
 from ..groups import Group
 from ..limits import FileError
+from ..maps.geography import on_the_ground
 from ..text import name_of, read_text
-from . import blocks, geography, numbers
+from . import blocks, numbers, skipped
 from .body import Body, find_body
 from .columns import Columns, choose_columns, label
+from .extras import read_extras
 from .header import Head, find_head
 from .keys import path_keys
 from .names import length_unit, words
+from .poses import stacked_positions
 from .rows import split_rows
-
-_CLOUD_SUFFIXES = (".xyz", ".pts", ".asc")
-
-
-@dataclass(frozen=True)
-class TablePath:
-    name: str  # from the path column or the block's title; often empty
-    points: np.ndarray  # float64 (n, 3)
-    lines: np.ndarray  # the line of each point
 
 
 @contextmanager
@@ -48,25 +43,77 @@ def _collector_paused() -> Iterator[None]:
 
 
 @_collector_paused()
-def read_table(path: Path, form: TableFormat, notes: list[str]) -> list[TablePath]:
+def read_table(path: Path, form: TableFormat, notes: list[str]) -> Group:
     """The paths in a table. What was guessed or left out is added to ``notes``."""
+    suffix = path.suffix.lower()
+    head, body, delimiter = _parts(path, form, notes)
+    if not form.columns and (stacked := _stacked_poses(head, body, notes)):
+        return Group(name_of(path), with_noise([SourcePath(stacked[0])]), lines=[stacked[1]])
+    sets = choose_columns(head, body, form.columns, suffix, notes)
+    found = []
+    for columns in sets:
+        own = skipped.without_placeholders(body, columns.axes.values(), len(sets) > 1, notes)
+        if not form.columns:
+            _describe(head, columns, len(sets) > 1, notes)
+        if own.cells:
+            found += _paths(head, own, columns, form, delimiter, notes)
+    if not found:
+        raise FileError("no row has a number for each coordinate")
+    if suffix == ".chan":
+        notes.append("the axes were kept; y is up in most .chan files, and --up y turns it to z")
+    del body, own  # the cells are most of the memory
+    titles, paths, lines = map(list, zip(*found, strict=True))
+    group = Group(name_of(path), paths, titles, lines, radius_is_length=True)
+    if sets[0].geographic:
+        return on_the_ground(group, notes, "; name them with --columns to read them as they are")
+    return replace(group, paths=with_noise(paths))
+
+
+def _parts(path: Path, form: TableFormat, notes: list[str]) -> tuple[Head, Body, str | None]:
     rows = split_rows(read_text(path, form.encoding, notes))
+    rows = skipped.without_brackets(rows, path.suffix.lower(), notes)
     head = find_head(rows, notes)
-    body = find_body(rows, head, notes)
-    columns = choose_columns(head, body, form.columns, path.suffix.lower() in _CLOUD_SUFFIXES, notes)
-    points = _points(
-        head, body, columns, {"POINT": ".", "COMMA": ","}.get(form.decimal), rows.delimiter, notes
-    )
-    if not form.columns:
-        _describe(head, columns, notes)
-    if columns.geographic:
-        points = _on_the_ground(points, body, notes)
+    body = find_body(rows, head, form.header, notes)
+    skipped.tell_unread(rows, head, body.lines[0], notes)
+    return head, body, rows.delimiter
+
+
+def _stacked_poses(head: Head, body: Body, notes: list[str]) -> tuple[np.ndarray, np.ndarray] | None:
+    """The positions and the lines of matrices that stand one below another, if that is what the table is."""
+
+    def values(part: Body) -> np.ndarray:
+        return np.column_stack([numbers.rough_values(part.column(column)) for column in head.numeric])
+
+    if len(head.numeric) != 4 or not stacked_positions(values(Body(body.cells[:12]))):
+        return None
+    if not (found := stacked_positions(values(body))) or not np.isfinite(found[0]).all():
+        raise FileError(
+            "the table starts as matrices, one below another, but not all of them are whole poses"
+        )
+    notes.append(f"each {found[1]} rows are a {found[1]} × 4 matrix, whose position was read")
+    return found[0], np.array(body.lines[:: found[1]])
+
+
+def _paths(
+    head: Head, body: Body, columns: Columns, form: TableFormat, delimiter: str | None, notes: list[str]
+) -> list[tuple[str, SourcePath, np.ndarray]]:
+    """The title, the path and the lines of each."""
+    decimal = {"POINT": ".", "COMMA": ","}.get(form.decimal)
+    points = _points(head, body, columns, decimal, delimiter, notes)
+    extras = read_extras(head, body, columns, decimal, delimiter, notes)
     if columns.path is None:
-        found = blocks.by_gaps(points, body, form.blank_lines, rows.delimiter is not None, notes)
+        found = blocks.by_gaps(points, body, form.blank_lines, delimiter is not None, notes)
     else:
         found = blocks.by_keys(path_keys(body, columns.path), body, label(head, columns.path), notes)
     lines = np.array(body.lines)
-    return [TablePath(name, points[indices], lines[indices]) for name, indices in found]
+    return [
+        (
+            f"{name} {columns.title}".strip(),
+            SourcePath(points[rows], **{role: values[rows] for role, values in extras.items()}),
+            lines[rows],
+        )
+        for name, rows in found
+    ]
 
 
 def _points(
@@ -91,34 +138,16 @@ def _points(
     return points
 
 
-def _describe(head: Head, columns: Columns, notes: list[str]) -> None:
+def _describe(head: Head, columns: Columns, is_one_of_many: bool, notes: list[str]) -> None:
     """Say which columns were read, whenever there was a choice."""
     roles = dict(sorted(columns.axes.items())) | ({} if columns.path is None else {"path": columns.path})
     names = dict(enumerate(head.names))
     is_plain = all(role in words(names.get(column, "x y z")) for role, column in roles.items())
     if set(head.numeric) - set(roles.values()) or not is_plain:
         notes.append(
-            "read " + ", ".join(f"{role} from {label(head, column)}" for role, column in roles.items())
+            ("one of the paths side by side has " if is_one_of_many else "read ")
+            + ", ".join(f"{role} from {label(head, column)}" for role, column in roles.items())
         )
     units = {length_unit(head.names[column]) for column in columns.axes.values() if column < len(head.names)}
     if len(units - {None}) > 1:
         notes.append("the coordinates' columns have different units, which were not converted")
-
-
-def _on_the_ground(points: np.ndarray, body: Body, notes: list[str]) -> np.ndarray:
-    if (beyond := np.flatnonzero((np.abs(points[:, :2]) > (360, 90)).any(axis=1))).size:
-        raise FileError(
-            f"line {body.lines[beyond[0]]}: longitude and latitude are not in degrees; "
-            "name them with --columns to read them as they are"
-        )
-    notes.append(
-        f"longitude and latitude became metres east and north of {points[0, 0]}°, {points[0, 1]}°; "
-        "name them with --columns to keep degrees"
-    )
-    return geography.to_metres(points)
-
-
-def table_group(path: Path, form: TableFormat, notes: list[str]) -> Group:
-    found = read_table(path, form, notes)
-    paths = [SourcePath(each.points) for each in found]
-    return Group(name_of(path), paths, [each.name for each in found], [each.lines for each in found])

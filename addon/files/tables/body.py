@@ -1,8 +1,10 @@
 """Which rows are points, and what stands between them."""
 
 import re
+from bisect import bisect_left
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -17,6 +19,8 @@ _SUMMARY = re.compile(
 )
 _END_MARKS = ([">"], ["END"])  # of a block, as GMT and ArcInfo write them
 _FAR = 3  # a row of counts lies this many times the size of the points away from them
+_NEAR = 12  # rows that show how the table is written, and how long its steps are
+_LEAP = 2  # a first step of this many times the longest of those comes from no point
 
 
 @dataclass
@@ -33,16 +37,34 @@ class Body:
     def column(self, index: int) -> list[str]:
         return [cells[index] if index < len(cells) else "" for cells in self.cells]
 
+    def without(self, indices: set[int]) -> "Body":
+        kept = [index for index in range(len(self.cells)) if index not in indices]
+
+        def moved(by_index: dict[int, Any]) -> dict[int, Any]:
+            return {bisect_left(kept, index): value for index, value in by_index.items()}
+
+        return Body(
+            [self.cells[index] for index in kept],
+            [self.lines[index] for index in kept],
+            moved(self.blanks),
+            moved(self.empty_rows),
+            {bisect_left(kept, index) for index in self.comments},
+            moved(self.breaks),
+        )
+
     def steps(self, columns: Iterable[int]) -> np.ndarray:
         """Roughly how far each point is from the next, if these columns are the coordinates."""
         return np.linalg.norm(np.diff([rough_values(self.column(index)) for index in columns]), axis=0)
 
 
-def find_body(rows: Rows, head: Head, notes: list[str]) -> Body:
+def find_body(rows: Rows, head: Head, header: str, notes: list[str]) -> Body:
+    """`header` is the user's word on a first row of numbers."""
     body = _collect(rows, head, head.start, notes)
     if not body.cells:
         raise FileError("there are no points under the header; a table has one a line, as plain numbers")
-    if counts := _counts(body, head):
+    if header != "NO" and len(body.cells) > 1 and (header == "YES" or _numbers_columns(body, head, notes)):
+        body = _collect(rows, head, body.lines[0], [])
+    elif header != "NO" and (counts := _counts(body, head)):
         notes.append(f"line {body.lines[0]} is a row of counts, not a point")
         body = _collect(rows, head, body.lines[0], [])
         if len(counts) == 2 and min(counts) >= 2 and sum(counts) == len(body.cells):
@@ -146,6 +168,33 @@ def _is_like_first_title(rows: Rows, head: Head, filled: list[str]) -> bool:
         words(line)[:1] == words(filled[0])[:1] and count_numbers(line.split(rows.delimiter)) < 2
         for line in above
     )
+
+
+def _numbers_columns(body: Body, head: Head, notes: list[str]) -> bool:
+    """Whether the first row is the 0,1,2 with which pandas heads columns that have no names."""
+    first = [cell.strip() for cell in body.cells[0]]
+    filled = list(filter(None, first))
+    if names_coordinates(head.names) or len(filled) < 2 or filled != list(map(str, range(len(filled)))):
+        return False
+    columns = [column for column, cell in enumerate(first) if cell]
+    near = Body(body.cells[:_NEAR])
+    below = [cell.strip() for column in columns for cell in near.column(column)[1:]]
+    steps = near.steps(columns)
+    leaps = len(steps) > 1 and steps[0] > _LEAP * steps[1:].max()
+    # It writes a whole number among fractions as 1.0, which a table with a point of 0,1 does not.
+    has_fractions = not any(map(str.isdecimal, below))
+    is_header = (
+        (not first[0] and 0 in head.numeric)
+        or (has_fractions and any(map(is_whole, below)))
+        or (has_fractions + leaps + (len(filled) > 2) > 1)
+    )
+    start = f"line {body.lines[0]} ({','.join(filled[:4])}{',...' * (len(filled) > 4)})"
+    notes.append(
+        f"{start} numbers the columns, and was skipped as a header; --header no reads it as a point"
+        if is_header
+        else f"{start} was read as a point; if it numbers the columns, --header yes skips it"
+    )
+    return bool(is_header)
 
 
 def _counts(body: Body, head: Head) -> list[int]:

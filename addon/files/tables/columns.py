@@ -1,7 +1,7 @@
 """Which columns hold x, y, z and the path: as the user says, else by name, else by their values."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -12,9 +12,14 @@ from .header import Head
 from .keys import find_path, in_runs
 from .names import axis, subject
 from .numbers import rough_values
+from .poses import position_columns
 
 _JUDGED_ROWS = 10_000  # enough to see what a column without a name is for
 _EPOCH = 1e9  # a rising column above this is a clock, in seconds since 1970 or finer
+_ROLES = ("x", "y", "z", "path", "radius", "tilt")
+_CLOUDS = (".xyz", ".pts", ".asc")  # formats in which x, y and z come first
+
+Named = dict[str, list[tuple[str, int]]]  # by the words that qualify them: axes, and their columns
 
 
 @dataclass(frozen=True)
@@ -22,6 +27,8 @@ class Columns:
     axes: dict[str, int]  # two or three of "x", "y" and "z"
     path: int | None = None
     geographic: bool = False  # x is longitude and y latitude, in degrees
+    title: str = ""  # of one path among several side by side
+    extras: dict[str, int | None] = field(default_factory=dict)  # "radius" and "tilt", if the user named them
 
 
 def label(head: Head, column: int) -> str:
@@ -30,16 +37,18 @@ def label(head: Head, column: int) -> str:
     return f"column {column + 1} ({name})" if name else f"column {column + 1}"
 
 
-def choose_columns(head: Head, body: Body, wanted: str, is_cloud: bool, notes: list[str]) -> Columns:
-    """``wanted`` is the text of ``--columns``. In a point cloud's format, x, y and z come first."""
+def choose_columns(head: Head, body: Body, wanted: str, suffix: str, notes: list[str]) -> list[Columns]:
+    """One set, or one for each path side by side. ``wanted`` is the text of ``--columns``."""
     given = _parse_wanted(wanted, head)
     path = given.pop("path", None)
+    extras = {role: given.pop(role) for role in ("radius", "tilt") if role in given}
     axes = {name: column for name, column in given.items() if column is not None}
-    chosen = Columns(axes) if axes else _by_name(head) or _by_component(head)
-    chosen = chosen or _by_value(head, body, is_cloud, path, notes)
+    sets = [Columns(axes)] if axes else _by_name(head) or _by_component(head)
+    sets = sets or [_by_value(head, body, suffix, {path, *extras.values()}, notes)]
     if not re.search(r"\bpath\s*=", wanted, re.IGNORECASE):
-        path = find_path(head, body, chosen.axes) if chosen.path is None else chosen.path
-    return replace(chosen, path=path)
+        used = {column for each in sets for column in each.axes.values()} | set(extras.values())
+        path = find_path(head, body, sets[0].axes, used) if sets[0].path is None else sets[0].path
+    return [replace(each, path=path, extras=extras) for each in sets]
 
 
 def _parse_wanted(wanted: str, head: Head) -> dict[str, int | None]:
@@ -49,12 +58,12 @@ def _parse_wanted(wanted: str, head: Head) -> dict[str, int | None]:
     for item in wanted.split(",") if wanted.strip() else ():
         role, _, column = item.rpartition("=")
         role = role.strip().lower() or next(unnamed, "")
-        if role not in ("x", "y", "z", "path") or role in given:
+        if role not in _ROLES or role in given:
             raise FileError(
-                f"--columns {wanted}: give x, y, z and path once each, as in 2,3,4 or x=1,z=2,path=3"
+                f"--columns {wanted}: give {', '.join(_ROLES)} once each, as in 2,3,4 or x=1,z=2,path=3"
             )
         given[role] = _look_up(column.strip(), head)
-    axes = [column for role, column in given.items() if role != "path" and column is not None]
+    axes = [column for role, column in given.items() if role in _ROLES[:3] and column is not None]
     if len(axes) == 1 or len(set(axes)) < len(axes):
         raise FileError(f"--columns {wanted}: two or three different columns are needed for the coordinates")
     return given
@@ -76,14 +85,14 @@ def _look_up(text: str, head: Head) -> int | None:
     raise FileError(f"--columns: there is no column {text!r}; they are numbered 1 to {width}{named}")
 
 
-def _by_name(head: Head) -> Columns | None:
-    groups: dict[str, list[tuple[str, int]]] = {}
+def _by_name(head: Head) -> list[Columns]:
+    groups: Named = {}
     for column, found in enumerate(map(axis, head.names)):
         if found:
             groups.setdefault(found[1], []).append((found[0], column))
     sets = {qualifier: group for qualifier, group in groups.items() if len(dict(group)) >= 2}
     if "" not in sets and (mapped := _by_map_names(head)):
-        return mapped
+        return [mapped]
     sets = {
         key: group for key, group in sets.items() if vocabulary.NOT_POSITION.isdisjoint(key.split())
     } or sets
@@ -96,19 +105,41 @@ def _by_name(head: Head) -> Columns | None:
     ]
     axes = dict(candidates)
     if len(axes) < 2:
-        return None
+        return []
     if len(axes) < len(candidates):
+        if found := _side_by_side(head, {"": candidates} if "" in sets else sets, groups):
+            return found
         choices = ", ".join(label(head, column) for _, column in candidates)
         raise FileError(f"several columns could be the coordinates: {choices}; choose with --columns")
-    return Columns(axes if "z" in axes else axes | _height(head))
+    found = [Columns(axes if "z" in axes else axes | _height(head))]
+    # Pandas tells a repeated x, y from the first as x.1, y.1.
+    repeats = {key: group for key, group in sets.items() if re.search(r"\.\d+$", head.names[group[0][1]])}
+    return (repeats and "" in sets and _side_by_side(head, {"": candidates} | repeats, groups)) or found
 
 
-def _by_component(head: Head) -> Columns | None:
+def _side_by_side(head: Head, sets: Named, groups: Named) -> list[Columns]:
+    """A path for each set, such as left_x, left_y; and in a set, for each time that its axes come round."""
+    if not all(vocabulary.NOT_POSITION.isdisjoint(key.split()) for key in sets):
+        return []
+    found = []
+    for key, members in sets.items():
+        size = len(dict(members))
+        for at in range(0, len(members), size):
+            if len(axes := dict(members[at : at + size])) < size:
+                return []
+            found.append(Columns(axes, title=key if len(members) == size and not key.isdigit() else ""))
+    if any(each.axes.keys() == {"x", "y"} for each in found) and "" not in sets:
+        shared = {name: column for name, column in groups.get("", []) if name == "z"}
+        found = [replace(each, axes=shared | each.axes) for each in found]
+    return found
+
+
+def _by_component(head: Head) -> list[Columns]:
     numbered = enumerate(map(vocabulary.component, head.names))
     found = sorted((number, column) for column, number in numbered if number is not None)
     if [number for number, _ in found] not in ([0, 1], [0, 1, 2], [1, 2, 3]):
-        return None
-    return Columns({name: column for name, (_, column) in zip("xyz", found, strict=False)})
+        return []
+    return [Columns({name: column for name, (_, column) in zip("xyz", found, strict=False)})]
 
 
 def _by_map_names(head: Head) -> Columns | None:
@@ -136,9 +167,12 @@ def _height(head: Head) -> dict[str, int]:
     return {"z": found[0]} if found else {}
 
 
-def _by_value(head: Head, body: Body, is_cloud: bool, path: int | None, notes: list[str]) -> Columns:
+def _by_value(head: Head, body: Body, suffix: str, taken: set[int | None], notes: list[str]) -> Columns:
     """Two or three columns of numbers are the coordinates. Of more, the others must explain themselves."""
-    columns = [column for column in head.numeric if column != path]
+    columns = [column for column in head.numeric if column not in taken]
+    is_cloud, path = suffix in _CLOUDS, None
+    if suffix == ".chan" and len(head.numeric) > 3:
+        return Columns(dict(zip("xyz", head.numeric[1:4], strict=True)))
     if head.names:
         other = vocabulary.NOT_COORDINATE | vocabulary.PATH
         named = [column for column in columns if subject(head.names[column]) not in other]
@@ -146,11 +180,14 @@ def _by_value(head: Head, body: Body, is_cloud: bool, path: int | None, notes: l
     if len(columns) < 2:
         raise FileError("two columns of numbers are needed for the coordinates")
     values = {column: rough_values(body.column(column)[:_JUDGED_ROWS]) for column in columns}
+    if pose := position_columns(np.column_stack(list(values.values()))):
+        notes.append(f"each row is {pose[0]}, whose position was read")
+        return Columns(dict(zip("xyz", (columns[index] for index in pose[1]), strict=True)))
     while len(columns) > 3:
         first = values[columns[0]]
         if _is_counter(first) or (not is_cloud and _is_clock(first)):
             columns.pop(0)
-        elif not is_cloud and path is None and _is_path_number(first):
+        elif not is_cloud and path is None and taken == {None} and _is_path_number(first):
             path = columns.pop(0)
         else:
             break
@@ -158,10 +195,13 @@ def _by_value(head: Head, body: Body, is_cloud: bool, path: int | None, notes: l
     if extra and not is_cloud and not _are_attributes(extra, [values[column] for column in axes]):
         raise FileError(
             f"line {body.lines[0]} has {len(head.numeric)} numbers, and no header says which are x, y and z; "
-            f"name them with --columns, such as --columns {','.join(str(column + 1) for column in axes)}"
+            "give their numbers, from 1, with --columns"
         )
-    if len(head.numeric) == len(axes) == 3 and len(body.cells) > 5 and _is_counter(values[axes[0]]):
-        notes.append(f"{label(head, axes[0])} counts up, and was read as x; if it is an index, use --columns")
+    if len(axes) == 3 and not extra and len(body.cells) > 2 and _is_index(values[axes[0]]):
+        notes.append(
+            f"{label(head, axes[0])} counts up, and was read as x; "
+            f"if it is an index, use --columns {axes[1] + 1},{axes[2] + 1}"
+        )
     return Columns(_in_order(head, axes), path)
 
 
@@ -178,6 +218,11 @@ def _is_counter(values: np.ndarray) -> bool:
     counts_on = np.diff(values) == 1
     mostly = 2 * counts_on.sum() > len(counts_on)
     return values[0] in (0, 1) and bool(mostly and (counts_on | (values[1:] == values[0])).all())
+
+
+def _is_index(values: np.ndarray) -> bool:
+    """A counter, or one that starts further on."""
+    return _is_counter(values) or bool(float(values[0]).is_integer() and (np.diff(values) == 1).all())
 
 
 def _is_clock(values: np.ndarray) -> bool:

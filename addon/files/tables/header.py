@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from ..limits import FileError
 from .names import is_unit, names_coordinates
-from .numbers import is_garbled, is_missing, is_number, is_whole, whole
+from .numbers import is_garbled, is_missing, is_number, is_placeholder, is_whole, whole
 from .rows import SAMPLE, Rows, count_numbers, header_readings
 
 _LONGEST_PREAMBLE = 1000  # lines
@@ -88,7 +88,11 @@ def _usual_row(cells: list[list[str]]) -> tuple[int, list[int]]:
 
 def _holds_numbers(column: tuple[str, ...]) -> bool:
     """Whether a column was meant as numbers. If it passed for text, its neighbour would take its axis."""
-    meant = [cell for cell in column if is_number(cell) or is_missing(cell) or is_garbled(cell)]
+    meant = [
+        cell
+        for cell in column
+        if is_number(cell) or is_missing(cell) or is_garbled(cell) or is_placeholder(cell)
+    ]
     return 2 * len(meant) >= len(column) and not all(map(is_missing, meant))
 
 
@@ -136,6 +140,8 @@ def _first_point(rows: Rows, after: int, width: int, numeric: list[int]) -> int:
         numbers = count_numbers([cells[column] for column in numeric if column < len(cells)])
         has_words = any(re.match(r"\s*[^\W\d]", cell) and not is_missing(cell) for cell in filled)
         if numbers == len(numeric) and (len(filled) <= width or is_number(cells[0])):
+            return row
+        if numbers and any(map(is_placeholder, filled)) and len(filled) == width:
             return row
         if numbers >= 2 and (len(filled) == width or not has_words):
             return row

@@ -21,9 +21,9 @@ def path_keys(body: Body, column: int) -> list[str]:
     return [clean[cell] for cell in cells]
 
 
-def find_path(head: Head, body: Body, axes: dict[str, int]) -> int | None:
+def find_path(head: Head, body: Body, axes: dict[str, int], used: set[int | None]) -> int | None:
     """By its name; else by a likely name and values that repeat; else by the points' leaps."""
-    free = [column for column in range(max(head.width, len(head.names))) if column not in axes.values()]
+    free = [column for column in range(max(head.width, len(head.names))) if column not in used]
     names = {column: name for column, name in enumerate(head.names) if name and column in free}
     subjects = {column: vocabulary.subject(name) for column, name in names.items()}
     for column, name in subjects.items():

@@ -42,7 +42,7 @@ NOT_POSITION = _set(
     "angular gyro n normal tangent dir direction scale size err error sigma std"
 )
 NOT_COORDINATE = {""} | _set(
-    "i t time timestamp frame step row point vertex node unnamed width radius tilt speed"
+    "i t time timestamp frame step row point vertex node unnamed width radius diameter tilt speed"
 )
 _NUMBERING = _set("id fid no nr num number index idx")
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ..limits import FileError
+from ..limits import LARGEST, FileError
 
 _GAP = " '’\u00a0\u2009\u202f"  # what may stand between thousands in any language
 _UNIT = r"mm|cm|km|m|in|ft|°"
@@ -30,6 +30,8 @@ is_missing = re.compile(
 """Whether a cell is what programs write where a number should have been."""
 is_garbled = re.compile(r"\s*(\(\d+[.,]\d+\)|\d[\d.,]*-)\s*").fullmatch
 """Whether a cell is a number in a spreadsheet's dress, such as "(1.5)" or "1.5-", which is not read."""
+is_placeholder = re.compile(r"\s*(\.{2,}|…+)\s*").fullmatch
+"""Whether a cell is the row of dots that printed tables have where there is no value."""
 is_whole = re.compile(r"\s*[0-9]{1,9}([.,]0*)?\s*").fullmatch
 
 
@@ -57,7 +59,7 @@ def parse(
     values = _parse_plain(cells, decimal)
     if values is None:
         values = _parse_styled(cells, place, decimal, delimiter)
-    _require(np.isfinite(values), cells, place, "is not a finite number")
+    _require(np.abs(values) < LARGEST, cells, place, "is not a finite number")
     return values
 
 

@@ -2,10 +2,11 @@
 
 import csv
 import re
+from collections import Counter
 from dataclasses import dataclass
 
 from ..limits import FileError, check_count
-from .names import names_coordinates
+from .names import MAYBE_PATH, PATH, names_coordinates, subject
 from .numbers import is_number
 
 SAMPLE = 200  # rows at each end of a file from which its form is judged
@@ -35,13 +36,16 @@ class Rows:
     comments: dict[int, str]
 
 
-def split_rows(text: str) -> Rows:
+def split_rows(text: str, names_paths: bool = True) -> Rows:
+    """`names_paths` allows that a row which starts like a comment is a point of a path such as "#1"."""
     check_count(text.count("\n"), "lines")
     if "．" in text or "－" in text:  # as typed with a Chinese or Japanese keyboard; float reads the digits
         text = text.translate(_FULL_WIDTH)
     comments = _comments(text)
     if comments:
-        text = _COMMENT.sub("", text)
+        named = _rows_of_named_paths(text, comments) if names_paths else set()
+        comments = {row: comment for row, comment in comments.items() if row not in named}
+        text = "\n".join("" if row in comments else line for row, line in enumerate(text.split("\n")))
     if "#" in text or "//" in text:
         text = _END_COMMENT.sub("", text)
     lines = text.rstrip("\n").split("\n")
@@ -80,6 +84,43 @@ def _comments(text: str) -> dict[int, str]:
         row += text.count("\n", position, comment.start())
         found[row], position = comment[1], comment.start()
     return found
+
+
+def _rows_of_named_paths(text: str, comments: dict[int, str]) -> set[int]:
+    """The comments that are points, in a table whose first column holds names."""
+    if not (rows := [row for row, comment in comments.items() if count_numbers(loose_cells(comment)) >= 2]):
+        return set()
+    lines = text.split("\n")
+    others = [line for row, line in enumerate(lines) if row not in comments and line.strip()]
+    sample = list(map(loose_cells, _sample(others)))
+    points = [cells for cells in sample if count_numbers(cells) >= 2]
+    has_path_column = any(
+        subject(cells[0]) in PATH | MAYBE_PATH for cells in sample if names_coordinates(cells)
+    )
+    if points and is_number(points[-1][0]) and not has_path_column:
+        return set()
+    found = {row: loose_cells(lines[row]) for row in rows}
+    width = Counter(map(len, points or found.values())).most_common(1)[0][0]
+    names = {
+        row: cells[0] for row, cells in found.items() if len(cells) == width and count_numbers(cells[1:]) >= 2
+    }
+    # "#B" among the rows of B is a point that was taken out, and one such name alone is no path.
+    taken = {loose_cells(line)[0] for line in others} | {""}
+    counts = Counter(names.values())
+    return {
+        row
+        for row, name in names.items()
+        if (name.lstrip("#%!/` ") not in taken and (counts[name] > 1 or not points))
+        or (re.fullmatch(r"#\d+", name) and counts[name] > 1)
+    }
+
+
+def loose_cells(line: str) -> list[str]:
+    """A line's cells, before the table's delimiter is known."""
+    mark = next((mark for mark in "\t;|" if mark in line), None)
+    if not mark and "," in line and count_numbers(line.split()) < 2:  # else they are decimal commas
+        mark = ","
+    return [cell.strip() for cell in line.split(mark)] or [""]
 
 
 def _sample(lines: list[str]) -> list[str]:

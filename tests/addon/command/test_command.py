@@ -46,7 +46,9 @@ def test_bad_cell_is_named_and_nothing_is_written(command):
     done = command("bad.csv", "-o", "new/a.blend", "--preview", "a.png", "--report", "a.json")
     assert done.returncode == 1
     assert done.stderr == "bad.csv: error: line 3, column 2 (y): 'oops' is not a number\n"
-    assert files() == ["bad.csv"]
+    assert files() == ["a.json", "bad.csv"]
+    (entry,) = json.loads(Path("a.json").read_text())["files"]
+    assert (entry["output"], entry["error"]) == (None, "line 3, column 2 (y): 'oops' is not a number")
 
 
 def test_one_bad_file_does_not_stop_the_others_however_many_jobs(command, helix):
@@ -95,7 +97,7 @@ def test_existing_output_needs_force(command, helix, existing):
     assert done.returncode == 1
     assert f"{existing} exists; --force" in done.stderr
     assert Path(existing).read_text() == "precious"
-    assert files() == sorted([existing, "helix.csv"])
+    assert files() == sorted({existing, "helix.csv", "report.json"})
 
 
 def test_force_replaces_an_output_only_with_a_whole_one(command, helix):

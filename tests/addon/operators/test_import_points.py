@@ -48,7 +48,7 @@ def test_many_files_go_into_the_active_collection_and_a_bad_one_stops_none(scene
     ("text", "message"),
     [
         ("x,y\n1,2\n3,oops\n", r"bad.csv: line 3, column 2 \(y\): 'oops' is not a number"),
-        ("x1,y1,x2,y2\n1,2,3,4\n5,6,7,8\n", "choose with Columns"),
+        ("x,y,y\n1,2,3\n5,6,7\n", "choose with Columns"),
         (None, "bad.csv: there is no such file"),
     ],
 )

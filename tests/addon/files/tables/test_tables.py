@@ -34,8 +34,8 @@ def read(tmp_path):
         path = tmp_path / name
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
         read.notes = []
-        read.paths = read_table(path, TableFormat(**form), read.notes)
-        return [found.points.tolist() for found in read.paths]
+        read.group = read_table(path, TableFormat(**form), read.notes)
+        return [found.points.tolist() for found in read.group.paths]
 
     return read
 
@@ -183,7 +183,7 @@ def test_interleaved_paths_keep_their_names_and_lines(read):
         [[0, 0, 0], [1, 0, 0]],
         [[5, 5, 0], [6, 5, 0]],
     ]
-    assert [(path.name, path.lines.tolist()) for path in read.paths] == [("b", [2, 4]), ("a", [3, 5])]
+    assert (read.group.titles, np.array(read.group.lines).tolist()) == (["b", "a"], [[2, 4], [3, 5]])
 
 
 def test_a_path_of_one_point_is_left_out_and_named(read):
@@ -289,7 +289,7 @@ def test_path_column_can_be_chosen_or_refused(read):
 
 def test_encoding_gives_names_in_other_code_pages(read):
     read(("path,x,y,z\n" + rows("путь,{x},{y},{z}")).encode("cp1251"), encoding="cp1251")
-    assert read.paths[0].name == "путь"
+    assert read.group.titles == ["путь"]
 
 
 @pytest.mark.parametrize("cell", ["abc", "", "nan", "inf", "1e999", "#N/A", "#DIV/0!", "1_0", "1.2.3", "(4)"])
@@ -322,7 +322,7 @@ REFUSED = {
     "1mm 2mm\n3in 4mm\n": "line 2, column 1.*not in mm",
     'n,x,y\n"a,1,2\nb,3,4\nc,5,6\n': "line 2: a quotation mark",
     rows("{x},{y},7.1,{u}"): "line 1 has 4 numbers.*--columns",
-    "x1,y1,x2,y2\n1,2,3,4\n5,6,7,8\n": "several columns.*--columns",
+    "x,y,y\n1,2,3\n5,6,7\n": "several columns.*--columns",
     "x,0,1,2\ny,0,1,4\n": "transpose",
     "path,x,y\nA,0,0\na,1,1\na,2,0\n": "line 2.*only point of the path 'A'",
     "lat,lon\n450000000,70000000\n450000001,70000001\n": "not in degrees",

@@ -6,8 +6,8 @@ from xml.sax.saxutils import escape
 
 import numpy as np
 
-from ...solver import Spline
-from .limits import FileError
+from ....solver import Spline
+from ..limits import FileError
 
 _FLAT = 1e-5  # how far from one plane curves may lie, and how far cubics may stray, as a share of their size
 _ROUNDING = 2e-7  # Blender's float32, as a share of the largest coordinate

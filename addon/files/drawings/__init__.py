@@ -1,0 +1,1 @@
+"""CAD and vector drawings: DXF in, and SVG in and out."""

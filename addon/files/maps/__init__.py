@@ -1,0 +1,1 @@
+"""GPS tracks and maps, whose degrees become metres."""

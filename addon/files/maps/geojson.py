@@ -1,0 +1,80 @@
+"""GeoJSON: lines, and the rings of polygons, in any nesting of features and collections."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ..documents import tell_skipped
+from ..groups import Group
+from ..json_points import coordinates, member
+from ..limits import FileError
+from .geography import Line, map_group
+
+# How many lists stand around each line of positions.
+_DEPTHS = {"LineString": 0, "MultiLineString": 1, "Polygon": 1, "MultiPolygon": 2}
+_MEMBERS = {"FeatureCollection": "features", "GeometryCollection": "geometries", "Feature": "geometry"}
+_TYPES = {name.casefold(): name for name in (*_DEPTHS, *_MEMBERS, "Point", "MultiPoint")}
+_IN_DEGREES = re.compile(r"CRS:?(84|83|27)|\b4\d\d\d\b", re.IGNORECASE)  # EPSG's geographic systems
+
+
+def is_geojson(document: Any) -> bool:
+    """Whether it is a GeoJSON object, or a list of them."""
+    first = document[0] if isinstance(document, list) and document else document
+    return _type(first) is not None and any(key in first for key in ("coordinates", *_MEMBERS.values()))
+
+
+def read_geojson(name: str, document: Any, notes: list[str]) -> Group:
+    found: list[Line] = []
+    skipped = Counter[str]()
+    waiting: list[tuple[Any, str]] = [(document, "")]
+    while waiting:
+        value, title = waiting.pop()
+        kind = _type(value)
+        if isinstance(value, list):
+            waiting += [(each, title) for each in reversed(value)]
+        elif kind in _MEMBERS:
+            waiting.append((value.get(_MEMBERS[kind]), _title(value) or title))
+        elif kind in _DEPTHS:
+            place = f"{title or f'line {len(found) + 1}'} ({kind})"
+            lines = list(_lines(value.get("coordinates"), _DEPTHS[kind], place))
+            found += [Line(title, points, kind.endswith("Polygon")) for points in lines]
+            skipped[f"empty {kind}"] += not lines
+        else:
+            skipped[kind or "feature without a known geometry"] += 1
+    tell_skipped(skipped, bool(found), "lines and polygons", notes)
+    # Before RFC 7946, a file could name its own system, and GIS programs still write one.
+    system = member(member(member(document, "crs"), "properties"), "name")
+    is_projected = isinstance(system, str) and (
+        not _IN_DEGREES.search(system) or max(np.abs(line.points[:, :2]).max() for line in found) > 360
+    )
+    if is_projected:
+        notes.append(f"the coordinates are in {system}, not in degrees, and were kept as they are")
+    return map_group(name, found, notes, in_degrees=not is_projected)
+
+
+def _type(value: Any) -> str | None:
+    kind = value.get("type") if isinstance(value, dict) else None
+    return _TYPES.get(kind.casefold()) if isinstance(kind, str) else None
+
+
+def _title(feature: dict[str, Any]) -> str:
+    names = (*(member(feature.get("properties"), key) for key in ("name", "title")), feature.get("id"))
+    return next((str(name) for name in names if isinstance(name, str | int) and name != ""), "")
+
+
+def _lines(value: Any, depth: int, place: str) -> Iterator[np.ndarray]:
+    if not isinstance(value, list) or not all(isinstance(each, list) for each in value):
+        raise FileError(f'{place}: "coordinates" must be a list of {"lists of " * depth}positions')
+    if depth:
+        for each in value:
+            yield from _lines(each, depth - 1, place)
+    elif value:
+        # A position may lack its height, or go on with a time or a measure.
+        is_level = [len(position) == 2 or position[2:3] == [None] for position in value]
+        rows = [[*row[:2], 0] if level else row[:3] for row, level in zip(value, is_level, strict=True)]
+        points = coordinates(rows, 2, place)
+        points[is_level, 2] = np.nan
+        yield points

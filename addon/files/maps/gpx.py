@@ -1,0 +1,39 @@
+"""GPX: a path for each route, and for each segment of a track."""
+
+from array import array
+from collections import Counter
+
+import numpy as np
+
+from ..documents import Element, elements, tell_skipped
+from ..groups import Group
+from ..limits import check_count
+from ..text import number
+from .geography import Line, map_group
+
+_POINTS = ("trkpt", "rtept")
+
+
+def read_gpx(name: str, text: str, notes: list[str]) -> Group:
+    check_count(sum(text.count(f"<{tag}") for tag in _POINTS))
+    rows: dict[Element, array[float]] = {}  # of longitude, latitude, height and line
+    height, skipped = np.nan, Counter[str]()
+    for element in elements(text):
+        if not (parent := element.parent):
+            break
+        if element.tag == "ele" and parent.tag in _POINTS and element.text:
+            height = number(element.text, element.line, "ele")
+        elif element.tag in _POINTS:
+            place = (number(element.attributes.get(key, ""), element.line, key) for key in ("lon", "lat"))
+            rows.setdefault(parent, array("d")).extend((*place, height, element.line))
+            height = np.nan
+        elif element.tag == "name" and parent.tag in ("trk", "rte"):
+            parent.name = element.text
+        elif element.tag == "wpt":
+            skipped["waypoint (wpt)"] += 1
+    tell_skipped(skipped, bool(rows), "tracks and routes", notes)
+    found = []
+    for owner, values in rows.items():
+        table, title = np.reshape(values, (-1, 4)), "".join(each.name for each in owner.lineage())
+        found.append(Line(title, table[:, :3], lines=table[:, 3].astype(int)))
+    return map_group(name, found, notes)
