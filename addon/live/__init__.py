@@ -1,1 +1,1 @@
-"""The live link: a curve that follows its source."""
+"""Curves that update themselves: the live link, which follows a source, and Keep Fair."""

@@ -1,9 +1,10 @@
 """Brings one linked curve up to date with its source."""
 
-from dataclasses import replace
+from dataclasses import fields, replace
 from hashlib import sha1
 from typing import Any
 
+import bpy
 import numpy as np
 
 from ...solver import FitError
@@ -15,15 +16,17 @@ from ..recipe.fitting import fit_paths
 from ..recipe.geometry import Geometry, Reading
 from ..recipe.settings import SIZED, Settings, settings_from
 from ..scene import sources
-from ..scene.guards import check_rewritable, users_of
+from ..scene.guards import check_rewritable, is_from_library, users_of
 from ..scene.output import rewrite
+from ..scene.record import read_record
+from . import renders, tracing
 from .hand_edits import snapshot, was_edited
 from .link import Memory, attach, link_of, recall, remember
+from .renders import patiently
 from .track import Track
 
 EDITED = "It was edited by hand"
-
-_DRAWINGS = ("GPENCIL", "GREASEPENCIL")
+CIRCLE = "Its source depends on this same curve, so they would follow each other in a circle"
 
 
 def start(obj: Any, source: Any, reading: Reading, whole: bool, choices: str, tolerance: float) -> None:
@@ -33,23 +36,38 @@ def start(obj: Any, source: Any, reading: Reading, whole: bool, choices: str, to
     link.choices, link.sized_tolerance = choices, tolerance
     show_choices(link)
     inputs = _digest(link, reading.geometry, reading.routes, np.array(source.matrix_world), matrix)
-    track = Track.of(reading.geometry, reading.routes)
-    remember(obj.data, Memory(track, whole, inputs, matrix, snapshot(obj.data)))
+    memory = Memory(Track.of(reading.geometry, reading.routes), whole, inputs, matrix, snapshot(obj.data))
+    layer: Any = bpy.context.view_layer
+    _remember_reading(obj.data, memory, reading, layer.depsgraph if link.use_modifiers else None)
+
+
+def stored(curve: Any) -> tuple[Memory, Settings]:
+    """Raises `Refusal` if anything that an update would replace is beyond this version."""
+    read_record(curve)
+    try:
+        return recall(curve), settings_from(choices_of(link_of(curve)))
+    except FitError as error:
+        raise Refusal(f"Its stored settings cannot be used: {error}") from error
 
 
 def discard_edits(curve: Any) -> None:
     """Let the next update overwrite the curve as it now is."""
-    remember(curve, replace(recall(curve), inputs="", written=snapshot(curve)))
+    remember(curve, replace(stored(curve)[0], inputs="", written=snapshot(curve)))
 
 
 def relink(curve: Any, depsgraph: Any) -> None:
     """Follow what making a curve from the source would now read. Raises `Refusal` if that is nothing."""
-    source = _source_of(curve)
+    (memory, settings), source = stored(curve), _source_of(curve)
     editing = source.mode.startswith("EDIT")
-    state = sources.state_of(source, depsgraph, _settings(link_of(curve)).use_modifiers)
+    state = sources.state_of(source, depsgraph, settings.use_modifiers)
     reading = sources.read(source, sources.Scope(selected=editing, after_modifiers=state))
-    track = Track.of(reading.geometry, reading.routes)
-    remember(curve, replace(recall(curve), track=track, whole=not editing, inputs=""))
+    _remember_reading(curve, replace(memory, whole=not editing, inputs=""), reading, state)
+
+
+def _remember_reading(curve: Any, memory: Memory, reading: Reading, state: Any) -> None:
+    cage = tracing.cage_of(link_of(curve).source, reading.geometry, state)
+    remember(curve, tracing.with_paths(memory, cage, reading.geometry, reading.routes))
+    tracing.forget(curve)
 
 
 def is_deleted(source: Any) -> bool:
@@ -66,66 +84,67 @@ def _source_of(curve: Any) -> Any:
 
 def follow(curve: Any, depsgraph: Any) -> bool:
     """Returns whether the curve was written. If it could not be, it stays as it is and the link says why."""
-    link, problem, written = link_of(curve), "", False
     try:
-        written = _follow(curve, link, depsgraph)
+        written = _follow(curve, link_of(curve), depsgraph)
     except (Refusal, FitError) as error:
-        problem = str(error)
-    if problem != link.problem:
-        link.problem = problem
-        if problem:  # a render or a script has no sidebar
-            print(f"Fair Curves: {curve.name} is not following its source. {problem}")
+        say(curve, depsgraph, str(error))
+        return False
+    say(curve, depsgraph, "")
     return written
 
 
+def say(curve: Any, depsgraph: Any, problem: str) -> None:
+    """Show why the curve is not following, or with "" that it is. A render or a script has no sidebar."""
+    link = link_of(curve)
+    if problem and depsgraph.mode == "RENDER":
+        renders.note_missed(curve, depsgraph.scene_eval.frame_current, problem)
+    elif problem and problem != link.problem and not is_from_library(curve):
+        print(f"Fair Curves: {curve.name} is not following its source. {problem}")
+    if problem != link.problem and not is_from_library(curve):
+        patiently(setattr, link, "problem", problem)
+
+
 def _follow(curve: Any, link: Any, depsgraph: Any) -> bool:
-    memory, settings, source = recall(curve), _settings(link), _source_of(curve)
+    (earlier, settings), source = stored(curve), _source_of(curve)
     users = users_of(curve)
     if not users:
         return False
-    geometry, track = _traced(source, memory, depsgraph, settings.use_modifiers)
+    geometry = sources.read_geometry(source, depsgraph, settings.use_modifiers)
+    state = sources.state_of(source, depsgraph, settings.use_modifiers)
+    memory = tracing.traced(curve, source, earlier, geometry, state)
     # A render moves only its own copies of the objects.
     source_matrix, *matrices = (
         np.array(obj.evaluated_get(depsgraph).matrix_world) for obj in (source, *users)
     )
     # Linked duplicates share the splines. The one that lies on the source is the one that has not moved away.
     matrix = next((each for each in matrices if np.array_equal(each, memory.matrix)), matrices[0])
-    inputs = _digest(link, geometry, track.routes, source_matrix, matrix)
-    memory = replace(memory, track=track)
-    remember(curve, memory)  # even while the curve cannot follow, so that it can later
-    if was_edited(curve, memory.written):
-        raise Refusal(EDITED)
-    if inputs == memory.inputs:
-        return False
-    if curve.is_editmode:
-        raise Refusal("It is in Edit Mode")
-    check_rewritable(curve, users)
-    if settings.tolerance == SIZED and link.sized_tolerance:  # sized once, or it would flicker
-        settings = replace(settings, tolerance=link.sized_tolerance)
-    fitted = fit_paths(geometry.paths(track.routes, source_matrix), settings)
-    rewrite(curve, fitted, matrix)
-    link.sized_tolerance = fitted.tolerance
-    show_choices(link)
-    remember(curve, replace(memory, inputs=inputs, matrix=matrix, written=snapshot(curve)))
+    inputs = _digest(link, geometry, memory.track.routes, source_matrix, matrix)
+    try:
+        if was_edited(curve, memory.written):
+            raise Refusal(EDITED)
+        if inputs == memory.inputs:
+            return False
+        if curve.is_editmode:
+            raise Refusal("It is in Edit Mode")
+        check_rewritable(curve, users)
+        if settings.tolerance == SIZED and link.sized_tolerance:  # sized once, or it would flicker
+            settings = replace(settings, tolerance=link.sized_tolerance)
+        fitted = fit_paths(geometry.paths(memory.track.routes, source_matrix), settings)
+        patiently(rewrite, curve, fitted, matrix)
+        memory = replace(memory, inputs=inputs, matrix=matrix, written=snapshot(curve))
+    finally:
+        if not is_from_library(curve):
+            patiently(remember, curve, memory)  # even while the curve cannot follow, so that it can later
+    if np.float32(fitted.tolerance) != link.sized_tolerance:
+        patiently(setattr, link, "sized_tolerance", fitted.tolerance)
+    if depsgraph.mode != "RENDER":
+        show_choices(link)
     return True
-
-
-def _settings(link: Any) -> Settings:
-    return settings_from(choices_of(link))
-
-
-def _traced(source: Any, memory: Memory, depsgraph: Any, use_modifiers: bool) -> tuple[Geometry, Track]:
-    if memory.whole and source.type in _DRAWINGS:  # each keyframe is a new drawing, with strokes of its own
-        state = sources.state_of(source, depsgraph, use_modifiers)
-        reading = sources.read(source, sources.Scope(after_modifiers=state))
-        return reading.geometry, Track.of(reading.geometry, reading.routes)
-    geometry = sources.read_geometry(source, depsgraph, use_modifiers)
-    return geometry, memory.track.followed(geometry)
 
 
 def _digest(link: Any, geometry: Geometry, routes: Routes, *matrices: Array) -> str:
     digest = sha1(link.choices.encode(), usedforsecurity=False)
-    given = (geometry.positions, geometry.corner, geometry.radius, geometry.tilt, geometry.handles)
+    given = (getattr(geometry, each.name) for each in fields(geometry) if each.name != "edges")
     columns = (column[routes.vertices] for column in given if column is not None)
     for array in (*columns, routes.offsets, routes.closed, *matrices):
         digest.update(array.tobytes())

@@ -10,7 +10,7 @@ from ..scene.splines import points_of
 
 # Blender straightens aligned handles whenever it touches a spline. That moves them by less than this share
 # of the largest coordinate, and nobody edits by so little.
-_SETTLING = 2e-5
+SETTLING = 2e-5
 
 
 def snapshot(curve: Any) -> Array:
@@ -37,5 +37,5 @@ def was_edited(curve: Any, written: Array) -> bool:
     if now.shape != written.shape:
         return True
     cut = len(now) - 6 * sum(len(spline.bezier_points) for spline in curve.splines)
-    reach = _SETTLING * np.abs(written[cut:]).max(initial=0)
+    reach = SETTLING * np.abs(written[cut:]).max(initial=0)
     return not np.array_equal(now[:cut], written[:cut]) or not (np.abs(now - written)[cut:] <= reach).all()

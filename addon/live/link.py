@@ -22,7 +22,7 @@ _MEMORY = "fair_curves_link_memory"
 _DEPENDENCY = "fair_curves_link_dependency"
 
 
-@with_options(changed=lambda link: link.id_data.update_tag())
+@with_options(without={"keep_fair"}, changed=lambda link: link.id_data.update_tag())
 class FairCurvesLink(bpy.types.PropertyGroup):
     if TYPE_CHECKING:
         source: Any
@@ -41,6 +41,7 @@ class Memory:
     inputs: str  # a digest of all that went into the curve, to tell when nothing needs doing
     matrix: Array  # of the object in whose space it was written
     written: Array  # the splines as they were left, to tell a hand edit
+    cage: Track | None = None  # the same paths under the source's Subdivision, whose level may change
 
 
 def is_linked(curve: Any) -> bool:
@@ -71,45 +72,67 @@ def unlink(curve: Any) -> None:
     curve.property_unset(PROPERTY)
     if _DEPENDENCY in curve:
         curve.driver_remove(f'["{_DEPENDENCY}"]')
-        del curve[_DEPENDENCY]
-    del curve[_MEMORY]
+    # Blender 5 keeps registered and custom properties apart, and opens an older file with all in both.
+    registered = curve.bl_system_properties_get() if hasattr(curve, "bl_system_properties_get") else None
+    for holder in filter(None, (curve, registered)):
+        for key in (PROPERTY, _DEPENDENCY, _MEMORY):
+            if key in holder:
+                del holder[key]
 
 
 def remember(curve: Any, memory: Memory) -> None:
-    track, routes = memory.track, memory.track.routes
-    curve[_MEMORY] = {
+    stored = {
         "format": FORMAT,
-        "vertices": routes.vertices.astype("<i4").tobytes(),
-        "counts": routes.counts.astype("<i4").tobytes(),
-        "closed": routes.closed.tobytes(),
-        "positions": track.positions.astype("<f4").tobytes(),
-        "along_edges": track.along_edges,
-        "vertex_count": track.vertex_count,
-        "edge_sum": track.edge_sum,
+        **_packed(memory.track),
         "whole": memory.whole,
         "inputs": memory.inputs,
         "matrix": memory.matrix.astype("<f4").tobytes(),
         "written": memory.written.astype("<f4").tobytes(),
     }
+    curve[_MEMORY] = stored | ({"cage": _packed(memory.cage)} if memory.cage else {})
 
 
 def recall(curve: Any) -> Memory:
     """Raises `Refusal` for a link that this version could misread."""
     stored = curve[_MEMORY]
     check_format(stored.get("format") if hasattr(stored, "get") else None, FORMAT, "The link")
-
-    def array(name: str, dtype: Any, *row: int) -> Array:
-        return np.frombuffer(stored[name], dtype).reshape(-1, *row)
-
     try:
-        routes = Routes.of(array("vertices", "<i4"), array("counts", "<i4"), array("closed", bool))
-        facts = (stored[name] for name in ("along_edges", "vertex_count", "edge_sum"))
-        track = Track(routes, array("positions", "<f4", 3), *facts)
-        return Memory(
-            track, stored["whole"], stored["inputs"], array("matrix", "<f4", 4), array("written", "<f4")
-        )
+        matrix, written = _array(stored["matrix"], "<f4", 4), _array(stored["written"], "<f4")
+        cage = _unpacked(stored["cage"]) if "cage" in stored else None
+        return Memory(_unpacked(stored), stored["whole"], stored["inputs"], matrix, written, cage)
     except (KeyError, TypeError, ValueError) as error:
         raise Refusal("The link is damaged") from error
+
+
+def _packed(track: Track) -> dict[str, Any]:
+    """The exits, like the cage, are hints within format 1: an older release can do without them."""
+    packed = {
+        "vertices": track.routes.vertices.astype("<i4").tobytes(),
+        "counts": track.routes.counts.astype("<i4").tobytes(),
+        "closed": track.routes.closed.tobytes(),
+        "positions": track.positions.astype("<f4").tobytes(),
+        "along_edges": track.along_edges,
+        "vertex_count": track.vertex_count,
+        "edge_sum": track.edge_sum,
+    }
+    if track.exits is not None and track.exit_positions is not None:
+        packed["exits"] = track.exits.astype("<i4").tobytes()
+        packed["exit_positions"] = track.exit_positions.astype("<f4").tobytes()
+    return packed
+
+
+def _unpacked(stored: Any) -> Track:
+    routes = Routes.of(
+        _array(stored["vertices"], "<i4"), _array(stored["counts"], "<i4"), _array(stored["closed"], bool)
+    )
+    facts = [stored[name] for name in ("along_edges", "vertex_count", "edge_sum")]
+    if "exits" in stored:
+        facts += [_array(stored["exits"], "<i4", 2), _array(stored["exit_positions"], "<f4", 3)]
+    return Track(routes, _array(stored["positions"], "<f4", 3), *facts)
+
+
+def _array(stored: bytes, dtype: Any, *row: int) -> Array:
+    return np.frombuffer(stored, dtype).reshape(-1, *row)
 
 
 def register() -> None:

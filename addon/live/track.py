@@ -4,7 +4,7 @@ The source is never marked, and Blender renumbers vertices when others come or g
 known by their numbers while the edges stay the same, and by where they last were when the edges change.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 from zlib import crc32
 
@@ -14,6 +14,7 @@ from ...solver.toolkit import Routes, edge_keys
 from ...solver.vectors import Array
 from ..recipe.errors import Refusal
 from ..recipe.geometry import Geometry
+from .rerouting import Rerouting, aligned, exits_of
 
 
 @dataclass(frozen=True)
@@ -25,28 +26,61 @@ class Track:
     along_edges: bool  # false for bare vertices, which were picked or chained
     vertex_count: int
     edge_sum: int  # a checksum of all the source's edges
+    # The other edges at the paths' ends, and where they lead, to tell an extruded one. Older links lack them.
+    exits: Array | None = None
+    exit_positions: Array | None = None
 
     @classmethod
-    def of(cls, geometry: Geometry, routes: Routes) -> Self:
-        return cls._at(geometry, routes, _has_edges(geometry, routes))
+    def of(cls, geometry: Geometry, routes: Routes, along_edges: bool | None = None) -> Self:
+        along_edges = _has_edges(geometry, routes) if along_edges is None else along_edges
+        blank = cls(routes, np.zeros((0, 3)), along_edges, *_topology(geometry), exits_of(routes, geometry))
+        return blank.moved(geometry.positions)
 
-    @classmethod
-    def _at(cls, geometry: Geometry, routes: Routes, along_edges: bool) -> Self:
-        positions = geometry.positions[routes.vertices].astype(np.float32)
-        return cls(routes, positions, along_edges, *_topology(geometry))
+    def fits(self, geometry: Geometry) -> bool:
+        """Whether the source still has the same edges, so that its vertices have kept their numbers."""
+        return _topology(geometry) == (self.vertex_count, self.edge_sum)
+
+    def moved(self, positions: Array) -> Self:
+        positions = positions.astype(np.float32, copy=False)
+        beyond = None if self.exits is None else positions[self.exits[:, 1]]
+        return replace(self, positions=positions[self.routes.vertices], exit_positions=beyond)
 
     def followed(self, geometry: Geometry) -> Self:
-        """The same paths in the source as it is now. Raises `Refusal` if any part of them is gone."""
-        routes = self.routes
-        if _topology(geometry) != (self.vertex_count, self.edge_sum):
-            old, first, which = np.unique(routes.vertices, return_index=True, return_inverse=True)
-            new = _renumbered(old, self.positions[first], self.vertex_count, geometry.positions)
-            routes = Routes(new[which], routes.offsets, routes.closed)
-            if (new < 0).any() or (self.along_edges and not _has_edges(geometry, routes)):
-                raise Refusal(
-                    f"Some of the {'edges' if self.along_edges else 'vertices'} it followed are gone"
-                )
-        return self._at(geometry, routes, self.along_edges)
+        """The same paths in the source as it is now, with the vertices that have cut or prolonged them.
+
+        Raises `Refusal` if any part of them is gone.
+        """
+        if self.fits(geometry) and self.exits is not None:
+            return self.moved(geometry.positions)
+        routes = self.routes if self.fits(geometry) else self._found_again(geometry)
+        if routes is None:
+            raise Refusal(f"Some of the {'edges' if self.along_edges else 'vertices'} it followed are gone")
+        return self.of(geometry, routes, self.along_edges)
+
+    def like(self, geometry: Geometry, routes: Routes) -> Routes:
+        """Paths found afresh, turned to run as these did wherever a vertex is still in its place."""
+        keys, wanted = position_keys(self.positions), position_keys(geometry.positions[routes.vertices])
+        order = np.argsort(keys)
+        low, high = (np.searchsorted(keys[order], wanted, side) for side in ("left", "right"))
+        # Where paths meet, a vertex has several places along them, and so says nothing.
+        return aligned(routes, np.where(high - low == 1, order[low % len(order)], -1))
+
+    def _found_again(self, geometry: Geometry) -> Routes | None:
+        vertices, positions, exits = self.routes.vertices, self.positions, self.exits
+        if exits is not None and self.exit_positions is not None:
+            vertices, positions = (
+                np.append(vertices, exits[:, 1]),
+                np.vstack([positions, self.exit_positions]),
+            )
+        old, first = np.unique(vertices, return_index=True)
+        new = _renumbered(old, positions[first], self.vertex_count, geometry.positions)
+        routes = replace(self.routes, vertices=new[np.searchsorted(old, self.routes.vertices)])
+        if (routes.vertices < 0).any():
+            return None
+        if not self.along_edges:
+            return routes
+        rerouting = Rerouting(geometry, routes, self.vertex_count)
+        return rerouting.routes(None if exits is None else new[np.searchsorted(old, exits)])
 
 
 def _topology(geometry: Geometry) -> tuple[int, int]:
@@ -63,7 +97,7 @@ def _renumbered(old: Array, was_at: Array, old_count: int, positions: Array) -> 
     """The new number of each of the rising `old` vertices, or -1 for one that is gone."""
     if not len(positions):
         return np.full(len(old), -1)
-    keys, wanted = _keys(positions), _keys(was_at)
+    keys, wanted = position_keys(positions), position_keys(was_at)
     order = np.argsort(keys, kind="stable")
     low, high = (np.searchsorted(keys[order], wanted, side) for side in ("left", "right"))
     new = np.where(high > low, order[np.minimum(low, len(order) - 1)], -1)
@@ -81,6 +115,6 @@ def _renumbered(old: Array, was_at: Array, old_count: int, positions: Array) -> 
     return np.where(moved, below, new)
 
 
-def _keys(positions: Array) -> Array:
+def position_keys(positions: Array) -> Array:
     """Each position as one value that can be sorted. Adding zero turns -0.0 into 0.0."""
     return (np.ascontiguousarray(positions, np.float32) + np.float32(0)).view("V12").ravel()

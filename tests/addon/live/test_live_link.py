@@ -223,14 +223,11 @@ def test_a_curve_is_followed_while_it_is_edited():
     assert_close(joints(made), LIFTED)
 
 
-def test_it_survives_being_appended(pair, tmp_path):
+def test_it_survives_being_appended_and_locks_the_interface(pair, tmp_path):
     bpy.ops.wm.save_as_mainfile(filepath=(file := str(tmp_path / "linked.blend")))
     bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
     bpy.ops.wm.append(directory=f"{file}/Object", files=[{"name": "Path"}, {"name": "Path Curve"}])
-    if bpy.app.version < (4, 3):  # tells no handler, so the link wakes at the next undo, or in the sidebar
-        bpy.ops.ed.undo_push()
-        bpy.ops.ed.undo_push()
-        bpy.ops.ed.undo()
+    assert bpy.context.scene.render.use_lock_interface
     lift(bpy.data.objects["Path"])
     assert_close(joints(bpy.data.objects["Path Curve"]), LIFTED)
 
@@ -346,7 +343,7 @@ def test_undoing_unlink_brings_the_link_back(pair):
     [
         (range(7), lambda: bpy.ops.mesh.delete(type="VERT")),
         ([0, 1], lambda: bpy.ops.mesh.subdivide(number_cuts=3)),
-        ([15], lambda: bpy.ops.mesh.extrude_vertices_move(TRANSFORM_OT_translate={"value": (1, 0, 0)})),
+        ([6], lambda: bpy.ops.mesh.extrude_vertices_move(TRANSFORM_OT_translate={"value": (1, 0, 0)})),
         (None, lambda: bpy.ops.mesh.sort_elements(type="RANDOMIZE", elements={"VERT", "EDGE"})),
     ],
     ids=["delete", "subdivide", "extrude", "shuffle"],
@@ -369,11 +366,10 @@ def test_it_finds_the_same_edges_after_a_change_elsewhere(vertices, change):
         ([4], lambda: bpy.ops.mesh.delete(type="VERT")),
         ([4, 5], lambda: bpy.ops.mesh.delete(type="EDGE")),
         ([4], bpy.ops.mesh.dissolve_verts),
-        ([4, 5], bpy.ops.mesh.subdivide),
         (range(9), lambda: bpy.ops.mesh.delete(type="VERT")),  # the other path takes over their numbers
         (None, lambda: bpy.ops.mesh.delete(type="VERT")),
     ],
-    ids=["vertex", "edge", "dissolve", "subdivide", "path", "everything"],
+    ids=["vertex", "edge", "dissolve", "path", "everything"],
 )
 def test_when_its_edges_are_gone_it_keeps_the_curve_and_says_so_until_undo(vertices, change, capfd):
     source = wire(HELIX, HELIX + 3)
@@ -395,14 +391,12 @@ def test_when_its_edges_are_gone_it_keeps_the_curve_and_says_so_until_undo(verti
 
 def test_relink_follows_what_is_selected_now(pair):
     source, made = pair
-    edit(choose(source), [4, 5])
-    bpy.ops.mesh.subdivide()
-    edit(source, [])
+    edit(choose(source), [])
     refused(bpy.ops.fair_curves.link, "No vertices are selected", action="RELINK")
-    edit(source)
+    edit(source, range(2, 7))
     press(made, "RELINK")
     assert not problem(made)
-    assert_close(joints(made), np.insert(HELIX, 5, (HELIX[4] + HELIX[5]) / 2, axis=0))
+    assert_close(joints(made), HELIX[2:7])
 
 
 def test_bare_vertices_keep_their_order():

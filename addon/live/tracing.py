@@ -1,0 +1,94 @@
+"""Finds a link's paths in its source as that is now."""
+
+from collections import deque
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from ...solver.toolkit import Routes
+from ..recipe.errors import Refusal
+from ..recipe.geometry import Geometry
+from ..scene import sources
+from .cage import Cage
+from .link import Memory
+from .track import Track
+
+_DRAWINGS = ("GPENCIL", "GREASEPENCIL")
+_SUBDIVISIONS = ("SUBSURF", "MULTIRES")
+_UNDO_STEPS = 256  # the most that Blender keeps
+
+# Undo in Edit Mode takes back the source's edges, but not the link's memory. So the tracks that each curve
+# has left behind are kept, by its session_uid, for as long as Undo's own steps are.
+_EARLIER: dict[int, deque[Track]] = {}
+
+
+def forget(curve: Any = None) -> None:
+    """Drop the earlier tracks of a curve, or of all."""
+    if curve is None:
+        _EARLIER.clear()
+    else:
+        _EARLIER.pop(curve.session_uid, None)
+
+
+def with_paths(memory: Memory, cage: Cage, geometry: Geometry, routes: Routes) -> Memory:
+    """The memory of a link to these paths."""
+    coarse = cage.coarse(routes) if cage.is_cut else None
+    under = None if coarse is None else Track.of(cage.geometry, coarse)
+    return replace(memory, track=Track.of(geometry, routes), cage=under)
+
+
+def traced(curve: Any, source: Any, memory: Memory, geometry: Geometry, state: Any) -> Memory:
+    """Brought up to date with `geometry`, as read in that `state`. Raises `Refusal` if it cannot be."""
+    track = memory.track
+    # Each keyframe of Grease Pencil is a new drawing, with strokes of its own.
+    is_redrawn = memory.whole and source.type in _DRAWINGS
+    if track.fits(geometry) and not is_redrawn:
+        if track.exits is None:
+            return with_paths(memory, cage_of(source, geometry, state), geometry, track.routes)
+        under = memory.cage and memory.cage.moved(geometry.positions)
+        return replace(memory, track=track.moved(geometry.positions), cage=under)
+    cage, under = cage_of(source, geometry, state), memory.cage or track
+    if under.fits(cage.geometry) and not is_redrawn:
+        routes = cage.fine(under.routes)
+    elif memory.whole:
+        routes = sources.read(source, sources.Scope(after_modifiers=state)).routes
+        if source.type == "MESH":  # the others have a direction of their own
+            routes = track.like(geometry, routes)
+    elif cage.is_cut and not memory.cage:
+        raise Refusal("Its Subdivision has changed, and the path does not lie along edges from before that")
+    else:
+        routes = cage.fine(_followed(curve, under, cage.geometry))
+    return with_paths(memory, cage, geometry, routes)
+
+
+def cage_of(source: Any, geometry: Geometry, state: Any) -> Cage:
+    cutting = [
+        (each.show_render and each.render_levels)
+        if state.mode == "RENDER"
+        else (each.show_viewport and each.levels)
+        for each in source.modifiers
+        if state and each.type in _SUBDIVISIONS
+    ]
+    return Cage.of(geometry, sum(map(bool, cutting)))
+
+
+def _followed(curve: Any, track: Track, geometry: Geometry) -> Routes:
+    earlier = _EARLIER.setdefault(curve.session_uid, deque(maxlen=_UNDO_STEPS))
+    routes = next((each.routes for each in reversed(earlier) if _is_back(each, geometry)), None)
+    if routes is None:
+        try:
+            routes = track.followed(geometry).routes
+        except Refusal:
+            # The redo panel undoes a step and takes another, with no update in between.
+            with suppress(Refusal, IndexError):
+                return earlier[-1].followed(geometry).routes
+            raise
+    earlier.append(track)
+    return routes
+
+
+def _is_back(track: Track, geometry: Geometry) -> bool:
+    """Equal edges alone could be those of another path with as many vertices."""
+    return (
+        track.fits(geometry) and (geometry.positions[track.routes.vertices] == track.positions).all(1).any()
+    )
