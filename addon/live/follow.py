@@ -10,11 +10,11 @@ import numpy as np
 from ...solver import FitError
 from ...solver.toolkit import Routes
 from ...solver.vectors import Array
-from ..forms.properties import choices_of, show_choices
+from ..forms.properties import remember_sizes, settled, show_choices
 from ..recipe.errors import Refusal
 from ..recipe.fitting import fit_paths
 from ..recipe.geometry import Geometry, Reading
-from ..recipe.settings import SIZED, Settings, settings_from
+from ..recipe.settings import Settings
 from ..scene import sources
 from ..scene.guards import check_rewritable, is_from_library, users_of
 from ..scene.output import rewrite
@@ -29,11 +29,12 @@ EDITED = "It was edited by hand"
 CIRCLE = "Its source depends on this same curve, so they would follow each other in a circle"
 
 
-def start(obj: Any, source: Any, reading: Reading, whole: bool, choices: str, tolerance: float) -> None:
-    """Link a curve that has just been made from `reading`, with these choices and this tolerance."""
+def start(obj: Any, source: Any, reading: Reading, whole: bool, choices: str, used: Settings) -> None:
+    """Link a curve that has just been made from `reading`, with these choices and these settings."""
     link, matrix = link_of(obj.data), np.array(obj.matrix_world)
     attach(obj.data, source)
-    link.choices, link.sized_tolerance = choices, tolerance
+    link.choices = choices
+    remember_sizes(link, used)
     show_choices(link)
     inputs = _digest(link, reading.geometry, reading.routes, np.array(source.matrix_world), matrix)
     memory = Memory(Track.of(reading.geometry, reading.routes), whole, inputs, matrix, snapshot(obj.data))
@@ -45,7 +46,7 @@ def stored(curve: Any) -> tuple[Memory, Settings]:
     """Raises `Refusal` if anything that an update would replace is beyond this version."""
     read_record(curve)
     try:
-        return recall(curve), settings_from(choices_of(link_of(curve)))
+        return recall(curve), settled(link_of(curve))
     except FitError as error:
         raise Refusal(f"Its stored settings cannot be used: {error}") from error
 
@@ -127,16 +128,17 @@ def _follow(curve: Any, link: Any, depsgraph: Any) -> bool:
         if curve.is_editmode:
             raise Refusal("It is in Edit Mode")
         check_rewritable(curve, users)
-        if settings.tolerance == SIZED and link.sized_tolerance:  # sized once, or it would flicker
-            settings = replace(settings, tolerance=link.sized_tolerance)
         fitted = fit_paths(geometry.paths(memory.track.routes, source_matrix), settings)
-        patiently(rewrite, curve, fitted, matrix)
+        try:
+            patiently(rewrite, curve, fitted, matrix)
+        except Refusal:  # if part of it was written, that is no hand edit
+            memory = replace(memory, inputs="", written=snapshot(curve))
+            raise
         memory = replace(memory, inputs=inputs, matrix=matrix, written=snapshot(curve))
     finally:
         if not is_from_library(curve):
             patiently(remember, curve, memory)  # even while the curve cannot follow, so that it can later
-    if np.float32(fitted.tolerance) != link.sized_tolerance:
-        patiently(setattr, link, "sized_tolerance", fitted.tolerance)
+    patiently(remember_sizes, link, fitted.settings)
     if depsgraph.mode != "RENDER":
         show_choices(link)
     return True
@@ -145,7 +147,10 @@ def _follow(curve: Any, link: Any, depsgraph: Any) -> bool:
 def _digest(link: Any, geometry: Geometry, routes: Routes, *matrices: Array) -> str:
     digest = sha1(link.choices.encode(), usedforsecurity=False)
     given = (getattr(geometry, each.name) for each in fields(geometry) if each.name != "edges")
-    columns = (column[routes.vertices] for column in given if column is not None)
+    # One that is not a column counts only while it is on, so that stored digests outlive its addition.
+    columns = (
+        each[routes.vertices] if np.ndim(each) else np.array(each) for each in given if np.ndim(each) or each
+    )
     for array in (*columns, routes.offsets, routes.closed, *matrices):
         digest.update(array.tobytes())
     return digest.hexdigest()

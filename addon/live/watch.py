@@ -48,7 +48,7 @@ def review() -> None:
 
 @persistent
 def _on_update(scene: Any, depsgraph: Any) -> None:
-    is_render, in_job = depsgraph.mode == "RENDER", bpy.app.is_job_running("RENDER")
+    is_render, in_job = depsgraph.mode == "RENDER", bool(bpy.app.is_job_running("RENDER"))
     _STATE.rendering = in_job and (is_render or _STATE.rendering)
     # Without Lock Interface the viewport goes on updating, and would put its own curves into the frame.
     if _STATE.updating or (_STATE.rendering and not is_render):
@@ -104,17 +104,16 @@ def _on_render_end(*_: Any) -> None:
         curve.update_tag()
 
 
-_HANDLERS = {
+_HANDLERS: dict[tuple[str, ...], Any] = {
     ("load_post",): _on_load,
     ("undo_post", "redo_post"): _on_undo,
     ("render_init",): _on_render,
     ("render_complete", "render_cancel"): _on_render_end,
-    **(
-        {("blend_import_post",): _on_import}
-        if hasattr(handlers, "blend_import_post")
-        else {("depsgraph_update_pre", "frame_change_pre"): _on_any_update}
-    ),
 }
+if hasattr(handlers, "blend_import_post"):
+    _HANDLERS["blend_import_post",] = _on_import
+else:
+    _HANDLERS["depsgraph_update_pre", "frame_change_pre"] = _on_any_update
 
 
 def _set_handler(events: tuple[str, ...], handler: Any, wanted: bool) -> None:

@@ -92,7 +92,7 @@ class FAIR_CURVES_OT_make(bpy.types.Operator):
         if self.live:
             whole = not is_editing(context)
             for curve, (source, reading, fitted) in zip(curves, plans, strict=True):
-                follow.start(curve, source, reading, whole, self.choices, fitted.tolerance)
+                follow.start(curve, source, reading, whole, self.choices, fitted.settings)
             watch.watch()
             # A render runs the link on a thread of its own, which is safe only while nothing else draws.
             context.scene.render.use_lock_interface = True

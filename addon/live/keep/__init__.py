@@ -48,7 +48,7 @@ def start(curve: Any, settings: Settings | None = None) -> None:
     choices = {"straight_ratio": settings.straight_ratio}
     if isinstance(settings.scheme, Fair):
         choices["slack"] = settings.scheme.slack
-    fixed = settings.keep_tangents or settings.keep_curvatures or getattr(settings, "fillet", None)
+    fixed = settings.keep_tangents or settings.keep_curvatures or settings.fillet
     splines = np.full(len(points.counts), settings.tolerance is None)
     _refit(curve, points, Roles.of(points, hold=bool(fixed)), splines, to_text(choices))
 
