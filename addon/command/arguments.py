@@ -21,20 +21,20 @@ from ..files.formats import (
 )
 from ..files.limits import MAX_POINTS, MAX_SCENE_BYTES, MAX_TEXT_BYTES
 from ..files.samples import Sampling
+from ..recipe.presets import PRESET, SIZABLE, SIZED
 from ..recipe.settings import (
     OPTIONS,
-    PRESET,
     SCHEME,
-    SIZED,
     Settings,
     scheme_of,
     scheme_options,
     settings_from,
+    values_of,
 )
 from .convert import Request
 from .jobs import Job, UsageError, plan_jobs
 
-_IN_DEGREES = "corner_angle"
+_METAVARS = {"ANGLE": "DEGREES", "LENGTH": "DISTANCE"}
 _MANIFEST = Path(__file__).parents[2] / "blender_manifest.toml"
 _EPILOGUE = (
     "Exit status: 0 done, 1 a file failed, 2 wrong usage, 3 a shape fault under --strict, 130 interrupted. "
@@ -144,7 +144,7 @@ def _add(group: Any, option: Option, text: str) -> None:
     elif isinstance(option.default, str):
         kind = {"metavar": "TEXT"}
     else:
-        kind = {"type": _number(option), "metavar": "DEGREES" if option.name == _IN_DEGREES else "NUMBER"}
+        kind = {"type": _number(option), "metavar": _METAVARS.get(option.unit, "NUMBER")}
     group.add_argument(flag(option.name), default=argparse.SUPPRESS, help=text.replace("%", "%%"), **kind)
 
 
@@ -153,8 +153,9 @@ def _spelt(value: str) -> str:
 
 
 def _help(option: Option) -> str:
-    if option.name == "tolerance":
-        return f"{option.help} (default: none; auto suits it to the paths)"
+    if option.name in SIZABLE:
+        default = "auto" if values_of({})[option.name] == SIZED else "none"
+        return f"{option.help} (default: {default}; auto suits it to the paths)"
     if option.default == "" or option.name in ("noise", "samples", "spacing"):
         return option.help
     if option.choices:
@@ -180,8 +181,8 @@ def _choice(option: Option) -> Callable[[str], str]:
 
 def _number(option: Option) -> Callable[[str], Any]:
     def read(text: str) -> float | tuple[float, ...] | str | None:
-        if option.name in ("tolerance", "noise") and text.lower() == "auto":
-            return SIZED if option.name == "tolerance" else None
+        if option.name in (*SIZABLE, "noise") and text.lower() == "auto":
+            return SIZED if option.name in SIZABLE else None
         if option.name == "noise" and text.lower() == "none":
             return 0.0
         if option.optional and text.lower() == "none":
@@ -192,10 +193,12 @@ def _number(option: Option) -> Callable[[str], Any]:
             value = float(text)
         except ValueError:
             raise argparse.ArgumentTypeError(f"{text!r} is not a number") from None
-        if option.name != _IN_DEGREES:
+        if option.unit != "ANGLE":
             return value
-        if not 0 <= value <= 180:
-            raise argparse.ArgumentTypeError(f"must be from 0 to 180 degrees, not {text}")
+        low, high = option.low or 0, option.high or math.tau
+        if not low <= math.radians(value) <= high:
+            limits = f"{math.degrees(low):g} to {math.degrees(high):g}"
+            raise argparse.ArgumentTypeError(f"must be from {limits} degrees, not {text}")
         return math.radians(value)
 
     return read

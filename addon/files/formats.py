@@ -87,6 +87,7 @@ class Placement:
         low=0.0,
         high=1e12,
         optional=True,
+        unit="LENGTH",
     )
 
     def __post_init__(self) -> None:

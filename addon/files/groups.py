@@ -37,7 +37,7 @@ class Group:
 
     def faults(self, fitted: Fitted) -> list[str]:
         """Each shape fault of the curves that were fitted to this group, with its place."""
-        notes, indices = note_table(fitted.splines), np.flatnonzero(fitted.kept)
+        notes, indices = note_table(fitted.splines), np.flatnonzero(fitted.kept).tolist()
         faulty = np.unique(notes.spline[np.isin(notes.kind, [KINDS.index(kind) for kind in FAULTS])])
         return [
             f"{self.title(indices[at])}, {self.place(indices[at], note.vertex)}: {note.message}"

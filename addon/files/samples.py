@@ -34,6 +34,7 @@ class Sampling:
         low=1e-12,
         high=1e12,
         optional=True,
+        unit="LENGTH",
     )
 
     def __post_init__(self) -> None:

@@ -4,9 +4,6 @@ text → rows → header → body → columns → keys → numbers → blocks, o
 is told in the notes; where there is nothing to guess from, ``FileError`` names the place and the way out.
 """
 
-import gc
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -30,19 +27,6 @@ from .poses import stacked_positions
 from .rows import split_rows
 
 
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """A row is a list, and Python's cycle collector would spend half the time walking a million of them."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
-
-
-@_collector_paused()
 def read_table(path: Path, form: TableFormat, notes: list[str]) -> Group:
     """The paths in a table. What was guessed or left out is added to ``notes``."""
     suffix = path.suffix.lower()
@@ -61,7 +45,6 @@ def read_table(path: Path, form: TableFormat, notes: list[str]) -> Group:
         raise FileError("no row has a number for each coordinate")
     if suffix == ".chan":
         notes.append("the axes were kept; y is up in most .chan files, and --up y turns it to z")
-    del body, own  # the cells are most of the memory
     titles, paths, lines = map(list, zip(*found, strict=True))
     group = Group(name_of(path), paths, titles, lines, radius_is_length=True)
     if sets[0].geographic:
@@ -84,7 +67,7 @@ def _stacked_poses(head: Head, body: Body, notes: list[str]) -> tuple[np.ndarray
     def values(part: Body) -> np.ndarray:
         return np.column_stack([numbers.rough_values(part.column(column)) for column in head.numeric])
 
-    if len(head.numeric) != 4 or not stacked_positions(values(Body(body.cells[:12]))):
+    if len(head.numeric) != 4 or not stacked_positions(values(body.first(12))):
         return None
     if not (found := stacked_positions(values(body))) or not np.isfinite(found[0]).all():
         raise FileError(
@@ -106,10 +89,14 @@ def _paths(
     else:
         found = blocks.by_keys(path_keys(body, columns.path), body, label(head, columns.path), notes)
     lines = np.array(body.lines)
+
+    def part(role: str, rows: np.ndarray) -> np.ndarray | None:
+        return extras[role][rows] if role in extras else None
+
     return [
         (
             f"{name} {columns.title}".strip(),
-            SourcePath(points[rows], **{role: values[rows] for role, values in extras.items()}),
+            SourcePath(points[rows], radius=part("radius", rows), tilt=part("tilt", rows)),
             lines[rows],
         )
         for name, rows in found

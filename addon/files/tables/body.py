@@ -12,7 +12,7 @@ from ..limits import FileError
 from .header import Head
 from .names import is_unit, names_coordinates, words
 from .numbers import is_missing, is_number, is_whole, rough_values, whole
-from .rows import Rows, count_numbers, header_readings
+from .rows import Cells, Rows, count_numbers, header_readings
 
 _SUMMARY = re.compile(
     r"\s*((grand |sub)?totals?|sum|summe|gesamt|average|mean|min|max|count)\W*", re.IGNORECASE
@@ -27,7 +27,7 @@ _LEAP = 2  # a first step of this many times the longest of those comes from no 
 class Body:
     """The rows of points. The dictionaries are keyed by the index of the point that follows."""
 
-    cells: list[list[str]] = field(default_factory=list)
+    cells: Cells
     lines: list[int] = field(default_factory=list)
     blanks: dict[int, int] = field(default_factory=dict)  # how many empty lines
     empty_rows: dict[int, int] = field(default_factory=dict)  # how many rows of empty cells
@@ -37,6 +37,9 @@ class Body:
     def column(self, index: int) -> list[str]:
         return [cells[index] if index < len(cells) else "" for cells in self.cells]
 
+    def first(self, count: int) -> "Body":
+        return Body(self.cells.part(0, count))
+
     def without(self, indices: set[int]) -> "Body":
         kept = [index for index in range(len(self.cells)) if index not in indices]
 
@@ -44,7 +47,7 @@ class Body:
             return {bisect_left(kept, index): value for index, value in by_index.items()}
 
         return Body(
-            [self.cells[index] for index in kept],
+            Cells([self.cells.texts[index] for index in kept], self.cells.mark),
             [self.lines[index] for index in kept],
             moved(self.blanks),
             moved(self.empty_rows),
@@ -74,19 +77,19 @@ def find_body(rows: Rows, head: Head, header: str, notes: list[str]) -> Body:
 
 
 def _collect(rows: Rows, head: Head, start: int, notes: list[str]) -> Body:
-    body = Body()
+    body = Body(rows.cells.part(0, 0))
     first, last = (head.numeric[0], head.numeric[-1]) if head.numeric else (0, 0)
     end = _before_summary(rows, start, notes)
     # Rows that are plainly points are taken in runs; only the others are looked at one by one.
     others = [
         row
-        for row, cells in enumerate(rows.cells[start:end], start)
+        for row, cells in enumerate(rows.cells.part(start, end), start)
         if len(cells) <= last or not is_number(cells[first])
     ]
     last_numbers = next((row for row in reversed(range(end)) if count_numbers(rows.cells[row]) >= 2), end)
     taken = start
     for row in (*others, end):
-        body.cells += rows.cells[taken:row]
+        body.cells.texts += rows.cells.texts[taken:row]
         body.lines += range(taken + 1, row + 1)
         is_point = row < end and not _set_aside(rows, row, head, body, row > last_numbers, notes)
         taken = row if is_point else row + 1
@@ -146,7 +149,7 @@ def _is_block_count(rows: Rows, row: int, filled: list[str]) -> bool:
     """Whether a row is one whole number, and exactly that many rows of numbers follow."""
     if len(filled) != 1 or not is_whole(filled[0]) or (count := whole(filled[0])) < 2:
         return False
-    following = [count_numbers(cells) >= 2 for cells in rows.cells[row + 1 : row + count + 2]]
+    following = [count_numbers(cells) >= 2 for cells in rows.cells.part(row + 1, row + count + 2)]
     return sum(following[:count]) == count and not any(following[count:])
 
 
@@ -177,7 +180,7 @@ def _numbers_columns(body: Body, head: Head, notes: list[str]) -> bool:
     if names_coordinates(head.names) or len(filled) < 2 or filled != list(map(str, range(len(filled)))):
         return False
     columns = [column for column, cell in enumerate(first) if cell]
-    near = Body(body.cells[:_NEAR])
+    near = body.first(_NEAR)
     below = [cell.strip() for column in columns for cell in near.column(column)[1:]]
     steps = near.steps(columns)
     leaps = len(steps) > 1 and steps[0] > _LEAP * steps[1:].max()
@@ -207,7 +210,9 @@ def _counts(body: Body, head: Head) -> list[int]:
     if rest < 2 or not all(map(is_whole, filled)) or max(counts := list(map(whole, filled))) < 2:
         return []
     adds_up = rest in (sum(counts), counts[0])
-    points = np.stack([rough_values(body.column(column)[:1000]) for column in head.numeric or [0]], axis=1)
+    points = np.stack(
+        [rough_values(body.first(1000).column(column)) for column in head.numeric or [0]], axis=1
+    )
     if len(filled) < len(head.numeric):
         return counts if adds_up or not np.array_equal(points[1:], np.round(points[1:])) else []
     if names_coordinates(head.names):

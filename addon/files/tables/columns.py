@@ -114,7 +114,9 @@ def _by_name(head: Head) -> list[Columns]:
     found = [Columns(axes if "z" in axes else axes | _height(head))]
     # Pandas tells a repeated x, y from the first as x.1, y.1.
     repeats = {key: group for key, group in sets.items() if re.search(r"\.\d+$", head.names[group[0][1]])}
-    return (repeats and "" in sets and _side_by_side(head, {"": candidates} | repeats, groups)) or found
+    return (
+        _side_by_side(head, {"": candidates} | repeats, groups) if repeats and "" in sets else []
+    ) or found
 
 
 def _side_by_side(head: Head, sets: Named, groups: Named) -> list[Columns]:
@@ -179,7 +181,7 @@ def _by_value(head: Head, body: Body, suffix: str, taken: set[int | None], notes
         columns = named if len(named) >= 2 else columns
     if len(columns) < 2:
         raise FileError("two columns of numbers are needed for the coordinates")
-    values = {column: rough_values(body.column(column)[:_JUDGED_ROWS]) for column in columns}
+    values = {column: rough_values(body.first(_JUDGED_ROWS).column(column)) for column in columns}
     if pose := position_columns(np.column_stack(list(values.values()))):
         notes.append(f"each row is {pose[0]}, whose position was read")
         return Columns(dict(zip("xyz", (columns[index] for index in pose[1]), strict=True)))

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from ..limits import FileError
 from .names import is_unit, names_coordinates
 from .numbers import is_garbled, is_missing, is_number, is_placeholder, is_whole, whole
-from .rows import SAMPLE, Rows, count_numbers, header_readings
+from .rows import SAMPLE, Cells, Rows, count_numbers, header_readings
 
 _LONGEST_PREAMBLE = 1000  # lines
 
@@ -24,7 +24,7 @@ def find_head(rows: Rows, notes: list[str]) -> Head:
     _refuse_transposed(rows)
     header = _find_named_header(rows)
     after = 0 if header is None else header + 1
-    width, numeric = _usual_row(rows.cells[after:])
+    width, numeric = _usual_row(rows.cells.part(after))
     if header is not None and (names := _align(rows, header, width)):
         return Head(_past_units(rows, after, numeric), width or len(names), numeric, names)
     if len(numeric) < 2:
@@ -38,7 +38,7 @@ def find_head(rows: Rows, notes: list[str]) -> Head:
 
 
 def _refuse_transposed(rows: Rows) -> None:
-    labels = [cells[0] for cells in rows.cells[:SAMPLE] if count_numbers(cells) >= 2]
+    labels = [cells[0] for cells in rows.cells.part(0, SAMPLE) if count_numbers(cells) >= 2]
     if len(labels) in (2, 3) and names_coordinates(labels):
         raise FileError("x and y are rows here; transpose the table so that each line is one point")
 
@@ -61,7 +61,7 @@ def _find_named_header(rows: Rows) -> int | None:
 
 def _is_followed_by_like(rows: Rows, row: int) -> bool:
     return any(
-        count_numbers(cells) == count_numbers(rows.cells[row]) for cells in rows.cells[row + 1 : row + 2]
+        count_numbers(cells) == count_numbers(rows.cells[row]) for cells in rows.cells.part(row + 1, row + 2)
     )
 
 
@@ -73,9 +73,9 @@ def _readings(rows: Rows, row: int) -> list[list[str]]:
     return [own, *others] if rows.delimiter else [*others, own]
 
 
-def _usual_row(cells: list[list[str]]) -> tuple[int, list[int]]:
+def _usual_row(cells: Cells) -> tuple[int, list[int]]:
     """The width of most rows of numbers, less empty cells at the end, and their columns of numbers."""
-    ends = cells if len(cells) <= 2 * SAMPLE else cells[:SAMPLE] + cells[-SAMPLE:]
+    ends = [*cells.part(0, SAMPLE), *cells.part(max(SAMPLE, len(cells) - SAMPLE))]
     sample = [row for row in reversed(ends) if count_numbers(row) >= 2]  # in a tie, the later rows win
     if not sample:
         return 0, []
@@ -99,7 +99,9 @@ def _holds_numbers(column: tuple[str, ...]) -> bool:
 def _align(rows: Rows, header: int, width: int) -> list[str]:
     """The header's names, one for each column, or none if they cannot be matched with the columns."""
     readings = [reading for reading in _readings(rows, header) if names_coordinates(reading)]
-    with_empty = next((len(cells) for cells in rows.cells[header + 1 :] if count_numbers(cells) >= 2), width)
+    with_empty = next(
+        (len(cells) for cells in rows.cells.part(header + 1) if count_numbers(cells) >= 2), width
+    )
     for reading in readings:
         if len(reading) in (width, max(width, with_empty)) or not width:
             return reading
@@ -114,7 +116,7 @@ def _align(rows: Rows, header: int, width: int) -> list[str]:
 
 def _has_row_names(rows: Rows, header: int) -> bool:
     """R and pandas number their rows in a first column that the header leaves out."""
-    first = [cells[0] for cells in rows.cells[header + 1 : header + SAMPLE] if cells]
+    first = [cells[0] for cells in rows.cells.part(header + 1, header + SAMPLE) if cells]
     if not all(map(is_whole, first)):
         return not any(map(is_number, first))
     start = whole(first[0])

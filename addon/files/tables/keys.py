@@ -52,7 +52,7 @@ def in_runs(keys: list[str] | list[float]) -> bool:
 
 def _changes_at_leaps(body: Body, column: int, axes: dict[str, int]) -> bool:
     """Whether the points leap at most changes of a column, as they do not at those of a status or a lap."""
-    first = [tuple(cells[column : column + 1]) for cells in body.cells[:_FIRST_ROWS]]
+    first = [tuple(cells[column : column + 1]) for cells in body.cells.part(0, _FIRST_ROWS)]
     if 2 * len(set(first)) > len(first) or "" in (keys := path_keys(body, column)) or not in_runs(keys):
         return False
     changes = np.flatnonzero(np.array(keys[1:]) != np.array(keys[:-1]))

@@ -3,6 +3,7 @@
 import csv
 import re
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ..limits import FileError, check_count
@@ -11,6 +12,7 @@ from .numbers import is_number
 
 SAMPLE = 200  # rows at each end of a file from which its form is judged
 _LONGEST_LINE = 100_000
+_CUT = "\0"  # between cells whose quotes are undone; reading the text removed its own
 _DELIMITERS = ("\t", ";", "|", None, ",")  # None is any run of spaces; in a tie the earlier one wins
 
 # "#N/A" and "#DIV/0!" are bad cells of a spreadsheet, and must not vanish as comments.
@@ -26,13 +28,33 @@ _SPACED_CELL = re.compile(r'"([^"]*)"|([^ \t]+)')
 _HEADER_CELL = re.compile(r'"([^"]*)"|(\S+(?:\s+(?:\([^)]*\)|\[[^\]]*\]))?)')
 
 
+@dataclass
+class Cells:
+    """Rows of cells. They are cut when asked for, since a million rows of cut cells would fill the memory."""
+
+    texts: list[str]
+    mark: str | None  # between the cells; None is any run of spaces
+
+    def __len__(self) -> int:
+        return len(self.texts)
+
+    def __getitem__(self, row: int) -> list[str]:
+        return self.texts[row].split(self.mark) if self.texts[row] else []
+
+    def __iter__(self) -> Iterator[list[str]]:
+        return (text.split(self.mark) if text else [] for text in self.texts)
+
+    def part(self, start: int, stop: int | None = None) -> "Cells":
+        return Cells(self.texts[start:stop], self.mark)
+
+
 @dataclass(frozen=True)
 class Rows:
     """A file as rows, one for each line, so that row ``i`` is line ``i + 1``."""
 
     delimiter: str | None
     lines: list[str]
-    cells: list[list[str]]  # none for an empty line, a comment, or the rest of a cell of several lines
+    cells: Cells  # none for an empty line, a comment, or the rest of a cell of several lines
     comments: dict[int, str]
 
 
@@ -62,7 +84,7 @@ def split_rows(text: str, names_paths: bool = True) -> Rows:
         return Rows(None, lines, _split_at_spaces(lines), comments)
     if '"' in text:
         return Rows(delimiter, lines, _split_quoted(lines, delimiter), comments)
-    return Rows(delimiter, lines, [line.split(delimiter) if line else [] for line in lines], comments)
+    return Rows(delimiter, lines, Cells(lines, delimiter), comments)
 
 
 def header_readings(line: str, delimiter: str | None) -> list[list[str]]:
@@ -155,26 +177,25 @@ def _split_line(line: str, delimiter: str | None) -> list[str]:
     return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
 
 
-def _split_at_spaces(lines: list[str]) -> list[list[str]]:
-    text = "\n".join(lines)
-    if ";" in text:
-        text = re.sub(r";[ \t]*$", "", text, flags=re.MULTILINE)
-    lines = _RUN_TOGETHER.sub(" -", text).split("\n")
-    if '"' in text:
-        return [[quoted or bare for quoted, bare in _SPACED_CELL.findall(line)] for line in lines]
-    return list(map(str.split, lines))
+def _split_at_spaces(lines: list[str]) -> Cells:
+    lines = [
+        _RUN_TOGETHER.sub(" -", line.rstrip().removesuffix(";") if ";" in line else line) for line in lines
+    ]
+    if not any('"' in line for line in lines):
+        return Cells(lines, None)
+    return Cells([_CUT.join(map("".join, _SPACED_CELL.findall(line))) for line in lines], _CUT)
 
 
-def _split_quoted(lines: list[str], delimiter: str) -> list[list[str]]:
+def _split_quoted(lines: list[str], delimiter: str) -> Cells:
     """Cells of several lines stay on their first line, which leaves the others without cells."""
     reader = csv.reader((line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
-    cells: list[list[str]] = []
+    cells: list[str] = []
     try:
         for row in reader:
             swallowed = lines[len(cells) + 1 : reader.line_num]
             if any('"' not in line and count_numbers(line.split(delimiter)) >= 2 for line in swallowed):
                 raise csv.Error
-            cells += [row, *([] for _ in swallowed)]
+            cells += [_CUT.join(row), *("" for _ in swallowed)]
     except csv.Error:
         raise FileError(f"line {len(cells) + 1}: a quotation mark is opened and never closed") from None
-    return cells
+    return Cells(cells, _CUT)

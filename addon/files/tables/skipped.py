@@ -7,9 +7,8 @@ from dataclasses import replace
 from .body import Body
 from .header import Head
 from .numbers import is_placeholder
-from .rows import Rows, count_numbers, loose_cells
+from .rows import Cells, Rows, count_numbers, loose_cells
 
-_DOTS = re.compile(r"\.\.|…")
 _BRACKETED = re.compile(r"\s*\(([-+−]?\d*[.,]\d+)\)\s*").fullmatch
 _PRINTED = re.compile(r"\([-−]\d*[.,]\d|\.{4}")
 _MINUS = re.compile(r"(?<![eEdD\d])[-−][\d.]")
@@ -29,24 +28,22 @@ def without_brackets(rows: Rows, suffix: str, notes: list[str]) -> Rows:
     if not (_PRINTED.search(text) or (rows.delimiter is None and (suffix == ".dat" or _MINUS.search(text)))):
         return rows
     notes.append(f"the brackets round a number on {_lines(found)} were dropped, and not taken for a minus")
-    cells = list(rows.cells)
+    texts, mark = list(rows.cells.texts), rows.cells.mark
     for row in found:
-        cells[row] = [inner[1] if (inner := _BRACKETED(cell)) else cell for cell in cells[row]]
-    return replace(rows, cells=cells)
+        texts[row] = (mark or " ").join(
+            inner[1] if (inner := _BRACKETED(cell)) else cell for cell in rows.cells[row]
+        )
+    return replace(rows, cells=Cells(texts, mark))
 
 
 def without_placeholders(
     body: Body, columns: Collection[int], is_one_of_many: bool, notes: list[str]
 ) -> Body:
     """Without the rows that have dots for a coordinate, or that only the paths beside this one reach."""
+    if not is_one_of_many and not any(".." in text or "…" in text for text in body.cells.texts):
+        return body
     cells = [body.column(column) for column in columns]
-    dotted = {
-        index
-        for column in cells
-        if _DOTS.search("\n".join(column))
-        for index, cell in enumerate(column)
-        if is_placeholder(cell)
-    }
+    dotted = {index for column in cells for index, cell in enumerate(column) if is_placeholder(cell)}
     if dotted:
         where = _lines([body.lines[index] - 1 for index in sorted(dotted)])
         notes.append(f"skipped {where}, where dots are a placeholder for a number")
