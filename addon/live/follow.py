@@ -1,5 +1,7 @@
 """Brings one linked curve up to date with its source."""
 
+import traceback
+from contextlib import suppress
 from dataclasses import fields, replace
 from hashlib import sha1
 from typing import Any
@@ -26,7 +28,6 @@ from .renders import patiently
 from .track import Track
 
 EDITED = "It was edited by hand"
-CIRCLE = "Its source depends on this same curve, so they would follow each other in a circle"
 
 
 def start(obj: Any, source: Any, reading: Reading, whole: bool, choices: str, used: Settings) -> None:
@@ -83,18 +84,26 @@ def _source_of(curve: Any) -> Any:
     return source
 
 
-def follow(curve: Any, depsgraph: Any) -> bool:
+def follow(curve: Any, depsgraph: Any, obstacle: str = "") -> bool:
     """Returns whether the curve was written. If it could not be, it stays as it is and the link says why."""
+    problem, written = obstacle, False
     try:
-        written = _follow(curve, link_of(curve), depsgraph)
+        if depsgraph.mode == "RENDER":
+            patiently(renders.carry_animation, curve, depsgraph)
+        written = not obstacle and _follow(curve, link_of(curve), depsgraph)
     except (Refusal, FitError) as error:
-        say(curve, depsgraph, str(error))
-        return False
-    say(curve, depsgraph, "")
+        problem = str(error)
+    except (
+        Exception
+    ) as error:  # a fault of ours must neither stop the other links nor leave this one unmarked
+        traceback.print_exc()
+        problem = f"Fair Curves failed with {error!r}. Please report that"
+    with suppress(Refusal):  # it has been printed, even if it cannot be stored
+        _say(curve, depsgraph, problem)
     return written
 
 
-def say(curve: Any, depsgraph: Any, problem: str) -> None:
+def _say(curve: Any, depsgraph: Any, problem: str) -> None:
     """Show why the curve is not following, or with "" that it is. A render or a script has no sidebar."""
     link = link_of(curve)
     if problem and depsgraph.mode == "RENDER":

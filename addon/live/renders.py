@@ -12,8 +12,10 @@ from time import monotonic, sleep
 from typing import Any
 
 from ..recipe.errors import Refusal, counted
+from ..scene.guards import is_from_library
 
 _FORBIDDEN = "Writing to ID classes in this context is not allowed"
+_NUMBERS = ("FLOAT", "INT", "BOOLEAN")
 PATIENCE = 10.0  # seconds: no working panel draws for so long
 _PAUSE = 0.001  # seconds between tries, in which the panel goes on drawing
 # Python changes threads every 5 ms. Given this many seconds, a panel or a write ends before the other starts.
@@ -54,6 +56,19 @@ def patiently(write: Callable[..., Any], *arguments: Any) -> None:
             sleep(_PAUSE)
         else:
             return
+
+
+def carry_animation(curve: Any, depsgraph: Any) -> None:
+    """A render animates only its own copy of a curve, which any write replaces. So hand the values back."""
+    animation = curve.animation_data
+    if is_from_library(curve) or not (animation and (animation.action or animation.nla_tracks)):
+        return
+    copy = curve.evaluated_get(depsgraph)
+    numbers = (each for each in curve.bl_rna.properties if each.type in _NUMBERS and each.is_animatable)
+    names = [each.identifier for each in numbers if not (each.is_readonly or each.is_array)]
+    for name, value in [(name, getattr(copy, name)) for name in names]:
+        if getattr(curve, name) != value:
+            setattr(curve, name, value)
 
 
 def note_missed(curve: Any, frame: int, problem: str) -> None:

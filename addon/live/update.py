@@ -3,9 +3,14 @@
 from typing import Any
 
 from . import keep
-from .follow import CIRCLE, follow, is_deleted, say
+from .follow import follow, is_deleted
 from .link import link_of, linked_curves
 from .order import in_order
+
+_CIRCLE = "Its source depends on this same curve, so they would follow each other in a circle"
+_PERSISTENT = (
+    "Its source depends on another linked curve, which needs Render > Performance > Persistent Data off"
+)
 
 
 def update(scene: Any, depsgraph: Any) -> None:
@@ -29,22 +34,14 @@ def update(scene: Any, depsgraph: Any) -> None:
     for curve, needs in in_order(curves).items() if due or written else ():
         if curve not in due and not needs.every & written:
             continue
-        if curve in needs.every:
-            say(curve, depsgraph, CIRCLE)
-            continue
-        if needs.evaluated & unevaluated:
-            _evaluate(scene, depsgraph)
-            unevaluated.clear()
-        if follow(curve, depsgraph):
+        obstacle = _CIRCLE if curve in needs.every else ""
+        if not obstacle and needs.evaluated & unevaluated:
+            # Evaluating clears the list of changes, from which such a render learns what it must not reuse.
+            if rendering and scene.render.use_persistent_data:
+                obstacle = _PERSISTENT
+            else:
+                depsgraph.update()  # Blender would do so only after the handlers, too late for this one
+                unevaluated.clear()
+        if follow(curve, depsgraph, obstacle):
             written.add(curve)
             unevaluated.add(curve)
-
-
-def _evaluate(scene: Any, depsgraph: Any) -> None:
-    """Blender would evaluate the new curves only after the handlers, too late for their followers."""
-    updated = [each.id.original for each in depsgraph.updates]
-    depsgraph.update()
-    # That has cleared the list of changes, from which such a render learns what it must not reuse.
-    if depsgraph.mode == "RENDER" and scene.render.use_persistent_data:
-        for each in (*updated, *linked_curves()):
-            each.update_tag()

@@ -7,10 +7,23 @@ import sys
 import bpy
 import numpy as np
 import pytest
+from linking import (
+    LIFT,
+    LIFTED,
+    by_hook,
+    by_location,
+    by_shape_key,
+    by_shape_key_under_a_modifier,
+    by_vertex_keyframe,
+    lift,
+    link,
+    press,
+    problem,
+    render,
+)
 from scenery import (
     HELIX,
     SADDLE,
-    add,
     assert_close,
     choose,
     column,
@@ -36,36 +49,10 @@ from fair_curves.solver import Fair, fit
 
 pytestmark = pytest.mark.usefixtures("scene")
 
-LIFT = np.array([0, 0, 0.5])
-LIFTED = HELIX + LIFT * (np.arange(len(HELIX)) == 3)[:, None]
-
 
 @pytest.fixture
 def pair(scene):
     return wire(HELIX), make(live=True)
-
-
-def lift(source, vertex=3):
-    """Move one vertex, as a script would or, in Edit Mode, as an artist would."""
-    if source.mode == "EDIT":
-        edit(source, [vertex])
-        bpy.ops.transform.translate(value=LIFT)
-    else:
-        source.data.vertices[vertex].co.z += LIFT[2]
-    bpy.context.view_layer.update()
-
-
-def link(obj):
-    return obj.data.fair_curves_link
-
-
-def problem(obj):
-    bpy.context.view_layer.update()
-    return link(obj).problem
-
-
-def press(obj, action):
-    assert bpy.ops.fair_curves.link(action=action, curve=obj.data.name) == {"FINISHED"}
 
 
 def handlers(extension):
@@ -98,42 +85,6 @@ def test_it_stays_on_the_source_when_objects_move(pair, moved):
     assert_close(segments(pair[1]), fit(in_world(pair[0], HELIX)).segments)
 
 
-def by_location(source):
-    for frame in (1, 11):
-        source.keyframe_insert("location", frame=frame)
-        source.location = LIFT
-    return HELIX + LIFT
-
-
-def by_shape_key(source):
-    source.shape_key_add()
-    key = source.shape_key_add()
-    key.data[3].co.z += LIFT[2]
-    for frame, key.value in ((1, 0), (11, 1)):
-        key.keyframe_insert("value", frame=frame)
-    return LIFTED
-
-
-def by_shape_key_under_a_modifier(source):
-    source.modifiers.new("Left out", "SUBSURF")
-    return by_shape_key(source)
-
-
-def by_vertex_keyframe(source):
-    for frame in (1, 11):
-        source.data.vertices[3].keyframe_insert("co", frame=frame)
-        source.data.vertices[3].co = LIFTED[3]
-    return LIFTED
-
-
-def by_hook(source):
-    modifier = source.modifiers.new("Hook", "HOOK")
-    modifier.object = add("Handle", None)
-    modifier.vertex_indices_set([3])
-    by_location(modifier.object)
-    return LIFTED
-
-
 @pytest.fixture(
     params=[by_location, by_shape_key, by_shape_key_under_a_modifier, by_vertex_keyframe, by_hook]
 )
@@ -153,36 +104,8 @@ def test_it_follows_over_frames(scene, animated):
         assert_close(column(made.data.splines[0], "co"), path)
 
 
-@pytest.fixture
-def render(scene, tmp_path):
-    """Renders frames 1 and 11, and gives a curve's control points as the render engine saw them."""
-
-    def render(obj):
-        seen = []
-
-        class Witness(bpy.types.RenderEngine):
-            bl_idname = bl_label = "Witness"
-
-            def render(self, depsgraph):
-                drawn = obj.evaluated_get(depsgraph).to_mesh().vertices
-                seen.append(np.array([each.co for each in drawn])[:: obj.data.resolution_u])
-
-        scene.camera = add("Camera", bpy.data.cameras.new("Camera"))
-        scene.frame_end, scene.frame_step, scene.render.resolution_percentage = 11, 10, 1
-        scene.render.filepath = str(tmp_path / "frame")
-        bpy.utils.register_class(Witness)
-        try:
-            scene.render.engine = "Witness"
-            bpy.ops.render.render(animation=True)
-        finally:
-            bpy.utils.unregister_class(Witness)
-        return seen
-
-    return render
-
-
 @pytest.mark.parametrize("hidden", [False, True])
-def test_a_render_sees_it_follow(scene, animated, render, hidden):
+def test_a_render_sees_it_follow(scene, animated, hidden):
     source, made, last = animated
     source.hide_render = hidden
     assert_close(render(made), [HELIX, last])
@@ -190,7 +113,7 @@ def test_a_render_sees_it_follow(scene, animated, render, hidden):
 
 
 @pytest.mark.parametrize("use_modifiers", [False, True])
-def test_a_render_sees_it_follow_grease_pencil(render, use_modifiers):
+def test_a_render_sees_it_follow_grease_pencil(use_modifiers):
     draw(pencil(HELIX).data.layers[0], 5, LIFTED)
     assert_close(render(make(live=True, use_modifiers=use_modifiers)), [HELIX, LIFTED])
 
@@ -495,25 +418,6 @@ def test_moving_other_vertices_rewrites_nothing():
     assert "fair_curves" not in made.data
     lift(source)
     assert "fair_curves" in made.data
-
-
-def from_the_future(obj):
-    link(obj).choices = '{"format": 2}'
-
-
-@pytest.mark.parametrize(
-    ("spoil", "message"),
-    [
-        (from_the_future, "newer Fair Curves"),
-        (lambda obj: obj.data["fair_curves_link_memory"].update({"format": 2}), "newer Fair Curves"),
-        (lambda obj: obj.data["fair_curves_link_memory"].pop("counts"), "damaged"),
-    ],
-)
-def test_a_link_that_cannot_be_read_is_left_alone(pair, spoil, message):
-    spoil(pair[1])
-    lift(pair[0])
-    assert message in problem(pair[1])
-    assert_close(joints(pair[1]), HELIX)
 
 
 def test_without_the_extension_the_file_shows_an_ordinary_curve(pair, tmp_path):
