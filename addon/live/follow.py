@@ -93,9 +93,7 @@ def follow(curve: Any, depsgraph: Any, obstacle: str = "") -> bool:
         written = not obstacle and _follow(curve, link_of(curve), depsgraph)
     except (Refusal, FitError) as error:
         problem = str(error)
-    except (
-        Exception
-    ) as error:  # a fault of ours must neither stop the other links nor leave this one unmarked
+    except Exception as error:  # noqa: BLE001 - a fault of ours must not stop the other links, or go unmarked
         traceback.print_exc()
         problem = f"Fair Curves failed with {error!r}. Please report that"
     with suppress(Refusal):  # it has been printed, even if it cannot be stored
