@@ -1,0 +1,150 @@
+"""The vertices along a mesh's edge loops."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import bmesh
+import bpy
+import numpy as np
+from mathutils.bvhtree import BVHTree
+
+from ....solver.editing.edge_loops import Topology, loops_along, loops_between
+from ....solver.toolkit import Routes
+from ....solver.vectors import Array
+from ...recipe.errors import NothingSelected, Refusal, counted
+from .. import bulk
+from .mirror import clipped, mirrored
+from .points import Points, with_inner_points
+
+_NO_PATH = "Select an edge loop (Alt-click an edge), or two or more edges in a row, in Edit Mode"
+_NO_ANCHORS = "Select two or more vertices on one edge loop, and leave those between them unselected"
+
+
+class MeshPoints(Points):
+    """As the active shape key has them."""
+
+    noun = ("vertex", "vertices")
+
+    def __init__(self, obj: Any, anchored: bool) -> None:
+        self._obj, self._key = obj, obj.active_shape_key
+        if self._key and self._key.lock_shape:
+            raise Refusal(f"The shape key '{self._key.name}' is locked")
+        with _readable(obj.data) as mesh:
+            self._mesh = topology = _topology(mesh)
+            if self._key and not obj.data.is_editmode:
+                self._mesh = topology = topology._replace(points=bulk.get(self._key.data, "co", width=3))
+            count, edges = len(topology.points), len(topology.edges)
+            self._shown = ~bulk.attribute_or(False, mesh, ".hide_vert", count)
+            shown_edges = ~bulk.attribute_or(False, mesh, ".hide_edge", edges, "EDGE")
+            selected = bulk.attribute_or(False, mesh, ".select_vert", count) & self._shown
+            chosen = bulk.attribute_or(False, mesh, ".select_edge", edges, "EDGE") & shown_edges
+            creased = bulk.attribute_or(0.0, mesh, "crease_vert", count) > 0
+        anchors = selected & anchored
+        if anchored:
+            routes = loops_between(topology, anchors, shown_edges)
+        elif obj.data.is_editmode or (chosen.any() and not chosen.all()):
+            routes = loops_along(topology, chosen)
+        else:
+            routes = _wires_or_boundaries(topology)
+        if not len(routes := with_inner_points(routes, anchors)):
+            raise (Refusal if selected.any() else NothingSelected)(_NO_ANCHORS if anchored else _NO_PATH)
+        super().__init__(topology.points, routes, creased, anchors, np.array(obj.matrix_world))
+
+    def onto_surface(self, shifts: Array) -> Array:
+        mesh = self._mesh
+        on_face = np.bincount(mesh.corner_vertices, minlength=len(shifts)) > 0
+        moving = shifts.any(axis=1)
+        if loose := np.count_nonzero(moving & ~on_face):
+            self.warnings.append(
+                f"No surface to stay on for {counted(int(loose), *self.noun)} without a face"
+            )
+        if not len(moving := np.flatnonzero(moving & on_face)):
+            return shifts
+        nearest = self._surface().find_nearest
+        wanted = (self.positions + shifts)[moving].tolist()
+        result = shifts.copy()
+        result[moving] = (
+            np.array([(nearest(point)[0] or point)[:] for point in wanted]) - self.positions[moving]
+        )
+        return result
+
+    def _surface(self) -> Any:
+        data = self._obj.data
+        if data.is_editmode:
+            return BVHTree.FromBMesh(bmesh.from_edit_mesh(data))
+        triangles = bulk.get(data.loop_triangles, "vertices", np.int32, 3)
+        return BVHTree.FromPolygons(self.positions.tolist(), triangles.tolist(), all_triangles=True)
+
+    def mirrored(self, shifts: Array, held: Array) -> Array:
+        shifts = clipped(self._obj, self.positions, shifts)
+        if not self._obj.data.use_mirror_x:
+            return shifts
+        on_paths = np.bincount(self.routes.vertices, minlength=len(shifts)) > 0
+        shifts, lone = mirrored(self.positions, shifts, on_paths, held, self._shown)
+        if lone:
+            self.warnings.append(f"X Mirror found no twin for {counted(lone, *self.noun)}")
+        return shifts
+
+    def move(self, shifts: Array) -> None:
+        data = self._obj.data
+        if data.is_editmode:
+            edited, moving = bmesh.from_edit_mesh(data), np.flatnonzero(shifts.any(axis=1))
+            vertices: Any = edited.verts
+            vertices.ensure_lookup_table()
+            for index, place in zip(moving.tolist(), (self.positions + shifts)[moving].tolist(), strict=True):
+                vertices[index].co = place
+            edited.normal_update()
+            bmesh.update_edit_mesh(data, destructive=False)
+            return
+        stores = [key.data for key in _carried(data.shape_keys, self._key)] if self._key else []
+        if not self._key or self._key == data.shape_keys.reference_key:
+            stores.append(data.vertices)
+        for store in stores:
+            bulk.scatter([store], {"co": bulk.get(store, "co", width=3) + shifts})
+        data.update()
+
+
+def _carried(keys: Any, active: Any) -> list[Any]:
+    """The key, and those that are relative to it at any remove. Edit Mode moves them all."""
+    found = [active]
+    for base in found if keys.use_relative else ():
+        found.extend([key for key in keys.key_blocks[1:] if key.relative_key == base and key not in found])
+    return found
+
+
+@contextmanager
+def _readable(data: Any) -> Iterator[Any]:
+    """Writing out the edited BMesh itself would erase the old indices, by which Blender remaps hooks."""
+    if not data.is_editmode:
+        yield data
+        return
+    copy, scratch = bmesh.from_edit_mesh(data).copy(), bpy.data.meshes.new("scratch")
+    try:
+        copy.to_mesh(scratch)
+        yield scratch
+    finally:
+        copy.free()
+        bpy.data.meshes.remove(scratch)
+
+
+def _topology(mesh: Any) -> Topology:
+    positions = bulk.attribute(mesh, "position", width=3)
+    edges = bulk.attribute(mesh, ".edge_verts", "EDGE", width=2)
+    vertices, leaving = (
+        bulk.attribute_or(0, mesh, f".corner_{each}", 0, "CORNER") for each in ("vert", "edge")
+    )
+    return Topology(
+        np.zeros((0, 3)) if positions is None else positions,
+        np.zeros((0, 2), int) if edges is None else edges,
+        np.diff(bulk.get(mesh.polygons, "loop_start", np.int32), append=len(vertices)),
+        vertices,
+        leaving,
+    )
+
+
+def _wires_or_boundaries(mesh: Topology) -> Routes:
+    faces = mesh.faces_at_edge
+    return loops_along(mesh, faces == (0 if (faces == 0).any() else 1))
