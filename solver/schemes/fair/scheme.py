@@ -35,5 +35,7 @@ class Fair(Scheme):
         return self.slack == 1
 
     def build(self, pieces: Pieces) -> Chain:
-        faired = steady(pieces, self.slack) if self.steady else fair(pieces, self.slack, self.preserve_shape)
+        if self.steady:
+            return steady(pieces, self.slack)
+        faired = fair(pieces, self.slack, self.preserve_shape)
         return Chain(faired.cubics(pieces), pieces.paths.layout.spans, faired.findings)

@@ -1,4 +1,4 @@
-"""The steady curve: a smooth function of its points, with no repair and no choice by threshold."""
+"""Runs the steady curve's rules on arrays."""
 
 from __future__ import annotations
 
@@ -7,44 +7,59 @@ import numpy as np
 from ...judging.notes import Kind, found
 from ...numerics.tridiagonal import solve_tridiagonal
 from ...paths.pieces import Pieces
-from ...vectors import dot, unit
-from .rounds import MOST_SLACK, Faired
-
-PASSES = 2
-# A row's neighbours weigh at most this much, so that the system is always well posed.
-MOST_COUPLING = 0.8
-# Over this range of a turn's cosine, equal curvature gives way to a round tip.
-HAIRPIN = (-0.17, -0.6)
+from ...vectors import Array, cross, dot, unit
+from ..base import Chain
+from .rounds import MOST_SLACK
+from .steady_rules import STEADY_RULES, Slots
 
 
-def steady(pieces: Pieces, slack: float) -> Faired:
-    paths, layout = pieces.paths, pieces.paths.layout
-    slack = float(slack if slack <= 1 else 1 + MOST_SLACK * np.tanh((slack - 1) / MOST_SLACK))
-    along, along_in, chords, chords_in = paths.along, paths.along_in, paths.chords, paths.chords_in
-    share = np.clip((paths.cosines - HAIRPIN[0]) / (HAIRPIN[1] - HAIRPIN[0]), 0, 1)
-    tip = share * share * (3 - 2 * share)
-    lean = (chords_in / chords) ** (0.5 + 0.5 * paths.cosines)
-    fixed = tangents = np.where(pieces.pinned, pieces.pins, unit(along_in + lean * along))
-    free = layout.is_end & ~pieces.pinned
-    solved = (1 - tip) * ~(layout.is_end | pieces.pinned)
-    leaving = arriving = chords
-    for _ in range(PASSES):
-        cos_out, cos_in = dot(tangents, along), dot(tangents, along_in)
-        leaving = slack * (4 / 3) * chords / (2 + np.maximum(0, cos_out + layout.ahead(cos_in)))
-        arriving, ratio = layout.behind(leaving), (leaving / layout.behind(leaving)) ** 2
-        far = leaving * dot(tangents, layout.ahead(tangents))
-        length = ratio * (chords_in * cos_in - layout.behind(far)) + chords * cos_out - far
-        scale = solved / np.maximum(length, (arriving * ratio + leaving) / MOST_COUPLING)
-        right = along_in * (chords_in * ratio * scale) + along * (chords * scale) + fixed * (1 - solved)
-        cosine = np.where(layout.is_span, layout.ahead(cos_in), layout.behind(cos_out))
-        gain = free * (0.7 + 0.3 * cosine)
-        own = np.sqrt(np.maximum(1 - gain**2 * (1 - cosine**2), 0))
-        right = np.where(free, (along + along_in) * (own + gain * cosine), right)
-        lower, upper = arriving * ratio * scale + gain, leaving * scale + gain
-        vectors = solve_tridiagonal(layout, lower, upper, right)
-        tangents, stretch = unit(vectors), np.sqrt(dot(vectors, vectors))
-        leaving, arriving = leaving * stretch, arriving * stretch
-    leaving = np.where(pieces.straight, chords / 3, leaving)
-    arriving = np.where(layout.behind(pieces.straight), chords_in / 3, arriving)
-    hairpins = found(Kind.CURVATURE_JUMP, tip > 0, "curvature jumps, to keep a hairpin round")
-    return Faired(tangents, leaving, arriving, [hairpins])
+def steady(pieces: Pieces, slack: float) -> Chain:
+    slots, spans = _Arrays(pieces, slack), pieces.paths.layout.spans
+    for rule in STEADY_RULES:
+        rule(slots)
+    leaving, arriving = slots.leaving, slots.arriving
+    if pieces.straight.any():
+        leaving, arriving = (np.where(pieces.straight, slots.chord / 3, x) for x in (leaving, arriving))
+    hairpins = found(Kind.CURVATURE_JUMP, slots.tip, "curvature jumps, to keep a hairpin round")
+    return Chain(pieces.cubics(slots.vector, leaving[spans], arriving[spans]), spans, [hairpins])
+
+
+class _Arrays(Slots):
+    dot, cross, unit, maximum = staticmethod(dot), staticmethod(cross), staticmethod(unit), np.maximum
+
+    def __init__(self, pieces: Pieces, slack: float) -> None:
+        paths = pieces.paths
+        layout = self._layout = paths.layout
+        starts, ends = layout.starts, layout.ends
+        self._next, self._previous, leaving = (
+            layout.next.copy(),
+            layout.previous.copy(),
+            np.arange(layout.size),
+        )
+        self._next[ends] = leaving[ends] = ends - 1
+        self._previous[starts] = starts
+        self.along, self.along_in = paths.along.take(leaving, -1), self.behind(paths.along)
+        self.chord, self.chord_in = paths.chords, self.behind(paths.chords)
+        self._previous[starts] = starts + 1
+        self.inner = 1.0 - layout.is_end
+        self.loose = self.inner * ~pieces.pinned
+        self.free = 1 - self.loose - pieces.pinned
+        self.pin = pieces.pins
+        self.slack = float(slack if slack <= 1 else 1 + MOST_SLACK * np.tanh((slack - 1) / MOST_SLACK))
+
+    def ahead(self, values: Array) -> Array:
+        return values.take(self._next, -1)
+
+    def behind(self, values: Array) -> Array:
+        return values.take(self._previous, -1)
+
+    def smoothstep(self, value: Array, low: float, high: float) -> Array:
+        share = np.minimum(np.maximum((value - low) / (high - low), 0), 1)
+        return share * share * (3 - 2 * share)
+
+    def smooth_maximum(self, a: Array, b: float, width: float) -> Array:
+        near = np.maximum(width - abs(a - b), 0)
+        return np.maximum(a, b) + near * near * near / (6 * width**2)
+
+    def solve(self) -> None:
+        self.vector = solve_tridiagonal(self._layout, self.lower, self.upper, self.right)

@@ -1,0 +1,1 @@
+"""The Fair Curve modifier: the steady curve as Geometry Nodes, which need no Python once built."""

@@ -1,0 +1,114 @@
+"""The Fair Curve group: its inputs, and the way from any geometry to curves or a tube."""
+
+from __future__ import annotations
+
+from math import inf, pi
+from typing import Any
+
+import bpy
+
+from ...solver import Fair
+from ...solver.options import options_of
+from ...solver.schemes.fair.steady_rules import STEADY_RULES
+from . import paths
+from .slots import Rules, inner_tree
+from .tree import Tree, Value
+
+NAME = "Fair Curve"
+# A custom property of the group. Raise the version when the nodes change: files keep the group that they
+# have, and new modifiers get the new one.
+VERSION_KEY, VERSION = "fair_curves_version", 1
+TUBE_SIDES = 16
+
+
+def is_fair(modifier: Any) -> bool:
+    return modifier.type == "NODES" and modifier.node_group is not None and VERSION_KEY in modifier.node_group
+
+
+def add_to(obj: Any) -> Any:
+    """A new Fair Curve modifier, whose tube has the object's material."""
+    own = (group for group in bpy.data.node_groups if not group.library and group.get(VERSION_KEY) == VERSION)
+    group = next(own, None) or _build()
+    modifier = obj.modifiers.new(NAME, "NODES")
+    modifier.node_group = group
+    if obj.active_material:
+        set_input(modifier, "Material", obj.active_material)
+    return modifier
+
+
+def set_input(modifier: Any, name: str, value: Any) -> None:
+    key = modifier.node_group.interface.items_tree[name].identifier
+    if hasattr(modifier, "properties"):  # Blender 5.2
+        getattr(modifier.properties.inputs, key).value = value
+    else:
+        modifier[key] = value
+    modifier.id_data.update_tag()
+
+
+def _build() -> Any:
+    tree = Tree(NAME, "A smooth, steady curve through the points of edges, curves or hair")
+    _declare_inputs(tree)
+    parts = tree.node("SeparateComponents", tree.input())
+    selected = tree.node("FieldOnDomain", tree.input("Selection"), domain="POINT", data_type="BOOLEAN")
+    # On its own, a vertex group would also select the edges that have just one end in it.
+    edges = selected * tree.input("Selection")
+    chosen = tree.node("SeparateGeometry", parts.output("Curve"), selected, domain="CURVE")
+    curves = tree.join(tree.node("MeshToCurve", parts, edges), chosen)
+    tree.end_row("Take the selected edges and curves")
+
+    curves = tree.call(paths.merge_doubled_points(), curves)
+    solved = tree.call(_solve_steady_curve(), curves, tree.input("Slack"), tree.input("Corner Angle"))
+    curves = tree.call(paths.write_handles(), curves, solved)
+    tree.end_row("Make them fair")
+
+    result = tree.choose(tree.input("Tube Radius") > 0, _tube(tree, curves), curves)
+    tree.end_row("Give them a tube, if it has a radius")
+
+    wires = edges * (tree.node("InputMeshEdgeNeighbors") < 1)
+    mesh = tree.node("DeleteGeometry", parts, wires, domain="EDGE")
+    others = [Value(tree, each) for each in parts.socket.node.outputs[2:] if each.enabled]
+    result = tree.join(result, mesh, chosen.output("Inverted"), *others)
+    tree.end_row("Keep faces, and all that was not taken")
+    tree.group.is_modifier = True
+    tree.group[VERSION_KEY] = VERSION
+    return tree.finish(result)
+
+
+def _declare_inputs(tree: Tree) -> None:
+    slack = next(option for option in options_of(Fair) if option.name == "slack")
+    selection = "The edges, or the whole curves, to make fair. The rest stay as they are"
+    corner = "Keep a sharp corner wherever the path turns by more than this. At 180° there are none"
+    radius = "The radius of a tube along the curve, times each point's own radius. At 0 there is no tube"
+    tree.declare("Selection", "Bool", description=selection, default_value=True)
+    for name, description, subtype, default, low, high in (
+        (slack.label, slack.help, "NONE", slack.default, slack.low, slack.high),
+        ("Corner Angle", corner, "ANGLE", pi, 0, pi),
+        ("Tube Radius", radius, "DISTANCE", 0, 0, inf),
+    ):
+        limits = {"default_value": default, "min_value": low, "max_value": high}
+        tree.declare(name, "Float", description=description, **limits, force_non_field=True, subtype=subtype)
+    tree.declare("Material", "Material", description="The tube's material")
+
+
+def _solve_steady_curve() -> Any:
+    """Solves for the handles, on a copy of the points."""
+    tree, rules = inner_tree(_solve_steady_curve), Rules()
+    tree.declare("Slack", "Float")
+    tree.declare("Corner Angle", "Float", subtype="ANGLE")
+    points = tree.call(
+        paths.cut_at_corners(rules), tree.input(), tree.input("Slack"), tree.input("Corner Angle")
+    )
+    for rule in (*STEADY_RULES, paths.measure_handles):
+        points = tree.call(rules.group(rule), points)
+    tree.end_row("Each step reads the attributes that earlier steps stored")
+    return tree.finish(points)
+
+
+def _tube(tree: Tree, curves: Value) -> Value:
+    circle = tree.node("CurvePrimitiveCircle", TUBE_SIDES, tree.input("Tube Radius"))
+    inputs: dict[str, Any] = {"Fill Caps": True}
+    if bpy.app.version >= (4, 5):  # earlier versions scale by the radius unasked
+        radius = tree.attribute("radius", "FLOAT")
+        inputs["Scale"] = tree.choose(1 - radius.output("Exists"), 1, radius)
+    tube = tree.node("CurveToMesh", curves, circle, named=inputs)
+    return tree.node("SetMaterial", tube, named={"Material": tree.input("Material")})
