@@ -12,6 +12,7 @@ from .paths.pieces import Pieces, cut_into_pieces, sharp_vertices, straight_edge
 from .paths.request import Request
 from .paths.rounding import float64_noise
 from .schemes.base import Chain, Scheme
+from .schemes.untangling import build_untangled
 from .vectors import pick
 
 
@@ -21,7 +22,8 @@ def interpolate(request: Request, scheme: Scheme) -> Batch:
     corners |= stubs(paths, corners, request.corner_angle, request.straight_ratio)
     edges = straight_edges(paths, corners, request.straight_ratio)
     pieces = cut_into_pieces(paths, corners, edges, scheme.keeps_straights)
-    chain = _in_path_order(scheme.build(pieces), pieces)
+    chain = build_untangled(scheme, pieces, paths.layout) if scheme.untangles else scheme.build(pieces)
+    chain = _in_path_order(chain, pieces)
 
     slots, layout = pieces.slots[chain.span], paths.layout
     if not np.isfinite(chain.control.sum()):

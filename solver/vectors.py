@@ -14,13 +14,20 @@ Array: TypeAlias = np.ndarray[Any, np.dtype[Any]]
 
 # Added to a divisor that is zero only where the dividend is too, so that 0 / 0 gives 0.
 TINY = 1e-300
+# Up to this many numbers, a call to numpy costs more than its arithmetic, so the form with fewer calls wins.
+FEW = 1500
+_ONES, _YZX, _ZXY = np.ones(3), np.array([1, 2, 0]), np.array([2, 0, 1])
 
 
 def dot(a: Array, b: Array) -> Array:
+    if a.size <= FEW and a.shape == b.shape and a.shape[:-1] == (3,):
+        return _ONES.dot(a * b)
     return np.einsum("i...,i...->...", a, b)
 
 
 def cross(a: Array, b: Array) -> Array:
+    if a.size <= FEW and a.shape == b.shape:
+        return a.take(_YZX, 0) * b.take(_ZXY, 0) - a.take(_ZXY, 0) * b.take(_YZX, 0)
     out = np.empty(a.shape if a.shape == b.shape else np.broadcast_shapes(a.shape, b.shape))
     for i, j, k in ((0, 1, 2), (1, 2, 0), (2, 0, 1)):
         np.multiply(a[j], b[k], out=out[i])
@@ -64,4 +71,4 @@ def mirrored(a: Array, axis: Array) -> Array:
 def pick(a: Array, index: Array) -> Array:
     """`a[..., index]`, but contiguous by coordinate, which fancy indexing is not."""
     # `take` would first copy the whole of an array that is laid out in another order.
-    return a.take(index, axis=-1) if a.flags.c_contiguous else np.ascontiguousarray(a[..., index])
+    return a.take(index, -1) if a.flags.c_contiguous else np.ascontiguousarray(a[..., index])

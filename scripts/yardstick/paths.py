@@ -112,6 +112,61 @@ def stroke(rng: Generator, count: int = 600, noise: float = 0.005, shape: str = 
     return Path(truth + rng.normal(0, noise, truth.shape) * (np.ptp(truth, axis=0) > 0), closed, truth)
 
 
+def serpentine(rng: Generator, legs: int | None = None) -> Path:
+    """Long strokes side by side, to and fro."""
+    legs = legs or int(rng.integers(3, 9))
+    x = np.cumsum(rng.uniform(0.5, 1.5, legs)).repeat(2)
+    y = np.resize([0, 1, 1, 0], 2 * legs) * 10 ** rng.uniform(0.5, 1.5) + rng.normal(0, 0.1, 2 * legs)
+    return Path(_curve(x, y))
+
+
+def coil(rng: Generator, count: int = 20) -> Path:
+    """A tight spiral with few points to the turn."""
+    t = np.cumsum(rng.uniform(0.8, 1.2, count)) * 2 * pi / rng.integers(4, 8)
+    radius = 1 + t * rng.uniform(0.05, 0.2)
+    return Path(_curve(radius * cos(t), radius * sin(t)))
+
+
+def star(rng: Generator, count: int = 12) -> Path:
+    """A ring with spikes and deep notches."""
+    t = (np.arange(count) + rng.uniform(0, 1, count)) * 2 * pi / count
+    radius = 10 ** rng.uniform(-1, 0, count)
+    return Path(_curve(radius * cos(t), radius * sin(t)), True)
+
+
+def combed(rng: Generator, count: int = 12) -> Path:
+    """Scattered points, put in an order in which no edges cross: narrow gaps and sharp wedges."""
+    z, closed = rng.random(count) + 1j * rng.random(count), bool(rng.random() < 0.5)
+    while True:
+        steps = np.roll(z, -1) - z
+        starts, ends = (((x - z[:, None]) / steps[:, None]).imag for x in (z, z + steps))
+        astride = starts * ends < -1e-20
+        pairs = np.argwhere(np.triu(astride & astride.T, 2)[:, : count - 1 + closed])
+        pairs = pairs[pairs[:, 1] - pairs[:, 0] < count - 1]
+        if not len(pairs):
+            return Path(_curve(z.real, z.imag), closed)
+        i, j = pairs[0]
+        z[i + 1 : j + 1] = z[j:i:-1]
+
+
+def maze(rng: Generator, count: int = 16) -> Path:
+    """A walk on an uneven grid that never comes back to a point."""
+    cells = [0j]
+    while len(cells) < count and (
+        free := [cells[-1] + 1j**k for k in range(4) if cells[-1] + 1j**k not in cells]
+    ):
+        cells.append(free[rng.integers(len(free))])
+    lines, z = (
+        np.cumsum(rng.choice([1.0, 1.0, 6.0], (2, 2 * count)), axis=1),
+        np.array(cells) + count * (1 + 1j),
+    )
+    return Path(_curve(lines[0, z.real.astype(int)], lines[1, z.imag.astype(int)]))
+
+
+# Planar paths that come close to themselves. A few of the coils cross.
+CRAMPED: dict[str, Callable[[Generator], Path]] = {
+    kind.__name__: kind for kind in (serpentine, coil, star, combed, maze)
+}
 KINDS: dict[str, Callable[[Generator], Path]] = {
     kind.__name__: kind
     for kind in (
@@ -130,4 +185,4 @@ KINDS: dict[str, Callable[[Generator], Path]] = {
 
 def many(kind: str, count: int, seed: int = 0) -> list[Path]:
     rng = np.random.default_rng(seed)
-    return [KINDS[kind](rng) for _ in range(count)]
+    return [(KINDS | CRAMPED)[kind](rng) for _ in range(count)]

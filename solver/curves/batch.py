@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..judging import faults, measures
+from ..judging.crossings import new_crossings
 from ..judging.notes import KINDS, Finding, Kind, found
 from ..numerics import bezier
 from ..numerics.layout import Layout
@@ -108,7 +109,14 @@ class Batch:
             jump = jump & ~(straight & self.layout.behind(straight))
             noise = self.layout.spread(self.noise)
             turn, twist, bent = faults.shape_faults(control, self.pieces, self.span, noise)
+            rounding = self.pieces.paths.noise[self.span[self.layout.first]]
+            crossed = new_crossings(control, self.layout, self.span, rounding)
             wrong += [
+                found(
+                    Kind.CROSSING,
+                    crossed,
+                    "the curve crosses itself in the span from here; its path does not",
+                ),
                 found(Kind.WRONG_TURN, turn, "the curve bends against the path in the span from here"),
                 found(Kind.WRONG_TWIST, twist, "the curve twists against the path in the span from here"),
                 found(

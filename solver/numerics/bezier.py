@@ -49,7 +49,7 @@ def split(control: Array, t: Array | float) -> tuple[Array, Array]:
     """The parts before and after `t`, by de Casteljau's rule."""
     before, after = [control[0]], [control[-1]]
     while len(control) > 1:
-        control = control[:-1] + t * np.diff(control, axis=0)
+        control = control[:-1] + t * (control[1:] - control[:-1])
         before.append(control[0])
         after.append(control[-1])
     return np.array(before), np.array(after[::-1])

@@ -38,6 +38,14 @@ class Pieces:
     def shape(self) -> Shape:
         return read_shape(self.paths)
 
+    def select(self, slots: Array) -> Pieces:
+        """Some whole pieces, given as sorted slots."""
+        if len(slots) == len(self.slots):
+            return self
+        columns = (pick(x, slots) for x in (self.slots, self.straight, self.pinned, self.pins))
+        tension = None if self.tension is None else self.tension[slots]
+        return Pieces(self.paths.take(slots, self.paths.layout.select(slots)), *columns, tension)
+
     def cubics(self, vectors: Array, leaving: Array, arriving: Array) -> Array:
         """The cubic on each span, whose two handles are the given multiples of the `vectors` at its ends."""
         layout, points = self.paths.layout, self.paths.points

@@ -17,6 +17,8 @@ NO_TWIST = 7e-7
 CLEARLY = 9.7
 # Two turns are opposite when the cosine between their axes is below this; a right angle is not.
 OPPOSITE = -1e-3
+# A point may lie this many times the noise from the plane through three others, which are noisy too.
+OFF_PLANE = 8
 
 
 @dataclass(frozen=True)
@@ -135,7 +137,7 @@ def _within_plane(paths: Polyline, slots: Array, runs: Layout) -> Array:
     axis = runs.spread(unit(reach))
     side = runs.spread(unit(_longest(across(offsets, axis), runs)))
     height = runs.reduce(np.maximum, abs(triple(axis, side, offsets)))
-    return height <= 8 * noise + 2 * NO_TWIST * norm(reach)
+    return height <= OFF_PLANE * noise + 2 * NO_TWIST * norm(reach)
 
 
 def _longest(vectors: Array, runs: Layout) -> Array:

@@ -43,6 +43,11 @@ class Scheme:
         return True
 
     @property
+    def untangles(self) -> bool:
+        """Whether it obeys the pieces' `tension`, and is to be tightened where it would cross itself."""
+        return False
+
+    @property
     def is_least_squares(self) -> bool:
         """Whether a fit within a tolerance is this scheme's curve as it stands, with no need to follow it."""
         return False
@@ -106,7 +111,7 @@ def preserve_shape_option() -> Any:
     return option(
         True,
         "Keep Shape",
-        "Add no wiggle or twist that the path lacks, and keep its straight and flat runs exactly so",
+        "Add no wiggle, twist or crossing that the path lacks, and keep its straight and flat runs exact",
     )
 
 

@@ -58,6 +58,10 @@ class GC2(Scheme):
     )
 
     @property
+    def untangles(self) -> bool:
+        return True
+
+    @property
     def _slides_on_cubic(self) -> bool:
         """Whether the slide is fixed, at a value that has a curve with any cubic's end curvatures."""
         return self.slide is not None and 0 < self.slide < 1

@@ -69,6 +69,10 @@ class PH(Scheme):
     def keeps_straights(self) -> bool:
         return self.preserve_shape
 
+    @property
+    def untangles(self) -> bool:
+        return self.preserve_shape
+
     def varying(self) -> dict[str, tuple[Any, str]]:
         given = {"slack": self.slack, "speeds": self.speeds}
         return {name: (values, "span") for name, values in given.items() if np.ndim(values)}
@@ -96,6 +100,8 @@ class PH(Scheme):
             extreme = (abs(np.log(speeds)) > np.log(SPEED_RANGE)).any(axis=0) & paths.layout.is_span
             paths.refuse(extreme, "speeds", f"must be within {SPEED_RANGE:g} times the length of their span")
         speeds *= per_span(paths, "slack", self.slack) ** 2
+        if pieces.tension is not None:
+            speeds *= pieces.tension
         return np.where(pieces.straight, np.minimum(speeds, 1), speeds)  # a fast straight would double back
 
 
