@@ -2,18 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
 
 from .approximation import approximate
+from .curves.batch import Batch
 from .errors import FitError
+from .finishing.fillets import round_corners
 from .interpolation import interpolate
-from .paths.intake import read_request
+from .paths.intake import LARGEST, SMALLEST, read_request
+from .paths.intake import _numbers as read_numbers
 from .paths.request import Request
 from .schemes import Fair, Scheme
 from .spline import Spline, splines_of
+from .vectors import Array
+
+# Half of a fillet's turn is eased, unless the caller says otherwise.
+EASE = 0.5
 
 
 def fit(
@@ -28,6 +35,8 @@ def fit(
     straight_ratio: float | None = None,
     tolerance: float | None = None,
     noise: float | None = None,
+    fillet: float | None = None,
+    ease: float = EASE,
 ) -> Spline:
     """A fair curve through `points`, shaped (n, 2) or (n, 3).
 
@@ -38,6 +47,8 @@ def fit(
     straight_ratio: an edge stays straight between corners or neighbours this many times shorter.
     tolerance: pass within this distance of the points, with few segments, and not through them.
     noise: how far rounding may have moved a point. By default float32 values are recognised.
+    fillet: round each corner, with this least radius.
+    ease: the share of a fillet's turn over which its curvature rises and falls; 0 gives a plain arc.
 
     Raises FitError, which names the argument, the vertex and the rule.
     """
@@ -50,10 +61,11 @@ def fit(
         "straight_ratio": straight_ratio,
         "tolerance": tolerance,
         "noise": noise,
+        "fillet": fillet,
     }
     listed = {name: None if value is None else [value] for name, value in keywords.items()}
     try:
-        return fit_many([points], scheme, **listed)[0]
+        return fit_many([points], scheme, ease=ease if ease is EASE else [ease], **listed)[0]
     except FitError as error:
         raise FitError(error.argument, error.rule, error.vertex) from None
 
@@ -70,6 +82,8 @@ def fit_many(
     straight_ratio: Any = None,
     tolerance: Any = None,
     noise: Any = None,
+    fillet: Any = None,
+    ease: Any = EASE,
 ) -> list[Spline]:
     """`fit` for many paths in one solve. Each keyword is one value for all, or a list with one per path."""
     if not isinstance(scheme, Scheme):
@@ -83,11 +97,25 @@ def fit_many(
         paths, closed, tangents, curvatures, corners, corner_angle, straight_ratio, tolerance, noise
     )
     _check_scheme(request, scheme)
+    if fillet is not None or ease is not EASE:
+        fillet = read_numbers("fillet", fillet, len(paths), "a radius above 0", SMALLEST, LARGEST)
+        ease = np.nan_to_num(read_numbers("ease", ease, len(paths), "from 0 to 1", 0, 1), nan=EASE)
+
+    def solve(method: Callable[[Request, Scheme], Batch], chosen: Array) -> list[Spline]:
+        part = request.select(chosen)
+        batch = method(part, scheme)
+        if fillet is not None:
+            noise = part.paths.noise[part.paths.layout.first]
+            batch = round_corners(batch, fillet[chosen], ease[chosen], noise)
+        return splines_of(batch)
+
     loose = ~np.isnan(request.tolerance)
     if not loose.any():
-        return splines_of(interpolate(request, scheme))
-    approximated = iter(splines_of(approximate(request.select(loose), scheme)))
-    interpolated = iter(() if loose.all() else splines_of(interpolate(request.select(~loose), scheme)))
+        return solve(interpolate, ~loose)
+    approximated, interpolated = (
+        iter(solve(approximate, loose)),
+        iter(() if loose.all() else solve(interpolate, ~loose)),
+    )
     return [next(approximated if flag else interpolated) for flag in loose]
 
 

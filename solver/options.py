@@ -57,7 +57,10 @@ def as_floats(argument: str, value: Any, path: int | None = None) -> np.ndarray:
     """Numbers from whatever holds them: arrays, data frames, lists, or iterators such as `zip`."""
     if isinstance(value, Iterator):
         value = [list(row) if isinstance(row, Iterator) else row for row in value]
-    if (masked := _first_masked(value)) is not None:
+        masked = next((index for index, row in enumerate(value) if _first_masked(row) is not None), None)
+    else:
+        masked = _first_masked(value)
+    if masked is not None:
         raise FitError(argument, "a value is masked; fill it in, or leave its row out", masked, path)
     try:
         array = np.asarray(value)

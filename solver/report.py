@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from .curves.batch import Batch
+from .curves.tightest import tightest
 from .judging.notes import FAULTS, KINDS, Kind, Note
 from .vectors import Array
 
@@ -14,29 +16,45 @@ from .vectors import Array
 class Report:
     """Each figure is worked out when it is first read, for all the curves of one fit at once."""
 
-    __slots__ = ("_batch", "_index")
+    __slots__ = ("_source",)
 
-    def __init__(self, batch: Batch, index: int) -> None:
-        self._batch, self._index = batch, index
+    def __init__(self, source: Callable[[], tuple[Batch, int]]) -> None:
+        self._source = source  # asked each time, since the curve may have been changed
 
     @property
     def length(self) -> float:
-        return self._total(self._batch.lengths)
+        return self._total("lengths")
 
     @property
     def bending(self) -> float:
         """The integral of squared curvature over arc length."""
-        return self._total(self._batch.bending)
+        return self._total("bending")
 
     @property
     def variation(self) -> float:
         """The total variation of the curvature vector, jumps included."""
-        return self._total(self._batch.variation)
+        return self._total("variation")
 
     @property
     def deviation(self) -> float:
         """The largest distance to what the curve approximates; zero if it approximates nothing."""
-        return float(self._batch.deviation[self._index])
+        batch, index = self._source()
+        return float(batch.deviation[index])
+
+    @property
+    def min_radius(self) -> float:
+        """The tightest radius: zero at a corner, and infinite if the curve is straight."""
+        return self._tightest()[0]
+
+    @property
+    def min_radius_vertex(self) -> int:
+        """The input vertex that is nearest along the curve to where it is tightest."""
+        return self._tightest()[1]
+
+    @property
+    def min_radius_point(self) -> Array:
+        """The point at which the curve is tightest."""
+        return self._tightest()[2]
 
     @property
     def continuity(self) -> str:
@@ -47,8 +65,9 @@ class Report:
     @property
     def notes(self) -> tuple[Note, ...]:
         """In order of input vertex."""
-        entries = self._batch.entries
-        own = slice(*np.searchsorted(entries.curve, [self._index, self._index + 1]))
+        batch, index = self._source()
+        entries = batch.entries
+        own = slice(*np.searchsorted(entries.curve, [index, index + 1]))
         rows = zip(
             entries.kind[own].tolist(), entries.vertex[own].tolist(), entries.message[own], strict=True
         )
@@ -65,11 +84,19 @@ class Report:
             name: getattr(self, name)
             for name in ("length", "bending", "variation", "deviation", "continuity")
         }
+        radius, vertex, point = self._tightest()
+        figures["min_radius"] = radius if radius < np.inf else None
+        figures |= {"min_radius_vertex": vertex, "min_radius_point": point.tolist()}
         return figures | {"notes": [note._asdict() | {"kind": note.kind.value} for note in self.notes]}
 
     def __repr__(self) -> str:
         return f"Report({', '.join(f'{name}={value!r}' for name, value in self.as_dict().items())})"
 
-    def _total(self, per_segment: Array) -> float:
-        layout = self._batch.layout
-        return float(per_segment[layout.first[self._index] : layout.last[self._index] + 1].sum())
+    def _total(self, figure: str) -> float:
+        batch, index = self._source()
+        return float(getattr(batch, figure)[batch.layout.first[index] : batch.layout.last[index] + 1].sum())
+
+    def _tightest(self) -> tuple[float, int, Array]:
+        batch, index = self._source()
+        radius, vertex, point = tightest(batch)
+        return float(radius[index]), int(vertex[index]), point[:, index].copy()

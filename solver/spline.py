@@ -2,21 +2,26 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from .curves.batch import Batch
+from .curves.detaching import alone
+from .curves.given_chains import batch_of_chains
 from .curves.reduction import reduce_to_cubics, tolerances_of
 from .errors import FitError
+from .finishing.ups import ups_at
 from .judging import measures
 from .numerics import bezier
-from .options import as_floats
+from .options import Option, as_floats
 from .report import Report
-from .vectors import Array, unit
+from .vectors import Array, across, unit
 
 # A parameter or a length may pass the end of the curve by this share, through rounding.
 OVERSHOOT = 1e-9
+_BANK_SPEED = Option("bank_speed", "", "", 0.0, low=0.0, high=1e15)
 
 
 class Spline:
@@ -26,24 +31,38 @@ class Spline:
     be a number or an array of any shape; vectors come back along a further last axis.
     """
 
-    __slots__ = ("_batch", "_index", "closed", "segments")
+    __slots__ = ("_batch", "_index", "_segments", "closed")
 
-    segments: Array  # float64 (m, degree + 1, 3)
     closed: bool
 
-    def __init__(self, batch: Batch, index: int, segments: Array, closed: bool) -> None:
-        self._batch, self._index, self.segments, self.closed = batch, index, segments, closed
+    def __init__(self, batch: Batch, index: int, closed: bool) -> None:
+        self._batch, self._index, self.closed = batch, index, closed
+        self._segments: Array | None = None  # the caller's own copy, once it has been asked for
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Spline, (alone(*self._source()), 0, self.closed)
+
+    @property
+    def segments(self) -> Array:
+        """Float64 control points, shaped (m, degree + 1, 3). If they are changed, every figure follows."""
+        if self._segments is None:
+            self._segments = _own(self._batch, self._index, self._batch.segments).copy()
+        return self._segments
+
+    @segments.setter
+    def segments(self, value: Any) -> None:
+        self._segments = as_floats("segments", value)
 
     def __repr__(self) -> str:
         return f"Spline({len(self.segments)} segments, degree {self.degree}, closed={self.closed})"
 
     @property
     def degree(self) -> int:
-        return self.segments.shape[1] - 1
+        return (self._batch.segments if self._segments is None else self._segments).shape[1] - 1
 
     @property
     def report(self) -> Report:
-        return Report(self._batch, self._index)
+        return Report(self._source)
 
     @property
     def length(self) -> float:
@@ -52,7 +71,8 @@ class Spline:
     @property
     def stations(self) -> Array:
         """Where each of the m + 1 joints lies along the input, in vertex indices."""
-        return np.append(self._own(self._batch.stations), self._batch.end_stations[self._index])
+        batch, index = self._source()
+        return np.append(_own(batch, index, batch.stations), batch.end_stations[index])
 
     def position(self, u: Any) -> Array:
         return self._derivatives(u, 0)[0]
@@ -69,13 +89,40 @@ class Spline:
         """Positive where the curve is right-handed, and zero where it is straight."""
         return bezier.curvature_and_torsion(*self._derivatives(u, 1, 2, 3))[1]
 
+    def up(self, u: Any, bank_speed: float = 0.0, normals: Any = None) -> Array:
+        """The unit vector that is up for a level road, with z as the sky.
+
+        bank_speed: lean into turns for this speed, under a gravity of 9.81.
+        normals: follow these instead, one for each input point.
+        """
+        _BANK_SPEED.check(bank_speed)
+        batch, index = self._source()
+        u = self._within("u", u, len(self.segments))
+        if normals is None:
+            wanted = ups_at(bezier.as_control(self.segments), self.closed, u.ravel(), bank_speed)
+        else:
+            normals, count = as_floats("normals", normals), int(batch.end_stations[index]) + (not self.closed)
+            if (
+                normals.ndim != 2
+                or len(normals) < count
+                or normals.shape[1] != 3
+                or not np.isfinite(normals).all()
+            ):
+                raise FitError("normals", f"must be finite and shaped ({count}, 3), one row per point")
+            at = np.interp(u.ravel(), np.arange(len(self.segments) + 1), self.stations)
+            wanted = np.array(
+                [np.interp(at, np.arange(count), x[:count], period=count) for x in unit(normals.T)]
+            )
+        return unit(across(wanted, self.tangent(u.ravel()).T)).T.reshape(*u.shape, 3)
+
     def points_at(self, lengths: Any) -> Array:
         """The points at the given arc lengths from the start."""
         return self.position(self.parameters_at(lengths))
 
     def parameters_at(self, lengths: Any) -> Array:
         """The values of `u` at the given arc lengths from the start."""
-        totals = self._own(self._batch.lengths)
+        batch, own = self._source()
+        totals = _own(batch, own, batch.lengths)
         ends = np.cumsum(totals)
         distances = self._within("lengths", lengths, ends[-1])
         if not distances.size:
@@ -90,11 +137,29 @@ class Spline:
         allowed = tolerances_of(tolerance, 1)
         if self.degree == 3:
             return self
-        return splines_of(reduce_to_cubics(self._batch.select(np.array([self._index])), allowed))[0]
+        batch, index = self._source()
+        return splines_of(reduce_to_cubics(batch.select(np.array([index])), allowed))[0]
 
-    def _own(self, per_segment: Array) -> Array:
-        first = self._batch.layout.first[self._index]
-        return per_segment[first : first + len(self.segments)]
+    def _source(self) -> tuple[Batch, int]:
+        """The batch that measures this curve, and its index there. A changed curve gets one of its own."""
+        batch, index, segments = self._batch, self._index, self._segments
+        if self.closed == batch.layout.closed[index] and (
+            segments is None or np.array_equal(segments, _own(batch, index, batch.segments))
+        ):
+            return batch, index
+        segments = self.segments
+        if segments.ndim != 3 or segments.shape[2] != 3 or segments.shape[1] < 2 or not len(segments):
+            raise FitError("segments", f"must be shaped (m, degree + 1, 3), not {segments.shape}")
+        if len(broken := np.flatnonzero(~np.isfinite(segments).all(axis=(1, 2)))):
+            raise FitError("segments", f"segment {broken[0]} has a coordinate that is NaN or infinite")
+        changed, stations = (
+            batch_of_chains([segments], [self.closed], (), 0.0),
+            _own(batch, index, batch.stations),
+        )
+        if len(stations) == len(segments):
+            changed = replace(changed, stations=stations, end_stations=batch.end_stations[[index]])
+        self._batch, self._index = changed, 0
+        return changed, 0
 
     def _within(self, argument: str, values: Any, end: float) -> Array:
         values = as_floats(argument, values)
@@ -112,7 +177,9 @@ class Spline:
         return [bezier.value(bezier.derivative(control, k), t).T.reshape(*u.shape, 3) for k in orders]
 
 
+def _own(batch: Batch, index: int, per_segment: Array) -> Array:
+    return per_segment[batch.layout.first[index] : batch.layout.last[index] + 1]
+
+
 def splines_of(batch: Batch) -> list[Spline]:
-    layout, segments = batch.layout, batch.segments
-    bounds = zip(layout.first.tolist(), (layout.last + 1).tolist(), layout.closed.tolist(), strict=True)
-    return [Spline(batch, i, segments[start:stop], closed) for i, (start, stop, closed) in enumerate(bounds)]
+    return [Spline(batch, index, closed) for index, closed in enumerate(batch.layout.closed.tolist())]

@@ -27,10 +27,10 @@ def by_batch(splines: Sequence[Spline]) -> Iterator[tuple[Batch, Array, Array]]:
     """Each batch that the splines came from, with their places in `splines` and their indices in it."""
     groups: dict[int, tuple[Batch, list[int], list[int]]] = {}
     for place, spline in enumerate(splines):
-        report = spline.report
-        _, places, indices = groups.setdefault(id(report._batch), (report._batch, [], []))
+        batch, index = spline._source()
+        _, places, indices = groups.setdefault(id(batch), (batch, [], []))
         places.append(place)
-        indices.append(report._index)
+        indices.append(index)
     for batch, places, indices in groups.values():
         yield batch, np.array(places), np.array(indices)
 
