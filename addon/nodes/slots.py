@@ -37,6 +37,10 @@ def inner_tree(function: Callable[..., Any]) -> Tree:
 class NodeSlots(Slots):
     """Assigning a quantity stores it on the points, in a row of its own."""
 
+    rules: Rules
+    tree: Tree
+    geometry: Value
+
     def __init__(self, rules: Rules, tree: Tree) -> None:
         vars(self).update(rules=rules, tree=tree, geometry=tree.input())
 

@@ -31,6 +31,10 @@ class Fair(Scheme):
         return self.preserve_shape and not self.steady
 
     @property
+    def untangles(self) -> bool:
+        return self.preserve_shape and not self.steady
+
+    @property
     def is_least_squares(self) -> bool:
         return self.slack == 1
 

@@ -20,9 +20,22 @@ from fair_curves.solver import Fair, fit
 AGREES = 1e-3
 
 
+@pytest.fixture(scope="module")
+def library(extension, tmp_path_factory):
+    """A file that holds the group. Appending it is far quicker than building it for each test."""
+    path = str(tmp_path_factory.mktemp("group") / "group.blend")
+    bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
+    obj = wire(HELIX)
+    bpy.ops.fair_curves.add_modifier()
+    bpy.data.libraries.write(path, {obj.modifiers[0].node_group})
+    return path
+
+
 @pytest.fixture
-def modify(scene, installed):
+def modify(library, scene, installed):
     """Adds the modifier to the active object, with these inputs."""
+    with bpy.data.libraries.load(library) as (_, appended):
+        appended.node_groups = ["Fair Curve"]
 
     def modify(obj, **inputs):
         assert bpy.ops.fair_curves.add_modifier() == {"FINISHED"}
