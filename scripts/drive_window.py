@@ -1,9 +1,9 @@
 """Drive the installed zip in a real Blender window, with clicks and keys, as a new user would.
 
-python scripts/drive_window.py BLENDER ZIP FOLDER [--screenshot PROGRAM]
+python scripts/drive_window.py BLENDER ZIP FOLDER [--tour NAME] [--screenshot PROGRAM]
 
-Screenshots of each step go to FOLDER. It fails if a step has the wrong result, or if the console shows a
-traceback. Blender runs with scratch preferences, so your own are not touched.
+Screenshots of each step go to a folder for each tour in FOLDER. It fails if a step has the wrong result, or
+if the console shows a traceback. Blender runs with scratch preferences, so your own are not touched.
 """
 
 import argparse
@@ -14,14 +14,15 @@ import tempfile
 from pathlib import Path
 
 STEPS = Path(__file__).resolve().parent / "window"
+TOURS = ("curve", "loop")
 WINDOW = ("0", "0", "1400", "900")
 MOST_SECONDS = 900
 
 
-def drive(blender: str, extension: Path, folder: Path, screenshot: str) -> str | None:
+def drive(blender: str, extension: Path, tour: str, folder: Path, screenshot: str) -> str | None:
     """What went wrong, if anything."""
     folder.mkdir(parents=True, exist_ok=True)
-    start = f"import sys; sys.path.insert(0, {str(STEPS)!r}); import tour; tour.start()"
+    start = f"import sys; sys.path.insert(0, {str(STEPS)!r}); import stage; stage.start()"
     with tempfile.TemporaryDirectory() as user:
 
         def run(*arguments: str | Path) -> subprocess.CompletedProcess[str]:
@@ -39,7 +40,17 @@ def drive(blender: str, extension: Path, folder: Path, screenshot: str) -> str |
 
         if run("--command", "extension", "install-file", "-r", "user_default", "-e", extension).returncode:
             return f"{extension} could not be installed"
-        done = run("--enable-event-simulate", "-p", *WINDOW, "--python-expr", start, "--", folder, screenshot)
+        done = run(
+            "--enable-event-simulate",
+            "-p",
+            *WINDOW,
+            "--python-expr",
+            start,
+            "--",
+            f"{tour}_tour",
+            folder,
+            screenshot,
+        )
     if "Traceback" in done.stdout:
         return "The console shows a traceback"
     if done.returncode or "Every step passed" not in done.stdout:
@@ -52,6 +63,7 @@ if __name__ == "__main__":
     parser.add_argument("blender", help="the Blender program, 4.2 or later")
     parser.add_argument("zip", type=Path, help="the extension, from scripts/build_zip.py")
     parser.add_argument("folder", type=Path, help="where the screenshots go")
+    parser.add_argument("--tour", choices=TOURS, help="making curves, or fairing in place; default: both")
     parser.add_argument(
         "--screenshot",
         default="",
@@ -60,6 +72,10 @@ if __name__ == "__main__":
     )
     given = parser.parse_args()
     try:
-        sys.exit(drive(given.blender, given.zip.resolve(), given.folder.resolve(), given.screenshot))
+        for name in [given.tour] if given.tour else TOURS:
+            if failure := drive(
+                given.blender, given.zip.resolve(), name, given.folder.resolve() / name, given.screenshot
+            ):
+                sys.exit(failure)
     except (OSError, subprocess.TimeoutExpired) as error:
         sys.exit(f"Blender could not be driven: {error}")

@@ -14,6 +14,7 @@ from ..view.overlay.settings import style_of
 from ..view.overlay.studies import reveal, study_of
 from ..view.preview.tube import Tube, sweep
 from ..view.study.palette import MODES, to_linear
+from ..view.study.reading import is_readable
 from ..view.study.sampling import typical_size
 
 ATTRIBUTE = "Color"
@@ -63,7 +64,7 @@ class FAIR_CURVES_OT_bake_preview(bpy.types.Operator):
     def poll(cls, context: Any) -> bool:
         if context.mode != "OBJECT":
             cls.poll_message_set("Switch to Object Mode, and click the curve")
-        elif not context.active_object or context.active_object.type != "CURVE":
+        elif not context.active_object or not is_readable(context.active_object):
             cls.poll_message_set("The active object is not a curve. Click a Bézier or NURBS curve")
         else:
             return True

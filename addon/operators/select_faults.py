@@ -8,6 +8,7 @@ from bpy.props import EnumProperty
 from ..recipe.errors import counted
 from ..scene.splines import points_of
 from ..view.overlay.studies import reveal, study_of, watched
+from ..view.study.reading import has_fair_modifier
 from ..view.study.remarks import REMARKS
 
 _BY_NAME = {remark.kind.name: remark for remark in REMARKS}
@@ -39,12 +40,12 @@ class FAIR_CURVES_OT_select_faults(bpy.types.Operator):
 
     @classmethod
     def poll(cls, context: Any) -> bool:
-        cls.poll_message_set("Select a Bézier or NURBS curve")
-        return bool(watched(context))
+        cls.poll_message_set("Select a Bézier or NURBS curve. A modifier's curve has no points to select")
+        return bool(_editable(context))
 
     def execute(self, context: Any) -> set[Any]:
         context.view_layer.update()
-        objects, one = watched(context), _BY_NAME.get(self.kind)
+        objects, one = _editable(context), _BY_NAME.get(self.kind)
         rows = study_of(objects, context).control_points([one] if one else [r for r in REMARKS if r.is_fault])
         if not len(rows):
             reveal(context)
@@ -70,6 +71,11 @@ class FAIR_CURVES_OT_select_faults(bpy.types.Operator):
         )
         reveal(context)
         return {"FINISHED"}
+
+
+def _editable(context: Any) -> list[Any]:
+    """A modifier's result has no points of its own."""
+    return [obj for obj in watched(context) if not has_fair_modifier(obj)]
 
 
 def _edit(context: Any, curves: list[Any]) -> None:

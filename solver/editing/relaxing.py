@@ -134,10 +134,10 @@ def _pass(loops: Loops, guide: Array, give: Array, strength: float | None) -> tu
         system[0] += 1
         pulls[:, slots] = solve_banded(layout.select(slots), system, pick(right, slots))
 
-    moves: Array = np.zeros(pulls.shape)
+    moves = np.zeros(pulls.shape)
     for weight in yielding[::-1]:
-        moves = layout.behind(moves) - weight * pulls
-    moves = across(moves * layout.spread(strengths), tangents)
+        moves = layout.behind(moves) + weight * pulls
+    moves = across(moves * layout.spread(-strengths), tangents)
     return offsets + moves, moves
 
 

@@ -46,9 +46,10 @@ class Windows:
         """Exact for the open paths that fit in one window."""
         later: list[Array] = []
         for pivot, factors, rest in reversed(list(self._eliminate(strength))):
-            row: Array = rest / pivot
+            row = np.divide(rest, pivot)
             for factor, known in zip(factors, later[: -REACH - 1 : -1], strict=False):
-                row[:, : known.shape[1]] -= factor[: known.shape[1]] * known
+                size = known.shape[1]
+                row[:, :size] -= np.multiply(factor[:size], known)
             later.append(row)
         solved = np.empty(self._right.shape)
         solved[:, self._slots] = np.concatenate(later[::-1], axis=1)

@@ -1,21 +1,21 @@
 """The overlay's layers on the GPU: uploaded once, then drawn from any view."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from functools import cached_property, lru_cache
 from itertools import pairwise
+from math import inf
 from typing import Any
 
 import blf
 import gpu
 import numpy as np
 from gpu_extras.batch import batch_for_shader
-from mathutils import Vector
 
-from ....solver.vectors import Array
 from ..study import legend
 from ..study.palette import BACKDROP, Mode
 from ..study.remarks import Symbol
+from .depth import foremost, in_front, nearer
 from .layers import Layers
 from .strokes import Lines
 from .symbols import Symbols, shader
@@ -24,48 +24,68 @@ from .symbols import Symbols, shader
 _matrix: Any = gpu.matrix
 _state: Any = gpu.state
 
-# The curves are drawn over the scene, yet hide each other: their depths are squeezed into this share of the
-# depth range, at its near end.
-DEPTH_SHARE = 0.05
 HALO = 3  # pixels by which the dark edge widens a curve
-HALO_GAP = 0.02  # how far behind its curve that edge lies, as a share of the curves' size
+HALO_GAP = 0.01  # how far behind its curve that edge lies, as a share of the curves' size
 SLIM = 0.5  # the width of a slim curve, as a share of the usual
 PEEPHOLE = Symbol(32, 0, 1, BACKDROP, shrinks=True)
-FRONT, BEHIND_PEEPHOLES = -0.99999, -0.9999  # depths
+FAINT = 0.3  # the opacity of what other objects hide
+# A curve shows through this much of whatever it lies on, as a share of its size: the faces of a coarse mesh
+# stand a little proud of a fair curve through their vertices.
+CLEARANCE = 0.01
 
 
 class Drawing:
     def __init__(self, layers: Layers) -> None:
         self._layers = layers
-        self._curve = _upload(layers.curve)
-        self._comb = [_upload(lines) for lines in layers.comb or () if len(lines.pairs)]
-        self._ghost = _upload(layers.ghost) if layers.ghost else None
+        self._solid, self._faint = (_Strokes(layers, opacity) for opacity in (1, FAINT))
         self._markers = Symbols(layers.markers) if layers.markers else None
 
     def draw_curves(self, width: float, scale: float, mode: str) -> None:
-        """In world space. `width` is in pixels at an interface `scale` of 1; `mode` is the context's."""
-        coloured = gpu.shader.from_builtin("POLYLINE_SMOOTH_COLOR")
-        slim = self._layers.crowded or mode == "EDIT_CURVE"  # or it would cover the handles
+        """In world space. `width` is in pixels at an interface `scale` of 1; `mode` is the context's.
+
+        All is drawn faintly over the scene, and then in full where nothing but the curve's own body hides it.
+        """
+        layers = self._layers
+        slim = layers.crowded or mode == "EDIT_CURVE"  # or it would cover the handles
+        size = float(np.linalg.norm(layers.bounds[1] - layers.bounds[0]))
+
+        def solid(gaps: int) -> AbstractContextManager[None]:
+            if layers.body == inf:
+                return in_front(layers.bounds, -gaps * HALO_GAP)
+            return nearer(layers.bounds, layers.body + size * (CLEARANCE + (gaps + 1) * HALO_GAP))
+
         with _blending():
-            for batch, thickness in zip(self._comb, (1.0, 1.5), strict=False):
-                _draw_lines(batch, coloured, thickness * scale)
             _state.depth_test_set("LESS_EQUAL")
-            _state.depth_mask_set(True)
             if mode.startswith("EDIT") and self._peepholes:
-                _state.color_mask_set(False, False, False, False)
-                self._peepholes.draw(scale, FRONT)
-                _state.color_mask_set(True, True, True, True)
-            if not slim:
-                self._draw_halo((width + HALO) * scale)
-                _state.depth_mask_set(False)
-            with _in_front(self._layers.bounds, 0):
-                _draw_lines(self._curve, coloured, width * scale * (SLIM if slim else 1))
+                self._leave_gaps(self._peepholes, scale)
             _state.depth_mask_set(False)
-            if self._ghost:
-                with _in_front(self._layers.bounds, -2 * HALO_GAP):
-                    _draw_lines(self._ghost, coloured, 1.5 * scale)
-            if self._markers:
-                self._markers.draw(scale, BEHIND_PEEPHOLES)
+            with in_front(layers.bounds, 0):
+                self._faint.draw_aids(scale)
+                _draw_lines(self._faint.curve, _coloured(), width * scale * SLIM)
+                if self._markers:
+                    self._markers.draw(scale, FAINT)
+            with solid(0):
+                self._solid.draw_aids(scale)
+            _state.depth_mask_set(True)
+            if not slim:
+                with solid(-1):
+                    self._draw_halo((width + HALO) * scale)
+                _state.depth_mask_set(False)
+            with solid(0):
+                _draw_lines(self._solid.curve, _coloured(), width * scale * (SLIM if slim else 1))
+            _state.depth_mask_set(False)
+            with solid(1):
+                if self._solid.ghost:
+                    _draw_lines(self._solid.ghost, _coloured(), 1.5 * scale)
+                if self._markers:
+                    self._markers.draw(scale)
+
+    def _leave_gaps(self, peepholes: Symbols, scale: float) -> None:
+        _state.depth_mask_set(True)
+        _state.color_mask_set(False, False, False, False)
+        with foremost():
+            peepholes.draw(scale)
+        _state.color_mask_set(True, True, True, True)
 
     @cached_property
     def _peepholes(self) -> Symbols | None:
@@ -77,14 +97,26 @@ class Drawing:
         plain = gpu.shader.from_builtin("POLYLINE_UNIFORM_COLOR")
         plain.bind()
         plain.uniform_float("color", (*BACKDROP, 1))
-        with _in_front(self._layers.bounds, HALO_GAP):
-            _draw_lines(self._curve, plain, width)
+        _draw_lines(self._solid.curve, plain, width)
 
     def draw_legend(self, right: float, bottom: float, unit: legend.Unit, scale: float) -> None:
         """In pixels."""
         layers = self._layers
         key = _legend(layers.mode, layers.limit, unit, tuple(layers.keys))
         key.draw(round(right - legend.WIDTH * scale), round(bottom), scale)
+
+
+class _Strokes:
+    """The layers' lines, at one opacity."""
+
+    def __init__(self, layers: Layers, opacity: float) -> None:
+        self.curve = _upload(layers.curve, opacity)
+        self.ghost = _upload(layers.ghost, opacity) if layers.ghost and opacity == 1 else None
+        self._aids = [(_upload(lines, opacity), width) for lines, width in layers.aids if len(lines.pairs)]
+
+    def draw_aids(self, scale: float) -> None:
+        for batch, width in self._aids:
+            _draw_lines(batch, _coloured(), width * scale)
 
 
 class _Legend:
@@ -111,7 +143,7 @@ class _Legend:
             _matrix.scale((scale, scale))
             self._boxes.draw(gpu.shader.from_builtin("SMOOTH_COLOR"))
             if self._symbols:
-                self._symbols.draw(scale, FRONT)
+                self._symbols.draw(scale)
         for text in self._key.texts:
             blf.size(0, text.size * scale)
             blf.color(0, *text.colour, 1)
@@ -143,10 +175,14 @@ def _blending() -> Iterator[None]:
         _state.depth_mask_set(mask)
 
 
-def _upload(lines: Lines) -> Any:
-    content: Any = {"pos": lines.positions, "color": lines.colours}
+def _coloured() -> Any:
+    return gpu.shader.from_builtin("POLYLINE_SMOOTH_COLOR")
+
+
+def _upload(lines: Lines, opacity: float) -> Any:
+    content: Any = {"pos": lines.positions, "color": lines.colours * np.array([1, 1, 1, opacity], np.float32)}
     pairs: Any = lines.pairs
-    return batch_for_shader(gpu.shader.from_builtin("POLYLINE_SMOOTH_COLOR"), "LINES", content, indices=pairs)
+    return batch_for_shader(_coloured(), "LINES", content, indices=pairs)
 
 
 def _draw_lines(batch: Any, program: Any, width: float) -> None:
@@ -154,22 +190,3 @@ def _draw_lines(batch: Any, program: Any, width: float) -> None:
     program.uniform_float("viewportSize", _state.viewport_get()[2:])
     program.uniform_float("lineWidth", width)
     batch.draw(program)
-
-
-@contextmanager
-def _in_front(bounds: Array, gap: float) -> Iterator[None]:
-    """Moves the depths in and around `bounds` to the front, and then back by `gap`."""
-    projection = _matrix.get_projection_matrix()
-    centre = -(_matrix.get_model_view_matrix() @ Vector(bounds.mean(0))).z
-    size = float(np.linalg.norm(bounds[1] - bounds[0]))
-    near, far, result = centre - size, centre + size, projection.copy()
-    if projection[3][3]:  # orthographic: the depth is linear in z
-        slope = DEPTH_SHARE / size
-        result[2] = (0, 0, -slope, -1 + slope * (gap * size - near))
-    else:  # perspective: it is linear in 1 / z
-        near = max(near, projection[2][3] / (projection[2][2] - 1), far * 1e-3)
-        slope = 2 * DEPTH_SHARE * near
-        result[2] = (0, 0, 1 - 2 * DEPTH_SHARE, -slope * (1 - gap * min(1, size / max(centre, near))))
-    with _matrix.push_pop_projection():
-        _matrix.load_projection_matrix(result)
-        yield

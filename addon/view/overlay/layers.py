@@ -31,13 +31,14 @@ class Layers(NamedTuple):
     mode: Mode
     limit: float
     curve: Lines
-    comb: tuple[Lines, Lines] | None  # the teeth, and the line through their tips
+    aids: list[tuple[Lines, float]]  # such as the comb, each with its width in pixels
     ghost: Lines | None
     markers: list[tuple[Symbol, Array]]  # with their places; the most serious come last, and so lie on top
     keys: list[tuple[Symbol, str]]  # for the legend
     vertices: Array | None  # (n, 3) where the path's points are, unless there are too many to edit by eye
     crowded: bool  # so many splines or points that thick lines would merge
     bounds: Array  # the lowest and highest corner of the curves
+    body: float  # as in Reading
 
 
 def build(study: Study, style: Style) -> Layers:
@@ -49,11 +50,11 @@ def build(study: Study, style: Style) -> Layers:
     markers, keys = _markers(study, style)
 
     automatic = sample([ghost.automatic(part.chains) for part in study.parts], SAMPLES) if style.ghost else []
-    others, comb = [strokes.dashes(samples, GHOST) for samples in automatic], None
+    others, aids = [strokes.dashes(samples, GHOST) for samples in automatic], []
     if style.comb:
         maker = strokes.Comb(groups, *style.comb)
         teeth, rims = zip(*(maker.whole(*pair) for pair in painted), strict=True)
-        comb = Lines.join(teeth), Lines.join(rims)
+        aids += [(Lines.join(teeth), 1.0), (Lines.join(rims), 1.5)]
         others += [maker.rim(samples, GHOST) for samples in automatic]
     if others:
         keys.append((GHOST_KEY, "Blender's automatic handles"))
@@ -62,7 +63,7 @@ def build(study: Study, style: Style) -> Layers:
     bounds = np.array([corners.min(0), corners.max(0)])
     vertices = None if crowded else np.hstack([part.chains.vertices.points for part in study.parts]).T
     other = Lines.join(others) if others else None
-    return Layers(mode, limit, curve, comb, other, markers, keys, vertices, crowded, bounds)
+    return Layers(mode, limit, curve, aids, other, markers, keys, vertices, crowded, bounds, study.body)
 
 
 def _markers(study: Study, style: Style) -> tuple[list[tuple[Symbol, Array]], list[tuple[Symbol, str]]]:

@@ -8,7 +8,7 @@ from typing import Any
 import bpy
 from bpy.app.handlers import persistent
 
-from ..study.reading import read
+from ..study.reading import is_readable, read
 from ..study.study import Study
 from .presence import AFTERGLOW
 from .settings import redraw
@@ -20,13 +20,13 @@ MOST_FOLLOWED = 5_000  # for everything
 
 
 def watched(context: Any) -> list[Any]:
-    """The curves that are selected or being edited, less those that this viewport does not show."""
+    """What is selected or being edited, is a curve or has our modifier, and shows in this viewport."""
     layer, space = context.view_layer, context.space_data
     viewport = space if space and space.type == "VIEW_3D" else None
     chosen = list(layer.objects.selected)
     if context.mode == "EDIT_CURVE":
         chosen += [obj for obj in context.objects_in_mode if not obj.select_get()]
-    return [obj for obj in chosen if obj.type == "CURVE" and obj.visible_get(viewport=viewport)]
+    return [obj for obj in chosen if is_readable(obj) and obj.visible_get(viewport=viewport)]
 
 
 @dataclass
@@ -62,6 +62,11 @@ class Watch:
             return None
         ids = [obj.session_uid for obj in objects]
         entry = next((each for each in self._entries.values() if each.objects == ids), None)
+        if bpy.app.is_job_running("RENDER"):  # a live link rewrites its curve on the render's own thread
+            if entry is None:
+                return None
+            self._entries[viewport] = entry
+            return entry.study
         if entry is None:
             study = study_of(objects, context)
             entry = _Entry(ids, self._revision, study, study)

@@ -24,7 +24,6 @@ void main() {
   gl_Position = transform * vec4(place, 1.0);
   float size = clamp(room * zoom / gl_Position.w - 0.15, 0.0, 1.0);
   gl_Position.xy += offset * size * pixel * gl_Position.w;
-  gl_Position.z = depth * gl_Position.w;
 }
 """
 _FRAGMENT = """
@@ -37,7 +36,7 @@ void main() {
   if (cover == 0.0) {
     discard;
   }
-  result = vec4(fill * clamp(0.5 - outside, 0.0, 1.0), cover);
+  result = vec4(fill * clamp(0.5 - outside, 0.0, 1.0), cover * opacity);
 }
 """
 
@@ -53,7 +52,7 @@ def shader() -> Any:
     info.push_constant("MAT4", "transform")
     info.push_constant("VEC2", "pixel")
     info.push_constant("FLOAT", "zoom")
-    info.push_constant("FLOAT", "depth")
+    info.push_constant("FLOAT", "opacity")
     info.vertex_in(0, "VEC3", "place")
     info.vertex_in(1, "VEC2", "corner")
     info.vertex_in(2, "VEC3", "shape")
@@ -90,7 +89,7 @@ class Symbols:
         content: Any = {name: values.astype(np.float32) for name, values in columns.items()}
         self._shader, self._batch = shader(), batch_for_shader(shader(), "TRIS", content)
 
-    def draw(self, scale: float, depth: float) -> None:
+    def draw(self, scale: float, opacity: float = 1.0) -> None:
         state: Any = gpu.state
         _, _, width, height = state.viewport_get()
         projection = gpu.matrix.get_projection_matrix()
@@ -98,5 +97,5 @@ class Symbols:
         self._shader.uniform_float("transform", projection @ gpu.matrix.get_model_view_matrix())
         self._shader.uniform_float("zoom", projection[1][1] * height / (2 * scale * ROOM))
         self._shader.uniform_float("pixel", (2 * scale / width, 2 * scale / height))
-        self._shader.uniform_float("depth", depth)
+        self._shader.uniform_float("opacity", opacity)
         self._batch.draw(self._shader)

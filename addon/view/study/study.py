@@ -20,7 +20,7 @@ SAMPLES = 3000  # over all the curves; very long ones take more
 LARGE = 20_000  # segments, beyond which figures and faults take long enough to be worth asking for
 SEGMENTS_PER_OBJECT = 30  # reading an object costs as much as studying this many
 
-_AGAINST_PATH = np.isin(KINDS, [Kind.WRONG_TURN, Kind.WRONG_TWIST, Kind.BENT_STRAIGHT])
+_AGAINST_PATH = np.isin(KINDS, [Kind.WRONG_TURN, Kind.WRONG_TWIST, Kind.BENT_STRAIGHT, Kind.CROSSING])
 
 
 @dataclass(frozen=True)
@@ -52,6 +52,7 @@ class Reading(NamedTuple):
 
     parts: list[Part]
     warnings: list[str]  # what was left out, and why
+    body: float = 0.0  # how deep the curves may lie in their own tube or ribbon; infinite if drawn In Front
 
 
 class Figures(NamedTuple):
@@ -70,6 +71,7 @@ class Study:
                 by_degree.setdefault(part.chains.degree, []).append(part)
         self.parts = [Part.join(parts) for parts in by_degree.values()]
         self.warnings = [warning for reading in readings for warning in reading.warnings]
+        self.body = max((reading.body for reading in readings), default=0.0)
         self.splines = sum(len(part.spline) for part in self.parts)
         self.segments = sum(len(part.controls) for part in self.parts)
         self.size = self.segments + SEGMENTS_PER_OBJECT * len(readings)
@@ -77,7 +79,7 @@ class Study:
 
     def same_as(self, other: Study) -> bool:
         """Whether both are of the same curves in the same shape."""
-        if (len(self.parts), self.warnings) != (len(other.parts), other.warnings):
+        if (len(self.parts), self.warnings, self.body) != (len(other.parts), other.warnings, other.body):
             return False
         return all(mine.same_as(theirs) for mine, theirs in zip(self.parts, other.parts, strict=True))
 

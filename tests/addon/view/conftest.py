@@ -122,10 +122,10 @@ def draw(gpu, installed, in_viewport):
     """Runs one of the overlay's handlers off-screen. Gives RGBA pixels from 0 to 1, rows upward.
 
     Without a window no tab can show, so the overlay is kept `wanted`, unless that is what is being tested.
-    `wall` is the depth of something that fills the view, from 0 to 1.
+    `wall` is how far something that fills the view lies before the origin.
     """
     import bpy
-    from mathutils import Euler, Matrix
+    from mathutils import Euler, Matrix, Vector
 
     overlay = installed("addon.view.overlay.viewport").OVERLAY
 
@@ -133,7 +133,7 @@ def draw(gpu, installed, in_viewport):
         matrix = gpu.matrix.get_projection_matrix()
         return matrix, gpu.state.blend_get(), gpu.state.depth_test_get(), gpu.state.depth_mask_get()
 
-    def pixels(tilt=1.0, perspective=False, legend=False, wanted=True, wall=1.0):
+    def pixels(tilt=1.0, perspective=False, legend=False, wanted=True, wall=None):
         bpy.context.view_layer.update()
         if wanted:
             installed("addon.view.overlay.presence").AFTERGLOW.begin(bpy.context)
@@ -144,10 +144,12 @@ def draw(gpu, installed, in_viewport):
         if legend:
             view = Matrix()
             projection = Matrix.Translation((-1, -1, 0)) @ Matrix.Diagonal((2 / SIDE, 2 / SIDE, 1, 1))
+        clip = projection @ Vector((0, 0, (wall or 0) - 12, 1))
+        depth = 1.0 if wall is None else (1 + clip.z / clip.w) / 2
         screen = gpu.types.GPUOffScreen(SIDE, SIDE)
         with screen.bind(), gpu.matrix.push_pop(), gpu.matrix.push_pop_projection(), in_viewport():
             frame = gpu.state.active_framebuffer_get()
-            frame.clear(color=(0, 0, 0, 0), depth=wall)
+            frame.clear(color=(0, 0, 0, 0), depth=depth)
             gpu.matrix.load_matrix(view)
             gpu.matrix.load_projection_matrix(projection)
             before = state()

@@ -151,3 +151,19 @@ def test_a_degenerate_curve_does_not_spoil_the_others(curves, settings, draw, ha
         draw()
     curves.drawn(curves.helix(), "NURBS")
     assert "right" in hands(draw())
+
+
+@pytest.mark.parametrize("perspective", [False, True])
+def test_what_other_objects_hide_is_dimmed_but_not_what_its_own_body_does(curves, draw, perspective):
+    def strength(wall):
+        return draw(tilt=0, perspective=perspective, wall=wall)[..., 3].sum() / clear
+
+    curve, clear = curves.drawn(curves.uneven * (1, 1, 0)), 1
+    clear = strength(None)
+    assert strength(-1) == strength(0.01) == 1
+    assert 0.05 < strength(0.5) < 0.3
+    curve.data.bevel_depth = 0.5
+    assert strength(0.5) == 1
+    assert 0.05 < strength(3) < 0.3
+    curve.show_in_front = True
+    assert strength(3) == 1

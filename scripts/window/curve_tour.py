@@ -1,94 +1,38 @@
-"""The steps of the drive, and what each must leave behind. Runs inside Blender."""
+"""Making curves and looking at them, and what each step must leave behind."""
 
 import importlib
-import subprocess
-import sys
-import traceback
-from pathlib import Path
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import bpy
 import numpy as np
-from hand import Action, Hand
-from mathutils import Euler
+from hand import Action
 from models import AROUND, add, automatic_curve, bowl
+from stage import MODULE, Stage
 
-MODULE = "bl_ext.user_default.fair_curves"
 SCHEME_KEYS = {"STRAIN": "TWO", "PH": "FIVE", "FAIR": "ONE"}  # a number picks that entry of a menu
-
-
-def start() -> None:
-    bpy.context.preferences.view.show_splash = False
-    bpy.context.preferences.view.show_tooltips = False
-    folder, screenshot = sys.argv[-2:]
-    steps = Tour(Path(folder), screenshot).steps()
-
-    def tick() -> float | None:
-        try:
-            return next(steps)
-        except StopIteration:
-            print("Every step passed")
-        except Exception:  # noqa: BLE001 - whatever failed, Blender must still quit
-            traceback.print_exc()
-        bpy.ops.wm.quit_blender()
-        return None
-
-    bpy.app.timers.register(tick, first_interval=1, persistent=True)
 
 
 def curves() -> list[Any]:
     return [obj for obj in bpy.data.objects if obj.type == "CURVE"]
 
 
-class Tour:
-    def __init__(self, folder: Path, screenshot: str) -> None:
-        self.folder, self.screenshot, self.hand, self.shots = folder, screenshot, Hand(), 0
-
-    def steps(self) -> Action[None]:
-        try:
-            for step in (
-                self.set_up,
-                self.make,
-                self.change_scheme,
-                self.toggle_overlays,
-                self.undo,
-                self.follow_live_link,
-                self.find_faults,
-                self.bake,
-                self.disable_and_enable,
-            ):
-                yield from step()
-                print("Passed:", step.__name__.replace("_", " "))
-        except Exception:
-            yield from self.shoot("failed")
-            raise
-
-    def set_up(self) -> Action[None]:
-        hand = self.hand
-        yield from hand.move(hand.over((0, 0, 0)))
-        yield from hand.press("ESC")
-        for obj in list(bpy.data.objects):
-            bpy.data.objects.remove(obj)
-        add(bowl())
-        yield from hand.press("SPACE", ctrl=True)
-        space, view = hand.area.spaces.active, hand.region("WINDOW").data
-        space.overlay.show_cursor = space.show_region_toolbar = space.show_region_tool_header = False
-        space.overlay.show_axis_x = space.overlay.show_axis_y = False
-        view.view_rotation = Euler((0.72, 0, 0.68)).to_quaternion()
-        view.view_location, view.view_distance = (0.1, 0.2, 0.68), 7.8
-        yield from hand.press("N")
-        yield from self.open_tab()
-        yield from self.shoot("start", coloured=False)
-
-    def open_tab(self) -> Action[None]:
-        sidebar = self.hand.region("UI")
-        for y in range(sidebar.y + sidebar.height - 20, sidebar.y, -40):
-            if sidebar.active_panel_category == "Fair Curves":
-                return
-            yield from self.hand.click((sidebar.x + sidebar.width - 10, y))
-        raise LookupError("The sidebar has no Fair Curves tab")
+class Tour(Stage):
+    def steps(self) -> Sequence[Callable[[], Action[None]]]:
+        return (
+            self.make,
+            self.change_scheme,
+            self.toggle_overlays,
+            self.undo,
+            self.follow_live_link,
+            self.find_faults,
+            self.come_and_go,
+            self.bake,
+            self.disable_and_enable,
+        )
 
     def make(self) -> Action[None]:
+        add(bowl())
         hand, (a, b) = self.hand, (vertex.co.copy() for vertex in bpy.data.meshes["Bowl"].vertices[:2])
         yield from hand.move(hand.over((a + b) / 2))
         yield from hand.press("TAB")
@@ -102,8 +46,7 @@ class Tour:
 
     def change_scheme(self) -> Action[None]:
         hand = self.hand
-        panel = hand.region("HUD")
-        yield from hand.click((panel.x + 60, panel.y + panel.height // 2))
+        yield from self.open_redo_panel()
         for scheme, key in SCHEME_KEYS.items():
             yield from hand.push("HUD", "scheme", 200)
             yield from hand.press(key)
@@ -167,6 +110,32 @@ class Tour:
         yield from self.drag_and_undo("edited")
         yield from hand.press("TAB")
 
+    def come_and_go(self) -> Action[None]:
+        """The overlay follows the tab, and without it lasts from one of our operators to the next other."""
+        hand, sidebar = self.hand, self.hand.region("UI")
+        yield from hand.click((sidebar.x + sidebar.width - 10, sidebar.y + sidebar.height - 20))
+        yield from self.shoot("other-tab", coloured=False)
+        yield from self.open_tab()
+        yield from self.shoot("our-tab", coloured=True)
+        yield from hand.move(hand.over((0, 0, 1)))
+        yield from hand.press("N")
+        yield from self.shoot("no-sidebar", coloured=False)
+        with bpy.context.temp_override(window=hand.window, area=hand.area):
+            bpy.ops.fair_curves.refair("EXEC_DEFAULT", True)
+        yield from self.shoot("after-refair", coloured=True)
+        for key in ("G", "RET"):
+            yield from hand.press(key)
+        yield from self.shoot("moved-on", coloured=False)
+        yield from hand.press("N")
+
+        curves()[0].data.bevel_depth = 0.12
+        with bpy.context.temp_override(window=hand.window, area=hand.area):
+            bpy.ops.mesh.primitive_cube_add(size=1.6, location=(2.4, -0.4, 2.2))
+        bpy.context.view_layer.objects.active.select_set(False)
+        bpy.context.view_layer.objects.active = curves()[0]
+        curves()[0].select_set(True)
+        yield from self.shoot("dimmed", coloured=True)
+
     def bake(self) -> Action[None]:
         yield from self.hand.push("UI", "fair_curves.bake_preview")
         assert bpy.context.view_layer.objects.active.data.color_attributes
@@ -205,20 +174,3 @@ class Tour:
         """The control points of what the overlay last drew."""
         (study,) = importlib.import_module(f"{MODULE}.addon.view.overlay.viewport").OVERLAY.drawings
         return study.parts[0].chains.segments
-
-    def shoot(self, name: str, coloured: bool | None = None) -> Action[None]:
-        """Saves a screenshot. `coloured` is whether it must show the overlay's blue, or must not."""
-        for _ in range(6):  # panels slide into place over several redraws
-            yield 0.08
-        self.shots += 1
-        path = str(self.folder / f"{self.shots:02}-{name}.png")
-        if self.screenshot:
-            subprocess.run([self.screenshot, path], check=True)
-        else:
-            with bpy.context.temp_override(window=self.hand.window):
-                bpy.ops.screen.screenshot(filepath=path)
-        if coloured is not None:
-            image = bpy.data.images.load(path)
-            red, green, blue, _ = np.array(image.pixels[:]).reshape(-1, 4).T
-            bpy.data.images.remove(image)
-            assert (((red < 0.25) & (green < 0.6) & (blue > 0.97)).sum() > 200) == coloured, name
