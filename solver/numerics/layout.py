@@ -116,26 +116,35 @@ class Layout:
 
     def select(self, slots: Array) -> Layout:
         """As `keep`, for sorted slots."""
-        counts = np.diff(np.searchsorted(slots, self.last, side="right"), prepend=0)
-        return Layout(counts[counts > 0], self.closed[counts > 0])
+        counts = slots.searchsorted(self.last, "right")
+        counts[1:] = counts[1:] - counts[:-1]
+        present = slots_of(counts)
+        return Layout(counts[present], self.closed[present])
 
     def near(self, slots: Array, reach: int) -> Array:
         """Masks the slots that are at most `reach` steps along their path from one of `slots`."""
         if len(self.counts) == 1 and len(slots) * self.size <= FEW_PAIRS:
             apart = abs(np.arange(self.size) - slots[:, None])
             return ((np.minimum(apart, self.size - apart) if self.closed[0] else apart) <= reach).any(axis=0)
-        path = np.searchsorted(self.last, slots)
-        first, stop, closed = self.first[path], self.last[path] + 1, self.closed[path]
-        low, high = slots - reach, slots + reach + 1
-        under, over = closed & (low < first), closed & (high > stop)
-        count = stop - first
-        begin = np.concatenate([np.maximum(low, first), np.maximum(low + count, first)[under], first[over]])
-        end = np.concatenate([np.minimum(high, stop), stop[under], np.minimum(high - count, stop)[over]])
+        return self.mask(self.around(slots, reach))
+
+    def around(self, slots: Array, reach: int) -> Array:
+        """As `near`, but the sorted slots themselves, at a cost that follows their number."""
+        path = self.last.searchsorted(slots)
+        first, stop = self.first[path], self.last[path] + 1
+        low, high = slots - reach, slots + (reach + 1)
+        begin, end = np.maximum(low, first), np.minimum(high, stop)
+        if len(self.starts) < len(self.counts):
+            under, over = self.closed[path] & (low < first), self.closed[path] & (high > stop)
+            count = stop - first
+            begin = np.concatenate([begin, np.maximum(low + count, first)[under], first[over]])
+            end = np.concatenate([end, stop[under], np.minimum(high - count, stop)[over]])
         # Sorted apart, the k-th end and the next begin bound a gap, if there is one.
-        begin, end = np.sort(begin, kind="stable"), np.sort(end, kind="stable")
+        begin.sort(kind="stable")
+        end.sort(kind="stable")
         end[:-1] = np.minimum(end[:-1], begin[1:])
-        edges = np.concatenate([[0], np.column_stack([begin, end]).ravel(), [self.size]])
-        return np.repeat(np.arange(len(edges) - 1) % 2 == 1, np.diff(edges))
+        counts = end - begin
+        return np.arange(counts.sum()) + (end - counts.cumsum()).repeat(counts)
 
     def runs(self, mask: Array) -> tuple[Array, Layout]:
         """The unbroken runs of masked slots: their slots, run after run, and the layout of those.

@@ -142,7 +142,7 @@ def _local_round(
     """A round on windows about the given slots. Returns the unsettled, and the rims that drifted."""
     seeds = np.concatenate([unsettled, drifted])
     small = draft.layout.size <= SMALL
-    slots = np.arange(draft.layout.size) if small else slots_of(draft.layout.near(seeds, REACH + TOUCHED + 1))
+    slots = np.arange(draft.layout.size) if small else draft.layout.around(seeds, REACH + TOUCHED + 1)
     whole = len(slots) == draft.layout.size
     window = draft if whole else draft.window(slots)
     layout = window.layout
