@@ -15,17 +15,17 @@ from typing import TYPE_CHECKING, Any
 HAIRPIN = (-0.2, -1.0)
 # A short edge swings its tangents quickly. So a handle levels off at about the first figure times the edge on
 # the other side of its vertex; the second is the share of that which a full reversal takes away.
-LEVERAGE, SHARP_LEVERAGE = 3.2, 0.85
+LEVERAGE, SHARP_LEVERAGE = 3.2, 0.84
 # How much length moves to the handle at a span's flatter end, and the squared bend below which that fades.
-LOPSIDED, FAINT_BEND = 0.155, 0.038
+LOPSIDED, FAINT_BEND = 0.215, 0.069
 # A handle shortens where it would force its span's twist on a neighbour that has less. The first figure moves
 # length to the span's other handle, and the second does not. Both fade below the third, a squared volume.
-TWIST_SHIFT, TWIST_EASE, FAINT_TWIST = 0.065, 0.035, 0.03
+TWIST_SHIFT, TWIST_EASE, FAINT_TWIST = 0.096, 0.036, 0.036
 # A tangent's two neighbours weigh at most this much together, so that even a zigzag has one clear solution.
 # The cap sets in over this share of itself.
 MOST_COUPLING, ONSET = 0.75, 0.2
-# A free end mirrors its neighbour's tangent in the edge, but only this share of one that is square to it.
-END_GAIN = 0.77
+# A free end mirrors its neighbour's tangent in the edge, less this share of one that is square to it.
+END_EASE = 0.7
 
 
 class Slots(ABC):
@@ -79,8 +79,9 @@ class Slots(ABC):
 def guess_tangents(s: Slots) -> None:
     """Starts from the circle through each three points, which leans to the bisector as the turn sharpens."""
     s.sharpness = 0.5 - 0.5 * s.dot(s.along_in, s.along)
-    s.ratio = (s.chord_in / s.chord) ** s.loose
-    s.vector = s.unit(s.along_in + s.along * s.ratio ** (1 - s.sharpness)) * s.loose + s.pin
+    s.ratio = s.chord_in / s.chord * s.loose + (1 - s.loose)
+    lean = (1 - s.ratio) * (0.5 * s.sharpness)
+    s.vector = s.unit(s.along_in * (1 - lean) + s.along * (s.ratio + lean)) * s.loose + s.pin
     neighbour = s.ahead(s.vector)
     s.vector = s.vector + (s.along * (2 * s.dot(neighbour, s.along)) - neighbour) * s.free
 
@@ -144,7 +145,7 @@ def weigh_neighbours(s: Slots) -> None:
 
 def match_curvatures(s: Slots) -> None:
     """Solves for all tangents at once. Both handles of a vertex scale with its vector, so this is exact."""
-    s.gain = (END_GAIN + (1 - END_GAIN) * s.end_cosine) * s.free * s.ahead(s.trust)
+    s.gain = (1 - END_EASE * (1 - s.end_cosine) ** 2) * s.free * s.ahead(s.trust)
     own_cosine = s.maximum(1 - s.gain**2 * (1 - s.end_cosine**2), 0) ** 0.5
     s.right = (
         s.along * (s.chord * s.scale + own_cosine * s.free + s.gain * s.end_cosine)
@@ -163,7 +164,7 @@ def _contrast(a: Any, b: Any, faint: Any) -> Any:
 
 def _levelled(share: Any) -> Any:
     """The factor that leaves a small share as it is, and brings a large one down to 1."""
-    return (1 + (share**2) ** 2) ** -0.25
+    return 1 / ((1 + (share**2) ** 2) ** 0.5) ** 0.5
 
 
 _PASS = (size_handles, weigh_neighbours, match_curvatures)

@@ -187,7 +187,7 @@ import os, sys, bpy, numpy
 sys.path.append({str(Path(__file__).parent)!r})
 from probe import splines
 bpy.ops.wm.open_mainfile(filepath=os.path.abspath("cable.blend"))
-assert not any("fair_curves" in name for name in sys.modules)
+assert not hasattr(bpy.types, "FAIR_CURVES_OT_add_modifier")
 bpy.context.scene.frame_set(9)
 numpy.save("segments.npy", splines(bpy.data.objects["Cable"])[0][0])
 os._exit(0)
