@@ -88,7 +88,7 @@ def test_the_wheel_holds_every_module_and_no_tests_or_scripts(wheel):
 
 
 @pytest.mark.parametrize("origin", ["wheel", "git"])
-def test_numpy_alone_gives_the_solver_and_the_blender_extra_the_command(
+def test_numpy_alone_converts_text_files_and_the_blender_extra_all_others(
     request, repository, tmp_path, origin
 ):
     clone = repository.as_uri().replace("file://", "git+file://localhost")  # older pips insist on a host
@@ -99,14 +99,29 @@ def test_numpy_alone_gives_the_solver_and_the_blender_extra_the_command(
     assert length == pytest.approx(6.2832, abs=1e-3)
     assert packages == ["fair-curves", "numpy"]
 
+    for name in ("lap.csv", "path.gpx", "path.dxf", "circle.svg"):
+        shutil.copy(ROOT / "tests" / "addon" / "files" / "cases" / name, tmp_path)
+    environment.run("fair-curves", "lap.csv", "-o", "lap.json")
+    assert len(json.loads((tmp_path / "lap.json").read_text())["curves"][0]["segments"]) == 7
+    for form in ("csv", "svg"):
+        environment.run("fair-curves", "lap.json", "path.dxf", "circle.svg", "-o", form, "--format", form)
+        assert len(list((tmp_path / form).iterdir())) == 3
+
     arguments = shutil.copy(ROOT / "examples" / "wires.obj", tmp_path), "-o", "a.blend", "--preview", "a.png"
     refused = environment.run("fair-curves", *arguments, check=False)
     assert refused.returncode == 2
     assert 'pip install ".[blender]"' in refused.stderr
+    mixed = environment.run(
+        "fair-curves", "wires.obj", "path.gpx", "-o", ".", "--format", "json", check=False
+    )
+    assert (mixed.returncode, (tmp_path / "path.json").exists()) == (1, True)
+    assert "wires.obj: error: reading .obj needs" in mixed.stderr
     assert "--scheme" in environment.run("fair-curves", "--help").stdout
 
     environment.borrow_bpy()
     assert "satisfied: bpy" in environment.install(f"fair-curves[blender] @ {url}").stdout
     assert "4 splines" in environment.run("fair-curves", *arguments).stdout
     assert (tmp_path / "a.blend").exists()
+    main_job = shutil.copy(ROOT / "examples" / "paths.csv", tmp_path), "-o", "b.blend", "--preview", "b.png"
+    assert "3 splines" in environment.run("fair-curves", *main_job).stdout
     assert "4 splines" in environment.run("python", "-m", "fair_curves", "a.blend", "-o", "a.json").stdout

@@ -21,6 +21,7 @@ from .choosing import among, matching
 from .importers import call, load, new_file
 
 _MOST_REASONS = 3  # that are given when no object has a path
+_EMPTY_BLEND, _PER_POINT = 2**20, 100  # bytes, at the most
 
 
 def read_scene(
@@ -71,8 +72,12 @@ def write_blend(path: Path, curves: Sequence[tuple[str, Fitted]], units: dict[st
     for name, value in units.items():
         setattr(context.scene.unit_settings, name, value)
     select(context, [make_curve(name, fitted, context.scene.collection) for name, fitted in curves])
-    _frame(np.concatenate([each.points for _, fitted in curves for each in fitted.paths]))
-    call("wm.save_as_mainfile", path, copy=True, check_existing=False)
+    _frame(points := np.concatenate([each.points for _, fitted in curves for each in fitted.paths]))
+    try:
+        call("wm.save_as_mainfile", path, copy=True, check_existing=False)
+    except FileError:  # Blender loses the system's reason, which writing as much again brings out
+        path.write_bytes(bytes(_EMPTY_BLEND + _PER_POINT * len(points)))
+        raise
 
 
 def _paths(obj: Any, scope: Scope, notes: list[str]) -> list[SourcePath]:

@@ -100,6 +100,8 @@ def tell_skipped(skipped: Counter[str], has_paths: bool, wanted: str, notes: lis
     kinds = [f"{count:,} {kind[:40]}" for kind, count in (+skipped).most_common()]
     listed = ", ".join(kinds[:_MOST_KINDS] + ["and more"] * (len(kinds) > _MOST_KINDS))
     if not has_paths:
-        raise FileError(f"there are no {wanted}" + (f", only {listed}" if kinds else ""))
+        raise FileError(
+            f"there are no {wanted.replace(' and ', ' or ')}" + (f", only {listed}" if kinds else "")
+        )
     if kinds:
         notes.append(f"skipped {listed}; only {wanted} are read")

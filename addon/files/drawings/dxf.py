@@ -1,65 +1,121 @@
-"""Text DXF: polylines and circles, and the lines and arcs that join on each layer."""
+"""Text DXF: polylines and circles, and the lines and arcs that join on each layer, in blocks too."""
 
 import re
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import replace
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import NamedTuple
 
 import numpy as np
 
-from ....solver.toolkit import routes_from_edges
 from ....solver.vectors import Array
 from ...recipe.source_path import SourcePath
 from ..digits import with_noise
 from ..documents import tell_skipped
 from ..groups import Group
-from ..limits import FileError, check_count
+from ..limits import LARGEST, MAX_COPIES, MAX_DEPTH, FileError, check_count
 from ..text import number
 from .arcs import Chain
 from .dxf_entities import Entity, entities
+from .joining import Edge, joined
 
 _CLOSED, _IN_SPACE, _MESH = 1, 8, 16 | 64  # a polyline's flags
 _FRAME = 16  # a vertex's flag: it steers a smoothed polyline, and is not on it
-_WELD = 1e-6  # ends this near, as a share of the layer's size, are one point
+_DESCRIBED = {"INSERT": "INSERT of an empty or outside block", "POLYLINE": "POLYLINE (a mesh, or empty)"}
 _UNIT = re.compile(r"\$INSUNITS\s+70\s+(\d{1,2})\s")
 _UNITS = {1: ("inches", 0.0254), 2: ("feet", 0.3048), 4: ("millimetres", 0.001), 5: ("centimetres", 0.01)}
 
 
-class _Edge(NamedTuple):
-    start: Array
-    end: Array
-    turn: Array  # as in a chain
-    line: int
+class _Found(NamedTuple):
+    layer: str
+    path: SourcePath
+    lines: Array
 
 
 def read_dxf(name: str, text: str, notes: list[str]) -> Group:
-    chains: list[tuple[str, Chain]] = []
-    loose: dict[str, list[_Edge]] = {}
-    skipped = Counter[str]()
-    for entity in entities(text, notes):
-        if entity.number(67, 0):
-            skipped["on a paper layout"] += 1
-        elif entity.kind in ("LWPOLYLINE", "POLYLINE") and (chain := _polyline(entity)):
-            chains.append((entity.layer, chain))
-        elif entity.kind in ("LINE", "ARC", "CIRCLE"):
-            loose.setdefault(entity.layer, []).extend(_edges(entity))
-        else:
-            described = {"INSERT": "INSERT (explode blocks first)", "POLYLINE": "POLYLINE (a mesh, or empty)"}
-            skipped[described.get(entity.kind, entity.kind)] += 1
-    for layer, edges in loose.items():
-        chains += [(layer, chain) for chain in _joined(edges, skipped)]
-    tell_skipped(skipped, bool(chains), "polylines, lines, arcs and circles", notes)
-    if (found := _UNIT.search(text)) and (unit := _UNITS.get(int(found[1]))):
+    drawing = _Drawing(text, notes)
+    with np.errstate(all="ignore"):  # blocks within blocks may scale to infinity, which is refused
+        found = drawing.paths(None, 0)
+    tell_skipped(drawing.skipped, bool(found), "polylines, lines, arcs and circles", notes)
+    if (declared := _UNIT.search(text)) and (unit := _UNITS.get(int(declared[1]))):
         notes.append(f"the drawing is in {unit[0]}, which were kept; --scale {unit[1]} gives metres")
-    paths, lines, count = [], [], 0
-    noises = [path.noise for path in with_noise([SourcePath(chain.points) for _, chain in chains])]
-    for (_, chain), noise in zip(chains, noises, strict=True):
-        path, at = chain.path()
-        check_count(count := count + len(at))
-        paths.append(replace(path, noise=noise))
-        lines.append(at)
-    return Group(name, paths, [layer for layer, _ in chains], lines)
+    layers, paths, lines = map(list, zip(*found, strict=True))
+    return Group(name, paths, layers, lines)
+
+
+class _Drawing:
+    def __init__(self, text: str, notes: list[str]) -> None:
+        self.skipped = Counter[str]()
+        self._entities: dict[str | None, list[Entity]] = {None: []}  # by the name of their block
+        self._bases: dict[str, Array] = {}
+        self._known: dict[str | None, list[_Found]] = {}
+        self._copies = self._points = 0
+        for block, entity in entities(text, notes):
+            key = block and block.text(2).upper()
+            if block and key not in self._bases:
+                self._bases[block.text(2).upper()] = np.array(
+                    [block.number(code, 0) for code in (10, 20, 30)]
+                )
+            self._entities.setdefault(key, []).append(entity)
+
+    def paths(self, block: str | None, depth: int) -> list[_Found]:
+        """Those of a block, in its own coordinates; or of the whole drawing."""
+        if block in self._known:
+            return self._known[block]
+        chains: list[tuple[str, Chain]] = []
+        loose: dict[str, list[Edge]] = {}
+        inserted: list[_Found] = []
+        for entity in self._entities[block]:
+            if entity.number(67, 0):
+                self.skipped["on a paper layout"] += 1
+            elif entity.kind in ("LWPOLYLINE", "POLYLINE") and (chain := _polyline(entity)):
+                chains.append((entity.layer, chain))
+            elif entity.kind in ("LINE", "ARC", "CIRCLE"):
+                loose.setdefault(entity.layer, []).extend(_edges(entity))
+            elif entity.kind == "INSERT" and entity.text(2).upper() in self._bases:
+                inserted += self._inserted(entity, depth)
+            else:
+                self.skipped[_DESCRIBED.get(entity.kind, entity.kind)] += 1
+        for layer, edges in loose.items():
+            whole, left_out = joined(edges)
+            chains += [(layer, chain) for chain in whole]
+            self.skipped["doubled or empty LINE or ARC"] += left_out
+        found = self._known[block] = []
+        for (layer, chain), bare in zip(
+            chains, with_noise([SourcePath(c.points) for _, c in chains]), strict=True
+        ):
+            path, lines = chain.path()
+            self._count(len(lines))
+            found.append(_Found(layer, replace(path, noise=bare.noise), lines))
+        found += inserted
+        return found
+
+    def _inserted(self, entity: Entity, depth: int) -> Iterator[_Found]:
+        if depth > MAX_DEPTH:
+            raise FileError(f"line {entity.line}: blocks are nested too deeply, or one holds itself")
+        own = self.paths(block := entity.text(2).upper(), depth + 1)
+        columns, rows = (max(int(entity.number(code, 1)), 1) for code in (70, 71))
+        self._copies += columns * rows * max(len(own), 1)
+        if self._copies > MAX_COPIES:
+            raise FileError(f"line {entity.line}: blocks make copies over the limit of {MAX_COPIES:,}")
+        self._count(columns * rows * sum(len(each.lines) for each in own))
+        scale = np.array([entity.number(code, 1) for code in (41, 42, 43)])
+        cos, sin = np.cos(angle := np.radians(entity.number(50, 0))), np.sin(angle)
+        turn = np.array([[cos, sin, 0], [-sin, cos, 0], [0, 0, 1]]) @ entity.axes
+        origin, spacing = entity.point(10) @ entity.axes, (entity.number(44, 0), entity.number(45, 0), 0)
+        for row, column, (layer, path, lines) in product(range(rows), range(columns), own):
+            local = (path.points - self._bases[block]) * scale + np.multiply((column, row, 0), spacing)
+            if not (np.abs(local) < LARGEST).all():
+                raise FileError(f"line {entity.line}: the block is too large to be drawn")
+            noise = path.noise and path.noise * np.abs(scale).max()
+            yield _Found(
+                layer or entity.layer, replace(path, points=local @ turn + origin, noise=noise), lines
+            )
+
+    def _count(self, points: int) -> None:
+        self._points += points
+        check_count(self._points)
 
 
 def _polyline(entity: Entity) -> Chain | None:
@@ -97,49 +153,12 @@ def _light_vertices(entity: Entity) -> list[list[float]]:
     return rows
 
 
-def _edges(entity: Entity) -> list[_Edge]:
+def _edges(entity: Entity) -> list[Edge]:
     if entity.kind == "LINE":
-        return [_Edge(np.array(entity.point(10)), np.array(entity.point(11)), np.zeros(3), entity.line)]
+        return [Edge(np.array(entity.point(10)), np.array(entity.point(11)), np.zeros(3), entity.line)]
     start, end = (entity.number(50), entity.number(51)) if entity.kind == "ARC" else (0, 360)
     sweep, axes = (end - start) % 360 or 360 * (end != start), entity.axes
     angles = np.radians(start + np.linspace(0, sweep, 2 if sweep < 360 else 3))
     around = np.column_stack([np.cos(angles), np.sin(angles), 0 * angles])
     points = (entity.point(10) + entity.number(40) * around) @ axes
-    return [_Edge(*ends, (angles[1] - angles[0]) * axes[2], entity.line) for ends in pairwise(points)]
-
-
-def _joined(edges: list[_Edge], skipped: Counter[str]) -> list[Chain]:
-    """Chains that end wherever other than two edges meet. Each runs as its first edge was drawn."""
-    starts, ends, turns, lines = map(np.array, zip(*edges, strict=True))
-    points = np.stack([starts, ends], axis=1).reshape(-1, 3)
-    joints = _welded(points).reshape(-1, 2)
-    forward = np.where(joints[:, :1] < joints[:, 1:], 1, -1)
-    shapes = np.column_stack([np.sort(joints), np.round(turns * forward, 6) + 0.0])
-    distinct = np.sort(np.unique(shapes, axis=0, return_index=True)[1])
-    kept = distinct[joints[distinct, 0] != joints[distinct, 1]]
-    skipped["doubled or empty LINE or ARC"] += len(edges) - len(kept)
-    # Each edge is a vertex of the graph too, so that a route names its edges, and two may share both ends.
-    first_edge = len(points)
-    routes = routes_from_edges(np.column_stack([joints[kept].ravel(), np.repeat(first_edge + kept, 2)]))
-    chains = []
-    for (low, high), closed in zip(pairwise(routes.offsets), routes.closed.tolist(), strict=True):
-        route = routes.vertices[low:high]
-        earliest = route[1::2].argmin()
-        if joints[route[1::2][earliest] - first_edge, 0] != route[::2][earliest]:
-            route = np.roll(route[::-1], int(closed))
-        at, along = route[::2], np.resize(route[1::2] - first_edge, len(route[::2]))
-        if not closed:
-            along[-1] = along[-2]
-        signs = np.where(joints[along, 0] == at, 1, -1)
-        chains.append(Chain(points[at], turns[along] * signs[:, None], lines[along], closed))
-    return sorted(chains, key=lambda chain: chain.lines.min())
-
-
-def _welded(points: Array) -> Array:
-    """For each point, the first that lies in the same place."""
-    reach, cells = _WELD * np.ptp(points, axis=0).max(), np.empty(points.shape, int)
-    for axis, values in enumerate(points.T):
-        order = np.argsort(values)
-        cells[order, axis] = np.cumsum(np.diff(values[order], prepend=-np.inf) > reach)
-    _, first, cell = np.unique(cells, axis=0, return_index=True, return_inverse=True)
-    return first[cell.ravel()]
+    return [Edge(*ends, (angles[1] - angles[0]) * axes[2], entity.line) for ends in pairwise(points)]

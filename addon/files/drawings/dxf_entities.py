@@ -31,6 +31,9 @@ class Entity:
             raise FileError(f"line {self.line}: this {self.kind} lacks group {code}")
         return default
 
+    def text(self, code: int) -> str:
+        return next((value for found, value, _ in self.pairs if found == code), "")
+
     def point(self, code: int) -> tuple[float, float, float]:
         return self.number(code), self.number(code + 10), self.number(code + 20, 0.0)
 
@@ -41,7 +44,7 @@ class Entity:
     @property
     def layer(self) -> str:
         """Empty for the default layer."""
-        name = next((value for code, value, _ in self.pairs if code == 8), "0")
+        name = self.text(8)
         return "" if name == "0" else _ESCAPE.sub(lambda found: chr(int(found[1], 16)), name)
 
     @property
@@ -56,21 +59,25 @@ class Entity:
         return np.array([x, np.cross(z, x), z])
 
 
-def entities(text: str, notes: list[str]) -> Iterator[Entity]:
-    """Those of the ENTITIES section, each polyline with its vertices."""
-    is_inside, held = False, None
+def entities(text: str, notes: list[str]) -> Iterator[tuple[Entity | None, Entity]]:
+    """Each entity, after the BLOCK that holds it if any does. Polylines have their vertices."""
+    section, block, held = "", None, None
     for record in _records(text):
         if record.kind == "VERTEX" and held:
             held.vertices.append(record)
             continue
         if held:
-            yield held
+            yield block, held
+        held = None
         if record.kind in ("SECTION", "ENDSEC", "EOF"):
-            is_inside = any(code == 2 and value.upper() == "ENTITIES" for code, value, _ in record.pairs)
-        held = record if is_inside and record.kind not in ("SECTION", "SEQEND") else None
+            section, block = record.text(2).upper(), None
+        elif record.kind in ("BLOCK", "ENDBLK"):
+            block = record if record.kind == "BLOCK" else None
+        elif (section == "ENTITIES" or block) and record.kind != "SEQEND":
+            held = record
     if held:
-        yield held
-    if is_inside:
+        yield block, held
+    if section == "ENTITIES":
         notes.append("the file ends among its entities, so it may have been cut short")
 
 

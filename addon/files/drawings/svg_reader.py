@@ -12,7 +12,7 @@ from ....solver.vectors import Array
 from ...recipe.source_path import SourcePath
 from ..documents import Element, elements, tell_skipped
 from ..groups import Group, path_of_segments
-from ..limits import LARGEST, MAX_DEPTH, FileError, check_count
+from ..limits import LARGEST, MAX_COPIES, MAX_DEPTH, FileError, check_count
 from ..text import as_name, number
 from .svg_outlines import NUMBER, SHAPES, Outline, outlines
 
@@ -25,7 +25,6 @@ _HIDDEN = re.compile(r"display\s*:\s*none")
 _SMOOTH = (
     0.05  # handles this near one line (a sine) were meant to be smooth, before an optimiser rounded them
 )
-_MOST_COPIES = 100_000  # of elements and points through <use>, whose copies of copies multiply
 
 
 def read_svg(name: str, text: str, notes: list[str]) -> list[Group]:
@@ -84,8 +83,8 @@ class _Drawing:
 
     def _count_copies(self, use: Element | None, count: int) -> None:
         self._copies += count if use else 0
-        if use and self._copies > _MOST_COPIES:
-            raise FileError(f"line {use.line}: <use> makes copies over the limit of {_MOST_COPIES:,}")
+        if use and self._copies > MAX_COPIES:
+            raise FileError(f"line {use.line}: <use> makes copies over the limit of {MAX_COPIES:,}")
 
     def _length(self, element: Element, name: str) -> float:
         text = element.attributes.get(name, "auto")

@@ -93,9 +93,8 @@ def _by_name(head: Head) -> list[Columns]:
     sets = {qualifier: group for qualifier, group in groups.items() if len(dict(group)) >= 2}
     if "" not in sets and (mapped := _by_map_names(head)):
         return [mapped]
-    sets = {
-        key: group for key, group in sets.items() if vocabulary.NOT_POSITION.isdisjoint(key.split())
-    } or sets
+    placed = {key: group for key, group in sets.items() if _is_position(key, sets)}
+    sets = placed or sets
     candidates = sets.get("") or [member for group in sets.values() or groups.values() for member in group]
     bare = {name for name, column in candidates if vocabulary.is_bare_axis(head.names[column])}
     candidates = [  # "x" wins over "px"
@@ -119,9 +118,14 @@ def _by_name(head: Head) -> list[Columns]:
     ) or found
 
 
+def _is_position(key: str, sets: Named) -> bool:
+    """An a is an acceleration, unless there is a b."""
+    return vocabulary.NOT_POSITION.isdisjoint(key.split()) or (key == "a" and "b" in sets)
+
+
 def _side_by_side(head: Head, sets: Named, groups: Named) -> list[Columns]:
     """A path for each set, such as left_x, left_y; and in a set, for each time that its axes come round."""
-    if not all(vocabulary.NOT_POSITION.isdisjoint(key.split()) for key in sets):
+    if not all(_is_position(key, sets) for key in sets):
         return []
     found = []
     for key, members in sets.items():

@@ -71,6 +71,11 @@ def test_quintics_become_cubics_on_request(curves, helix):
     assert 0 < curves.outcome.curves[0]["deviation"] < 1e-3
 
 
+def test_angles_are_in_degrees_and_sizes_may_be_auto(parse):
+    settings = parse("a.csv -o a.blend --facet-angle 2 --fillet auto --width auto").request.settings
+    assert (settings.facet_angle, settings.fillet, settings.width) == (np.radians(2), "sized", "sized")
+
+
 def test_axes_are_kept_unless_asked(curves, helix):
     np.testing.assert_allclose(curves("helix.csv")[0]["joints"], helix)
     np.testing.assert_allclose(
@@ -95,6 +100,10 @@ MISTAKES = {
     "a.csv -o a.json --slack much": "not a number",
     "a.csv -o a.json --tolerance nan": "--tolerance must be",
     "a.csv -o a.json --corner-angle 200": "0 to 180 degrees",
+    "a.csv -o a.json --facet-angle 100": "0.1 to 90 degrees",
+    "a.csv -o a.json --noise -1": "--noise must be",
+    "a.csv -o a.json --samples 9": "--samples is for .csv output",
+    "a.csv -o b.csv --samples 9 --spacing 1": "not both",
     "a.csv -o a.json --output b.json": "follows -o",
     "a.csv -o a.json --objects Cable": "--objects is for .blend and mesh files",
     "a.obj -o a.json --columns 1,2": "--columns is for point tables",

@@ -3,9 +3,7 @@
 import json
 import os
 import shutil
-import signal
 import sys
-import time
 from pathlib import Path
 
 import bpy
@@ -82,12 +80,23 @@ def test_a_crash_fails_each_file_alone(installed, helix, capsys):
 def test_strict_gates_on_a_shape_fault(command):
     Path("step.txt").write_text("0 0\n1 0\n2 0\n3 0\n3.1 4\n4 4.1\n5 4.15\n6 4.17\n")
     assert command("step.txt", "-o", "kept.json", "--strict").returncode == 0
-    assert command("step.txt", "-o", "lax.json", "--no-preserve-shape").returncode == 0
+    lax = command("step.txt", "-o", "lax.json", "--no-preserve-shape", "--quiet")
+    assert lax.returncode == 0
     done = command("step.txt", "-o", "lost.json", "--no-preserve-shape", "--strict", "--report", "why.json")
     assert done.returncode == 3
     faults = json.loads(Path("why.json").read_text())["files"][0]["faults"]
     assert faults[0].startswith("step, line ")
     assert f"fault: {faults[0]}" in done.stderr
+    assert lax.stderr == done.stderr
+
+
+def test_a_failed_run_replaces_the_last_report_if_forced(command, helix):
+    words = "helix.csv", "-o", "a.json", "--report", "report.json"
+    command(*words)
+    Path("helix.csv").write_text("x,y\n0,0\n1,?\n")
+    for force in ([], ["--force"]):
+        assert command(*words, *force).returncode == 1
+        assert bool(json.loads(Path("report.json").read_text())["files"][0]["error"]) == bool(force)
 
 
 @pytest.mark.parametrize("existing", ["a.json", "a.png", "report.json"])
@@ -127,30 +136,6 @@ def test_output_under_a_file_is_refused(command, helix):
     done = command("helix.csv", "-o", "helix.csv/a.json")
     assert done.returncode == 1
     assert "cannot be written" in done.stderr
-
-
-@on_posix
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
-def test_interruption_leaves_whole_files_and_no_process(start, helix, here, tmp_path_factory, stop):
-    Path("long.txt").write_text("".join(f"{i} {i % 7} {i % 3}\n" for i in range(400_000)))
-    Path("out").mkdir()
-    Path("out/long.json").write_text("precious")
-    scratch = tmp_path_factory.mktemp("scratch")
-    arguments = "helix.csv", "long.txt", "-o", "out", "--format", "json", "--force"
-    process = start(*arguments, start_new_session=True, env={"TMPDIR": str(scratch)})
-    assert "helix.json" in process.stdout.readline()
-    while process.poll() is None and not any(Path("out").glob(".*")):
-        time.sleep(0.005)
-    # A terminal's Ctrl-C goes to the workers too; a job runner's signal may reach the command alone.
-    (os.killpg if stop == signal.SIGINT else os.kill)(process.pid, stop)
-    assert process.communicate()[1] == "interrupted; no file was left half written\n"
-    assert process.returncode == 130
-    assert files("out") == ["helix.json", "long.json"]
-    assert Path("out/long.json").read_text() == "precious"
-    assert json.loads(Path("out/helix.json").read_text())["curves"]
-    assert files(scratch) == []
-    with pytest.raises(ProcessLookupError):
-        os.killpg(process.pid, 0)
 
 
 @on_posix

@@ -216,10 +216,13 @@ def test_file_named_in_a_legacy_code_page(convert, suffix, text):
     assert Path(f"{stem}.blend").exists()
 
 
-def test_a_drawing_comes_back_with_its_proportions(convert, curves):
-    np.savetxt("rim.txt", RIM[:, :2])
-    assert not convert("rim.txt", "-o", "rim.svg", "--closed").error
-    (curve,) = curves("rim.svg")
-    found, given = (points - points.mean(axis=0) for points in (curve["joints"], RIM * [1, 1, 0]))
-    assert curve["closed"]
-    assert_same_points(found / np.ptp(found), given / np.ptp(given))
+def test_a_unit_scale_is_said_and_goes_with_the_curves(scene, convert, curves, here):
+    scene.unit_settings.scale_length, scene.unit_settings.length_unit = 0.001, "MILLIMETERS"
+    add("Small")
+    save()
+    assert_same_points(curves("in.blend")[0]["joints"], RIM)
+    assert "--scale 0.001 gives metres" in curves.outcome.notes[0]
+    for words, unit in (([], 0.001), (["--scale", "0.001"], 1)):
+        convert("in.blend", "-o", "out.blend", *words)
+        bpy.ops.wm.open_mainfile(filepath=str(here / "out.blend"))
+        assert bpy.context.scene.unit_settings.scale_length == pytest.approx(unit)

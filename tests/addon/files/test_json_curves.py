@@ -51,6 +51,38 @@ def test_bare_points(curves, document, encoding):
     assert [curve["joints"].tolist() for curve in curves("a.json")] == [POINTS]
 
 
+OBJECTS = [dict(zip("xYz", point, strict=True)) | {"t": 1} for point in POINTS]
+
+
+@pytest.mark.parametrize(
+    "document",
+    [
+        OBJECTS,
+        [{"X": x, "Y": y} for x, y, _ in POINTS],
+        {"Points": OBJECTS, "format": "xyz", "bounds": [[0, 0], [3, 2]]},
+        {"scene": {"paths": [{"name": "a", "vertices": POINTS, "weights": [1, 1, 1]}]}},
+        {"frames": [{"time": 0, "position": point} for point in OBJECTS]},
+        {"x": [0, 1, 3], "y": [0, 2, 1]},
+        {"curves": [{"points": POINTS}]},
+        of(points=OBJECTS),
+    ],
+)
+def test_points_as_objects_and_under_keys(load, document):
+    assert [path.points.tolist() for path in load("a.json", json.dumps(document))] == [POINTS]
+
+
+def test_rows_of_numbers_that_are_no_path_are_noted(load):
+    load("a.json", json.dumps({"points": POINTS, "normals": POINTS}))
+    assert (load.titles, load.notes) == (["a"], 'skipped "normals", which is taken for no path')
+
+
+def test_radius_and_tilt_are_written_and_read_again(curves):
+    Path("a.csv").write_text("x,y,radius,tilt\n0,0,1,0\n1,2,2,0.5\n3,1,4,1\n")
+    curves("a.csv", "--scale", "2")
+    (curve,) = curves(Path("curves.json").rename("a.json").name)
+    assert (curve["radius"], curve["tilt"]) == ([2, 4, 8], [0, 0.5, 1])
+
+
 @pytest.mark.parametrize(
     ("document", "message"),
     [
@@ -61,6 +93,7 @@ def test_bare_points(curves, document, encoding):
         ({"format": 1, "curves": []}, "one or more curves"),
         ({}, "one or more curves"),
         ({"type": "Feature"}, "neither"),
+        ([{"x": 0, "y": 0}, {"x": 1}], "item 2: the point has no y"),
         (of(name="a"), 'curve 1: must be an object with either "segments" or "points"'),
         (of(points=POINTS, closed="yes"), '"closed" must be true or false'),
         (of(points=[[0, 0], [1, 1, 1]]), "all of two numbers or all of three"),

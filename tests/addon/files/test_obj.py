@@ -57,6 +57,15 @@ def test_lines_beside_faces(curves):
     np.testing.assert_allclose(curves("a.obj")[0]["joints"], POINTS)
 
 
+def test_a_very_long_line_loses_no_path(convert):
+    count = 100_000
+    line = " ".join(map(str, range(1, count + 1)))
+    vertices = "".join(f"v {i} 0 0\n" for i in range(count))
+    Path("a.obj").write_text(f"{vertices}l {line}\n{VERTICES}l -4 -3 -2 -1\n")
+    found = convert("a.obj", "-o", "a.csv", "--samples", "2", "--report", "a.json").curves
+    assert [curve["points"] for curve in found] == [count, 4]
+
+
 def test_map_coordinates_keep_their_digits(curves):
     far = POINTS * 0.01 + [500_000, 5_400_000, 0]
     Path("a.obj").write_text("".join(f"v {x} {y} {z}\n" for x, y, z in far) + "l 1 2 3 4\n")

@@ -61,6 +61,32 @@ def test_bad_file_is_named_and_makes_nothing(text, message):
     assert (len(bpy.data.objects), len(bpy.data.curves)) == (0, 0)
 
 
+def test_metres_follow_the_scenes_unit_scale(scene):
+    Path("a.csv").write_text("lat,lon\n45,7\n45.001,7\n")
+    scene.unit_settings.scale_length = 0.01
+    import_points("a.csv")
+    assert np.ptp(in_world(bpy.context.active_object)[:, 1]) == pytest.approx(11_113.2, abs=0.1)
+
+
+def test_a_drawing_gives_an_object_for_each_shape():
+    Path("a.svg").write_text('<svg><circle id="Rim" r="40"/><rect id="Box" width="3" height="2"/></svg>')
+    import_points("a.svg")
+    assert {obj.name for obj in bpy.context.selected_objects} == {"Rim", "Box"}
+    assert np.ptp(in_world(bpy.data.objects["Rim"])[:, 0]) == pytest.approx(80)
+
+
+@pytest.mark.parametrize("noise", [0, 0.02])
+def test_the_rounding_can_be_given(curves, noise):
+    t = np.arange(60) / 16
+    np.savetxt("arc.txt", np.stack([np.cos(t), np.sin(t)], axis=1), "%.2f")
+    inferred, given = (curves("arc.txt", *words)[0]["segments"] for words in ([], ["--noise", str(noise)]))
+    assert np.abs(inferred - given).max() > 1e-4
+    import_points("arc.txt", noise=noise)
+    np.testing.assert_allclose(
+        in_world(bpy.context.active_object, "handle_right")[:-1], given[:, 1], atol=1e-5
+    )
+
+
 def test_no_file():
     with pytest.raises(RuntimeError, match="No file"):
         bpy.ops.fair_curves.import_points()
@@ -90,7 +116,7 @@ class Layout:
         getattr(owner, name)
         self.shown.append(name)
 
-    def panel(self, *_):
+    def panel(self, *_, **__):
         return self, self
 
     def __getattr__(self, _):

@@ -1,0 +1,126 @@
+"""SVG in its own units."""
+
+from pathlib import Path
+
+import bpy
+import numpy as np
+import pytest
+
+from fair_curves.addon.files.limits import FileError
+
+
+def svg(body, root=""):
+    return f'<svg xmlns="http://www.w3.org/2000/svg" {root}>{body}</svg>'
+
+
+def on_page(path):
+    return path.points[:, :2] * (1, -1)
+
+
+BENT = [[1, 2], [4, 2], [4, 6]]
+POLYLINE = '<polyline id="a" points="1,2 4,2 4,6"/>'
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        POLYLINE,
+        '<path d="m1 2 3 0v4"/>',
+        '<path d="M.1e1,2H4L4+6"/>',
+        '<g transform="translate(1) scale(2,1)"><path transform="rotate(90 0 2)" d="M0 2v-1.5h4"/></g>',
+        '<path transform="matrix(0 1 1 0 0 0)" d="M2 1V4H6"/>',
+        '<defs><path id="a" d="M0 0h3v4"/></defs><use xlink:href="#a" x="1" y="2"/>',
+        '<svg x="1" y="2" width="3" height="4" viewBox="0 0 30 40"><path d="M0 0h30v40"/></svg>',
+        f'<path d="M0 0h9" style="display: none"/><text>a</text>{POLYLINE}',
+    ],
+)
+@pytest.mark.parametrize("root", ["", 'width="10cm" height="5cm" viewBox="-7 3 20 10"'])
+def test_the_numbers_are_those_of_the_view_box(load, body, root):
+    (path,) = load("a.svg", svg(body, root))
+    np.testing.assert_allclose(on_page(path), BENT, atol=1e-12)
+    assert (path.closed, path.corners) == (False, (1,))
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        '<path d="M0 0C1 2 3 2 4 0S7-2 8 0z m1 1h1v1z"/>',
+        '<path d="M0 0A3 2 20 0 1 2 1a3 2 20 1 0 2 1a0.5 0.7 0 0 1 2 0"/>',
+        '<g transform="skewX(20) rotate(30)"><rect x="1" y="2" width="8" height="5" rx="1"/></g>',
+        '<ellipse cx="3" cy="1" rx="4" ry="2"/><polygon points="0 0 3 0 1 2"/><line x2="4" y2="1"/>',
+    ],
+)
+@pytest.mark.usefixtures("scene")
+def test_shapes_are_those_that_blender_draws(load, tmp_path, body):
+    def traced(points, left, right, closed):
+        ends = np.stack([points, right, np.roll(left, -1, 0), np.roll(points, -1, 0)], 1)[
+            : None if closed else -1
+        ]
+        t = np.linspace(0, 1, 300)[:, None]
+        weights = np.array([1, 3, 3, 1]) * t ** np.arange(4) * (1 - t) ** np.arange(3, -1, -1)
+        return (weights @ ends).reshape(-1, 3)
+
+    paths = load("a.svg", svg(body))
+    ours = np.concatenate([traced(p.points, *(p.points + p.handles.swapaxes(0, 1)), p.closed) for p in paths])
+    bpy.ops.import_curve.svg(filepath=str(tmp_path / "a.svg"))
+    parts = ("co", "handle_left", "handle_right")
+    theirs = np.concatenate(
+        [
+            traced(*(np.array([getattr(p, part) for p in s.bezier_points]) for part in parts), s.use_cyclic_u)
+            for curve in bpy.data.curves
+            for s in curve.splines
+        ]
+    )
+    gaps = np.linalg.norm(ours[:, None] - theirs * 90 / 0.0254, axis=2)  # it takes 90 units for an inch
+    assert max(gaps.min(axis=0).max(), gaps.min(axis=1).max()) < 0.04
+
+
+@pytest.mark.parametrize("words", [[], ["--closed"], ["--closed", "--corner-angle", "60"]])
+@pytest.mark.parametrize("offset", [0, 500_000])
+def test_our_own_drawing_reads_back_the_same(convert, curves, words, offset):
+    np.savetxt(
+        "gable.txt", np.add([[0, 0], [1, 0.3], [2, 1], [2.6, 2], [3.4, 1], [4, 0.5], [5, 0.2]], offset)
+    )
+    (before,) = curves("gable.txt", *words)
+    assert not convert("gable.txt", "-o", "a.svg", *words).error
+    (after,) = curves("a.svg")
+    assert (after["name"], after["closed"]) == ("gable", before["closed"])
+    np.testing.assert_allclose(after["segments"], before["segments"], rtol=0, atol=1e-5)
+
+
+def test_quadratics_and_flags_without_spaces(load):
+    (path,) = load("a.svg", svg('<path d="M0 0Q3 3 6 0T12 0a1 1 0 012 0"/>'))
+    np.testing.assert_allclose(on_page(path), [[0, 0], [6, 0], [12, 0], [13, -1], [14, 0]], atol=1e-12)
+    np.testing.assert_allclose(path.handles[1, :, :2], [[-2, -2], [2, 2]])  # two thirds of the way, mirrored
+
+
+def test_shapes_are_chosen_by_name(curves):
+    Path("a.svg").write_text(svg(POLYLINE + '<circle id="hole" r="1"/>'))
+    assert [curve["name"] for curve in curves("a.svg", "--objects", "h*")] == ["hole"]
+
+
+def test_illustrators_names_for_its_namespaces_are_no_obstacle(load):
+    head = '<!DOCTYPE svg [<!ENTITY ns_svg "http://www.w3.org/2000/svg">]>'
+    assert on_page(*load("a.svg", f'{head}<svg xmlns="&ns_svg;">{POLYLINE}</svg>')).tolist() == BENT
+
+
+@pytest.mark.parametrize(
+    ("body", "message"),
+    [
+        ('\n<path d="M0 0L1"/>', "line 2: the shape cannot be read from 'L1' on"),
+        ('<circle r="wide"/>', "r: 'wide' is not a length"),
+        ('<g transform="spin(3)"/>', "transform 'spin"),
+        ('<g id="a"><use href="#a"/></g>', "copies itself"),
+        ("<text>a</text>", "no paths or shapes, only 1 <text>"),
+    ],
+)
+def test_refusal_names_the_cause(load, body, message):
+    with pytest.raises(FileError, match=message):
+        load("a.svg", svg(body))
+
+
+def test_copies_of_copies_are_limited(load, monkeypatch):
+    monkeypatch.setattr("fair_curves.addon.files.drawings.svg_reader.MAX_COPIES", 1000)
+    levels = "".join(f'<g id="a{"a" * n}">' + f'<use href="#{"a" * n}"/>' * 9 + "</g>" for n in range(1, 12))
+    with pytest.raises(FileError, match="over the limit"):
+        load("a.svg", svg(POLYLINE + levels))
