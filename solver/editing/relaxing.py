@@ -158,8 +158,10 @@ def _rows(loops: Loops, points: Array) -> _Rows:
     bends = 2 * cross(along, layout.ahead(along))
     bends /= np.maximum(norm(steps + layout.ahead(steps)), (a + b) / 4) + TINY
     total = a + b + c
-    a, b, c = (np.maximum(each / (total + TINY), SHORTEST) for each in (a, b, c))
-    weights = 1 / np.array([-a * (a + b), a * b * (b + c), -(a + b) * b * c, (b + c) * c])
+    a, b, c = np.maximum(np.array([a, b, c]) / (total + TINY), SHORTEST)
+    weights = (
+        1 / np.array([a * (a + b), a * b * (b + c), (a + b) * b * c, (b + c) * c]) * [[-1], [1], [-1], [1]]
+    )
     breaks = _four(layout, loops.corners | layout.is_end)
     scale = (
         layout.is_span & ~breaks[1] & ~breaks[2] & layout.spread(layout.counts > 3 + layout.closed)

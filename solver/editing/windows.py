@@ -49,7 +49,7 @@ class Windows:
             row = np.divide(rest, pivot)
             for factor, known in zip(factors, later[: -REACH - 1 : -1], strict=False):
                 size = known.shape[1]
-                row[:, :size] -= np.multiply(factor[:size], known)
+                np.subtract(row[:, :size], factor[:size] * known, out=row[:, :size])
             later.append(row)
         solved = np.empty(self._right.shape)
         solved[:, self._slots] = np.concatenate(later[::-1], axis=1)
