@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..interpolation import interpolate
@@ -32,15 +34,11 @@ class _Rails:
     """Fair curves through paths. A place on one is a share of its length."""
 
     def __init__(self, loops: Loops, scheme: Fair) -> None:
-        layout, cuts = loops.layout, loops.layout.first[1:]
-        corners = ()
-        if loops.corners.any():
-            counts = layout.reduce(np.add, loops.corners)
-            corners = np.split(positions(layout.counts)[loops.corners], np.cumsum(counts)[:-1])
-        paths = np.split(loops.points.T, cuts)
-        batch = interpolate(
-            read_request(paths, layout.closed, None, None, corners, None, None, None, None), scheme
-        )
+        layout, rows = loops.layout, loops.points.T
+        paths = [rows[own] for own in map(slice, layout.first.tolist(), (layout.last + 1).tolist())]
+        request = read_request(paths, layout.closed, None, None, (), None, None, None, None)
+        corners = loops.corners[layout.first[request.paths.owner] + request.paths.vertex]
+        batch = interpolate(replace(request, corners=corners), scheme)
         self._control, curves = batch.control, batch.layout
         samples = bezier.sample(self._control, np.linspace(0, 1, STEPS + 1))
         lengths = norm(np.diff(samples, axis=1)).T.ravel()
