@@ -24,8 +24,8 @@ from ..scene.record import read_record
 from . import renders, tracing
 from .hand_edits import snapshot, was_edited
 from .link import Memory, attach, link_of, recall, remember
-from .renders import patiently
 from .track import Track
+from .writing import patiently
 
 EDITED = "It was edited by hand"
 
@@ -147,7 +147,7 @@ def _follow(curve: Any, link: Any, depsgraph: Any) -> bool:
             patiently(remember, curve, memory)  # even while the curve cannot follow, so that it can later
     patiently(remember_sizes, link, fitted.settings)
     if depsgraph.mode != "RENDER":
-        show_choices(link)
+        patiently(show_choices, link)
     return True
 
 

@@ -1,25 +1,12 @@
-"""Writing from a render's own thread, and the frames that a link has missed.
+"""What only a render needs: the curve's own animation, and word of the frames that a link has missed."""
 
-While any Python panel draws, Blender forbids all writes to its data, on every thread. Lock Interface does not
-stop the panels, so a write from a render has to wait for a gap between them.
-"""
-
-import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
-from time import monotonic, sleep
 from typing import Any
 
-from ..recipe.errors import Refusal, counted
+from ..recipe.errors import counted
 from ..scene.guards import is_from_library
 
-_FORBIDDEN = "Writing to ID classes in this context is not allowed"
 _NUMBERS = ("FLOAT", "INT", "BOOLEAN")
-PATIENCE = 10.0  # seconds: no working panel draws for so long
-_PAUSE = 0.001  # seconds between tries, in which the panel goes on drawing
-# Python changes threads every 5 ms. Given this many seconds, a panel or a write ends before the other starts.
-_TURN = 1.0
 
 
 @dataclass
@@ -30,32 +17,6 @@ class _Missed:
 
 # By the curve's session_uid. It is not in the file, since a failure to write there must be told too.
 _MISSED: dict[int, _Missed] = {}
-
-
-@contextmanager
-def in_long_turns() -> Iterator[None]:
-    usual = sys.getswitchinterval()
-    sys.setswitchinterval(_TURN)
-    try:
-        yield
-    finally:
-        sys.setswitchinterval(usual)
-
-
-def patiently(write: Callable[..., Any], *arguments: Any) -> None:
-    """Repeat a write until Blender has allowed all of it. Raises `Refusal` if it never does."""
-    deadline = monotonic() + PATIENCE
-    while True:
-        try:
-            write(*arguments)
-        except AttributeError as error:
-            if _FORBIDDEN not in str(error):
-                raise
-            if monotonic() > deadline:
-                raise Refusal("Blender allowed no change to it while a panel was drawing") from error
-            sleep(_PAUSE)
-        else:
-            return
 
 
 def carry_animation(curve: Any, depsgraph: Any) -> None:

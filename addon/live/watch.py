@@ -9,7 +9,7 @@ from bpy.app import handlers
 from bpy.app.handlers import persistent
 
 from ..scene.guards import is_from_library
-from . import keep, renders, tracing
+from . import keep, renders, tracing, writing
 from .link import linked_curves
 from .update import update
 
@@ -55,7 +55,7 @@ def _on_update(scene: Any, depsgraph: Any) -> None:
         return
     _STATE.updating = True
     try:
-        with renders.in_long_turns() if is_render else nullcontext():
+        with writing.in_long_turns() if is_render else nullcontext():
             update(scene, depsgraph)
     finally:
         _STATE.updating = False
@@ -126,6 +126,7 @@ def _set_handler(events: tuple[str, ...], handler: Any, wanted: bool) -> None:
 
 
 def register() -> None:
+    writing.register()
     for events, handler in _HANDLERS.items():
         _set_handler(events, handler, True)
     # The open file cannot be read while an extension is being enabled, so watch until it can.
@@ -138,3 +139,4 @@ def unregister() -> None:
         bpy.app.timers.unregister(review)
     for events, handler in (*_HANDLERS.items(), (_UPDATES, _on_update)):
         _set_handler(events, handler, False)
+    writing.unregister()

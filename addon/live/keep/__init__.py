@@ -14,6 +14,7 @@ from ...recipe.settings import Settings, from_text, settings_from, to_text
 from ...scene.guards import is_from_library
 from ...scene.sources.deform import has_animated_points
 from ..link import is_linked
+from ..writing import patiently
 from . import store
 from .fairing import faired
 from .roles import Points, Roles
@@ -142,7 +143,7 @@ def _refit(
         store.write_handles(curve, result)
     else:
         result = points
-    store.remember(curve, result, roles, choices)
+    patiently(store.remember, curve, result, roles, choices)
     for state in (points, result) if is_new else (result,):
         _EARLIER.pop(digest := _digest(curve, state), None)
         _EARLIER[digest] = np.flatnonzero(roles.corner), np.flatnonzero(roles.held)

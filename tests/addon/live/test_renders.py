@@ -4,7 +4,7 @@ import bpy
 import numpy as np
 import pytest
 from linking import LIFTED, by_shape_key, drawn, drawn_panel, link, press, problem, render
-from scenery import HELIX, SADDLE, assert_close, choose, edit, joints, make, mesh, wire
+from scenery import HELIX, SADDLE, assert_close, choose, column, edit, joints, make, mesh, wire
 
 pytestmark = pytest.mark.usefixtures("scene")
 
@@ -80,6 +80,32 @@ def test_a_link_from_a_library_says_on_which_frames_it_is_stale(tmp_path, capfd)
     assert "on frame 1." not in said
 
 
+def test_it_follows_while_blender_forbids_writes(scene):
+    """As it does within any operator's poll, and for whole frames of a render in a window."""
+    by_shape_key(wire(HELIX))
+    scene.frame_set(1)
+    made, seen = make(live=True), []
+
+    class Forbidding(bpy.types.Operator):
+        bl_idname = bl_label = "test.forbidding"
+
+        @classmethod
+        def poll(cls, context):
+            with pytest.raises(AttributeError, match="not allowed"):
+                made.pass_index = 1
+            scene.frame_set(11)
+            seen.append(column(made.data.splines[0], "co"))
+            return True
+
+    bpy.utils.register_class(Forbidding)
+    try:
+        assert bpy.ops.test.forbidding.poll()
+    finally:
+        bpy.utils.unregister_class(Forbidding)
+    assert_close(seen, [LIFTED])
+    assert not problem(made)
+
+
 @pytest.fixture
 def forbidden(installed, monkeypatch):
     """Makes the link's next writes fail half way, with Blender's words for a write while a panel draws."""
@@ -94,7 +120,7 @@ def forbidden(installed, monkeypatch):
         write(curve, *arguments)
 
     monkeypatch.setattr(follow, "rewrite", rewrite)
-    monkeypatch.setattr(installed("addon.live.renders"), "PATIENCE", 0.5)
+    monkeypatch.setattr(installed("addon.live.writing"), "MOST_TRIES", 10)
     return left
 
 
