@@ -18,6 +18,7 @@ from ..vectors import Array, pick
 from .corners import noisy_corners
 from .following import follow
 from .guide import guide_of
+from .track import Track
 
 # The guide keeps within this share of the tolerance when a scheme must follow it, and leaves that the rest.
 GUIDE_SHARE = 0.85
@@ -27,27 +28,27 @@ STRAIGHT_EDGE = 8.0
 
 def approximate(request: Request, scheme: Scheme) -> Batch:
     paths, layout = request.paths, request.paths.layout
+    track = Track(paths, request.tolerance)
     corners = (
-        request.corners | noisy_corners(paths, request.tolerance, request.corner_angle)
+        request.corners | noisy_corners(track, request.tolerance, request.corner_angle)
     ) & ~layout.is_end
     pieces = _pieces(request, corners)
     parts = pieces.paths.layout
     tolerance = request.tolerance[layout.path[pieces.slots[parts.first]]]
     seams = np.flatnonzero(layout.mask(layout.first)[pieces.slots] & ~parts.is_end & ~parts.mask(parts.first))
 
+    if pieces.paths is not paths:
+        track = Track(pieces.paths, tolerance)
     share = 1 if scheme.is_least_squares else GUIDE_SHARE
-    guide, failed = guide_of(pieces, share * tolerance, seams, scheme.keeps_straights)
-    chain = Chain(guide.control, np.arange(len(guide.end)), [])
-    if not scheme.is_least_squares:
+    guide, findings = guide_of(pieces, track, share * tolerance, seams, scheme.keeps_straights)
+    if scheme.is_least_squares:
+        chain = Chain(guide.control, np.arange(len(guide.end)), [])
+        guide.require_finite(pieces, chain, scheme)
+    else:
         guide, chain = follow(guide, pieces, scheme, tolerance)
-    firsts = guide.layout(pieces).first
     findings = [
-        Finding(Kind.CORNER, firsts[corners[pieces.slots[parts.first]]], "a corner"),
-        Finding(
-            Kind.FALLBACK,
-            firsts[failed],
-            "nothing smoother is within the tolerance, so the curve meets every point from here",
-        ),
+        Finding(Kind.CORNER, guide.layout(pieces).first[corners[pieces.slots[parts.first]]], "a corner"),
+        *(finding._replace(slots=guide.at(finding.slots)) for finding in findings),
         *chain.findings,
     ]
 

@@ -25,26 +25,32 @@ INSIDE = 0.55
 AVERAGED = 6
 
 
-def noisy_corners(paths: Polyline, tolerance: Array, corner_angle: Array) -> Array:
+def noisy_corners(track: Track, tolerance: Array, corner_angle: Array) -> Array:
     """Masks the vertices at which the path itself turns by more than its `corner_angle`."""
-    layout, track = paths.layout, Track(paths, tolerance)
+    paths, layout = track.paths, track.paths.layout
     limit = np.fmin(corner_angle, REVERSAL)
     noise = _noise(paths, tolerance)
     legs = np.maximum(NOISE_LEGS * noise, TOLERANCE_LEGS * tolerance) / np.clip(limit, 0.2, WIDE)
     reach = np.minimum(legs / track.lengths, 0.1)
 
+    doubt = 2 * layout.spread(tolerance) * (1 / paths.chords + 1 / paths.chords_in)
+    plain = sharp_vertices(paths, corner_angle) & (doubt < np.minimum(limit, WIDE)[layout.path] / 2)
+
     # A first look, with one point for each leg. Of the vertices that turn, the corner juts out furthest.
     path, places = layout.path, track.places
     before, after = (track.at(path, places + side * reach[path]) for side in (-1, 1))
-    peak = angle(paths.points - before, after - paths.points)
+    arriving, leaving = paths.points - before, after - paths.points
+    turns = dot(arriving, leaving) < layout.spread(np.cos(0.8 * limit)) * norm(arriving) * norm(leaving)
     clear_of_ends = layout.closed[path] | (np.minimum(places, 1 - places) > reach[path] / 2)
-    slots = np.flatnonzero(clear_of_ends & (peak > 0.8 * limit[path]))
-    slots = _peaks(track, slots, reach, norm(2 * paths.points - before - after))
+    slots = np.flatnonzero(clear_of_ends & turns)
+    if not len(slots):
+        return plain
+    slots = _peaks(track, slots, reach, norm(arriving - leaving))
     path = path[slots]
 
     def mean(side: int, start: float, stop: float) -> Array:
         offsets = side * (start + (stop - start) * (np.arange(AVERAGED) + 0.5) / AVERAGED)
-        return np.mean([track.at(path, places[slots] + offset * reach[path]) for offset in offsets], axis=0)
+        return track.at(path, places[slots] + offsets[:, None] * reach[path]).mean(axis=1)
 
     near, far, beyond = ([mean(side, *window) for side in (-1, 1)] for window in ((0, 0.5), (0.5, 1), (1, 2)))
     turn = angle(near[0] - far[0], far[1] - near[1])
@@ -57,8 +63,6 @@ def noisy_corners(paths: Polyline, tolerance: Array, corner_angle: Array) -> Arr
     meets = inside < INSIDE * (noise[path] + step)
     sharp = (turn > limit[path]) & (turn > CONCENTRATED * wider) & meets
 
-    doubt = 2 * layout.spread(tolerance) * (1 / paths.chords + 1 / paths.chords_in)
-    plain = sharp_vertices(paths, corner_angle) & (doubt < np.minimum(limit, WIDE)[layout.path] / 2)
     return layout.mask(slots[sharp]) | plain
 
 
@@ -72,8 +76,6 @@ def _noise(paths: Polyline, tolerance: Array) -> Array:
 
 def _peaks(track: Track, slots: Array, reach: Array, height: Array) -> Array:
     """The highest of each cluster of slots."""
-    if not len(slots):
-        return slots
     layout = track.paths.layout
     places, chosen = track.places[slots], layout.select(slots)
     gaps = (places - chosen.behind(places)) % 1

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..judging.notes import Kind, found, moved
+from ..judging.notes import Finding, Kind, found, moved
 from ..numerics import bezier
 from ..numerics.blocks import SAMPLED_BLOCK, in_blocks
 from ..paths.pieces import Pieces
 from ..paths.polyline import Polyline
+from ..paths.rounding import float64_noise
 from ..schemes.base import Chain, Scheme
 from ..vectors import TINY, Array, dot, norm, pick, unit
 from .guide import Guide
@@ -22,26 +23,41 @@ SAMPLES = (np.arange(12) + 0.5) / 12
 # The distance between samples can exceed that at them by a few percent.
 BETWEEN = 1.05
 PROJECTIONS = 3
+# A distance is measured to within this many roundings of the largest coordinate.
+ROUNDINGS = 64
 
 
 def follow(guide: Guide, pieces: Pieces, scheme: Scheme, tolerance: Array) -> tuple[Guide, Chain]:
     """The divided guide, whose errors count the scheme's too; and a chain whose spans are its segments."""
     for _ in range(HALVINGS):
-        legs, chord = np.diff(guide.control, axis=0), unit(guide.control[3] - guide.control[0])
-        steep = np.minimum(dot(unit(legs[0]), chord), dot(unit(legs[2]), chord)) < STEEP
-        if not steep.any():
+        if not (steep := _steep(guide)).any():
             break
         guide = _halved(guide, steep)
+    cusps = guide.position[_steep(guide)]
 
+    # No halving brings a curve nearer than the rounding in its control points.
+    layout = pieces.paths.layout
+    limit = np.maximum(tolerance, ROUNDINGS * float64_noise(layout, pieces.paths.points))
     number = 0
     while True:
         chain = _build(guide, pieces, scheme)
-        error = guide.error + _gaps(chain, guide)
-        far = ~(error <= tolerance[pieces.paths.layout.path[guide.position.astype(int)]])
+        guide.require_finite(pieces, chain, scheme)
+        error, piece = guide.error + _gaps(chain, guide), layout.path[guide.position.astype(int)]
+        far = ~(error <= limit[piece])
         if not far.any() or number == HALVINGS:
-            capped = found(Kind.ITERATION_CAP, far, f"beyond the tolerance after {HALVINGS} halvings")
-            return guide._replace(error=error), chain._replace(findings=[*chain.findings, capped])
+            break
         guide, number = _halved(guide, far if number < HASTY else _culprits(guide, pieces, far)), number + 1
+    findings = [
+        *chain.findings,
+        found(Kind.ITERATION_CAP, error > tolerance[piece], "beyond the tolerance, and halved all it can be"),
+        Finding(Kind.ITERATION_CAP, guide.at(cusps), f"still turns sharply after {HALVINGS} halvings"),
+    ]
+    return guide._replace(error=error), chain._replace(findings=findings)
+
+
+def _steep(guide: Guide) -> Array:
+    legs, chord = np.diff(guide.control, axis=0), unit(guide.control[3] - guide.control[0])
+    return np.minimum(dot(unit(legs[0]), chord), dot(unit(legs[2]), chord)) < STEEP
 
 
 def _culprits(guide: Guide, pieces: Pieces, far: Array) -> Array:

@@ -6,13 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..judging.notes import Finding, Kind
 from ..numerics import bezier
 from ..numerics.layout import Layout
 from ..paths.pieces import Pieces
+from ..schemes.base import Chain, Scheme
 from ..schemes.fair.rounds import fair
 from ..vectors import Array, across, norm, pick
-from .refinement import Refinement
-from .samples import most_bulge, samples_of
+from .fitter import Fitter
+from .guess import first_guess
+from .refinement import Fit, refine
+from .samples import Samples, most_bulge, samples_of
 from .track import Track
 
 # A cut this close to a joint would leave a sliver, so the joint serves.
@@ -34,6 +38,18 @@ class Guide(NamedTuple):
         layout = pieces.paths.layout
         return Layout(np.bincount(layout.path[self.position.astype(int)]), layout.closed)
 
+    def at(self, slots: Array) -> Array:
+        """The segment beside each slot: the first that starts there, or else the one that passes it."""
+        first = self.position.searchsorted(slots)
+        return first - (np.append(self.position, np.inf)[first] > slots)
+
+    def require_finite(self, pieces: Pieces, chain: Chain, scheme: Scheme) -> None:
+        """Refuses a chain, whose spans are these segments, unless it is finite."""
+        if not np.isfinite(chain.control.sum()):
+            broken = self.position[chain.span[~np.isfinite(chain.control).all(axis=(0, 1))]].astype(int)
+            rule = f"{type(scheme).__name__} has no finite curve for the span from here"
+            pieces.paths.refuse(pieces.paths.layout.mask(broken), "points", rule)
+
     def replaced(self, pieces: Pieces, chosen: Array, other: Guide) -> Guide:
         """With the other's segments in the chosen pieces."""
         both = Guide(*(np.concatenate(columns, axis=-1) for columns in zip(self, other, strict=True)))
@@ -50,62 +66,73 @@ class Guide(NamedTuple):
         return guide
 
 
-def guide_of(pieces: Pieces, tolerance: Array, joints: Array, preserve_shape: bool) -> tuple[Guide, Array]:
-    """Also masks the pieces that could not be approximated, and pass through every point instead.
+def guide_of(
+    pieces: Pieces, track: Track, tolerance: Array, joints: Array, preserve_shape: bool
+) -> tuple[Guide, list[Finding]]:
+    """Also gives findings, by slot of the pieces. One that cannot be approximated passes through every point.
 
     `joints` are sorted slots at which a segment must start, at most one to a piece.
     """
-    paths, layout = pieces.paths, pieces.paths.layout
-    track = Track(paths, tolerance)
-    fit = Refinement(pieces, samples_of(track, tolerance))
-    failed = fit.run()
-    guide = _read(fit, track, joints)
-    # Knots that were added while the fit was still far off are not all needed.
-    fit.thin()
-    thinned = ~fit.run()
-    second = _read(fit, track, joints)
-    thinned &= failed | (second.layout(pieces).counts < guide.layout(pieces).counts)
-    guide, failed = guide.replaced(pieces, thinned, second), failed & ~thinned
+    paths, layout, samples = pieces.paths, pieces.paths.layout, samples_of(track, tolerance)
+    fit = refine(Fitter(pieces, samples, *first_guess(track, samples)))
+    guide, failed, findings = _read(fit, samples, track, joints), fit.failed, []
+    if failed.any():
+        # A tolerance too fine to resolve was never tried, and so reached no cap.
+        stuck = fit.failing & fit.curve.knots.layout.spread(samples.resolved)
+        slots = _positions(fit, samples, track, stuck.nonzero()[0]).astype(int)
+        fallback = "nothing smoother is within the tolerance, so the curve meets every point from here"
+        findings += [
+            Finding(Kind.FALLBACK, layout.first[failed], fallback),
+            Finding(Kind.ITERATION_CAP, slots, "more segments did not bring the curve near enough here"),
+        ]
 
     # With no fewer segments than edges, the curve through every point is the better one, if it stays as near.
     through = failed | (guide.layout(pieces).counts >= layout.counts - ~layout.closed)
     if through.any():
-        spans, cubics = layout.spans, fair(pieces, preserve_shape=preserve_shape).cubics(pieces)
+        faired = fair(pieces, preserve_shape=preserve_shape)
+        spans, cubics = layout.spans, faired.cubics(pieces)
         handles = across((cubics[1:3] - cubics[0]).swapaxes(0, 1), paths.along[:, None, spans])
         near = 0.75 * norm(handles).max(axis=0) <= most_bulge(paths, layout.spread(tolerance))[spans]
         through &= failed | (np.bincount(layout.path[spans], ~near) == 0)
         guide = guide.replaced(
             pieces, through, Guide(cubics, spans.astype(float), spans + 1.0, np.zeros(len(spans)))
         )
-    return guide, failed
+        caps = (finding for finding in faired.findings if finding.kind is Kind.ITERATION_CAP)
+        findings += [cap._replace(slots=cap.slots[through[layout.path[cap.slots]]]) for cap in caps]
+    return guide, findings
 
 
-def _read(fit: Refinement, track: Track, joints: Array) -> Guide:
-    knots, samples, paths = fit.knots, fit.samples, track.paths
+def _positions(fit: Fit, samples: Samples, track: Track, spans: Array) -> Array:
+    """Where each of the spans starts along the pieces."""
+    # The two ends of a piece stay put, wherever the samples beside them have slid.
+    knots, ends = fit.curve.knots, np.arange(2 * len(samples.lengths))
+    gaps = samples.piece.searchsorted((ends + 1) // 2)
+    feet, homes = (np.insert(places, gaps, ends) for places in (fit.feet, samples.home))
+    piece, home = knots.layout.path[spans], np.interp(knots.starts[spans], feet, homes)
+    slots, share = track.locate(piece, (home - 2 * piece).clip(0, 1 - 1e-9))
+    return slots + np.minimum(share, 1 - 1e-6)
+
+
+def _read(fit: Fit, samples: Samples, track: Track, joints: Array) -> Guide:
+    knots, paths = fit.curve.knots, track.paths
     spans = np.flatnonzero(knots.is_span)
     piece, curves = knots.layout.path[spans], knots.layout.select(spans)
-    control = knots.cubics(fit.control, spans) * samples.lengths[piece] + pick(samples.origins, piece)
+    control = fit.curve.cubics(spans) * samples.lengths[piece] + pick(samples.origins, piece)
     control[3] = curves.ahead(control[0])
     control[0][:, curves.starts] = pick(paths.points, paths.layout.starts)
     control[3][:, curves.ends] = pick(paths.points, paths.layout.ends)
 
-    slots, share = track.locate(
-        piece, (np.interp(knots.starts[spans], fit.feet, samples.home) - 2 * piece).clip(0, 1 - 1e-9)
-    )
-    position = slots + np.minimum(share, 1 - 1e-6)
+    position = _positions(fit, samples, track, spans)
     position[curves.first] = paths.layout.first
     end = curves.ahead(position)
     end[curves.last] = paths.layout.last + paths.layout.closed
 
-    places = fit.feet[samples.is_vertex]
-    beside = np.searchsorted(spans, knots.span_at(places))
-    error = np.zeros(len(spans))
-    np.maximum.at(
-        error, beside, fit.distances(np.flatnonzero(samples.is_vertex)) * samples.lengths[paths.layout.path]
-    )
+    vertices = samples.is_vertex.nonzero()[0]
+    beside, farthest = fit.farthest(samples, vertices)
+    error = farthest[spans] * samples.lengths[piece]
 
-    which = beside[joints]
-    t = np.clip((places[joints] - knots.starts[spans[which]]) / knots.steps[spans[which]], 0, 1)
+    which, places = spans.searchsorted(beside[joints]), fit.feet[vertices[joints]]
+    t = np.clip((places - knots.starts[spans[which]]) / knots.steps[spans[which]], 0, 1)
     early, late = (
         (t < SLIVER) & ~np.isin(which, curves.first),
         (t > 1 - SLIVER) & ~np.isin(which, curves.last),

@@ -10,6 +10,9 @@ from ..numerics import bezier
 from ..numerics.layout import Layout, positions
 from ..vectors import Array, pick
 
+_IDENTITY = np.eye(4)[..., None]
+_TO_POWERS = np.array([[1.0, 0, 0, 0], [-3, 3, 0, 0], [3, -6, 3, 0], [-1, 3, -3, 1]])
+
 
 class Knots:
     """A ring of slots for each piece.
@@ -26,49 +29,50 @@ class Knots:
         self.is_span = ~layout.mask((layout.ends[:, None] - np.arange(3)).ravel())
 
     @classmethod
-    def fewest(cls, closed: Array) -> Knots:
-        layout = Layout(np.full(len(closed), 4), closed)
-        return cls(
-            layout, 2 * layout.path + np.where(closed[:, None], np.arange(4) / 4, [0, 1, 1, 1]).ravel()
-        )
+    def even(cls, counts: Array, closed: Array) -> Knots:
+        """So many equal spans on each piece, or the fewest that it can have."""
+        counts = np.maximum(counts, np.where(closed, 4, 1))
+        layout = Layout(counts + 3 * ~closed, closed)
+        return cls(layout, 2 * layout.path + np.minimum(positions(layout.counts) / layout.spread(counts), 1))
 
     @cached_property
     def controls(self) -> Array:
         """The slots of each span's four control points."""
-        slots = [np.arange(self.layout.size)]
-        for _ in range(3):
-            slots.append(self.layout.ahead(slots[-1]))
-        return np.array(slots)
+        following = self.layout.next
+        second = following[following]
+        return np.array([np.arange(self.layout.size), following, second, following[second]])
 
     def span_at(self, places: Array) -> Array:
         slots = np.searchsorted(self.starts, places, side="right") - 1
         return slots - 3 * ~self.is_span[slots]
 
-    def gather(self, spans: Array, places: Array) -> tuple[Array, Array, Array]:
-        """The sorted places in the given spans: their indices, how many in each, and their parameters."""
-        first = np.searchsorted(places, self.starts[spans])
-        following = spans + np.where(self.is_span[self.layout.next[spans]], 1, 4)
-        counts = np.searchsorted(places, np.append(self.starts, np.inf)[following]) - first
-        own = np.repeat(first, counts) + positions(counts)
-        return (
-            own,
-            counts,
-            (places[own] - np.repeat(self.starts[spans], counts)) / np.repeat(self.steps[spans], counts),
-        )
+    @cached_property
+    def _stops(self) -> Array:
+        """For each span, a place that is past its own samples and before the next one's."""
+        stops = self.layout.ahead(self.starts)
+        stops[self.layout.last - 3 * ~self.layout.closed] = 2 * np.arange(len(self.layout.last)) + 1.5
+        return stops
+
+    def gather(self, spans: Array, places: Array) -> tuple[Array, Array, Array, Array]:
+        """The sorted places in the given spans: how many in each, and their indices, spans and parameters."""
+        first = places.searchsorted(self.starts[spans])
+        counts = places.searchsorted(self._stops[spans]) - first
+        own = (first + counts - counts.cumsum()).repeat(counts)
+        own += np.arange(len(own))
+        held = spans.repeat(counts)
+        return counts, own, held, (places[own] - self.starts[held]) / self.steps[held]
 
     def widened(self, spans: Array, reach: int) -> Array:
         for _ in range(reach):
-            spans = (spans | self.layout.ahead(spans) | self.layout.behind(spans)) & self.is_span
+            spans = (spans | spans[self.layout.next] | spans[self.layout.previous]) & self.is_span
         return spans
 
-    def steps_about(self, spans: Array) -> Array:
+    def basis(self, spans: Array) -> Array:
+        """For each span, the matrix that turns its control points into coefficients, by rising powers."""
         before = self.layout.previous[spans]
-        return self.steps[np.array([self.layout.previous[before], before, *pick(self.controls[:3], spans)])]
-
-    def cubics(self, control: Array, spans: Array) -> Array:
-        return bezier.of_b_spline(
-            pick(control, pick(self.controls, spans)).swapaxes(0, 1), self.steps_about(spans)
-        )
+        steps = self.steps[np.array([self.layout.previous[before], before, *pick(self.controls[:3], spans)])]
+        cubics = bezier.of_b_spline(_IDENTITY.repeat(len(spans), axis=2), steps)
+        return (_TO_POWERS @ cubics.reshape(4, -1)).reshape(4, 4, -1).transpose(2, 0, 1).copy()
 
     def respread(self, moving: Array, demand: Array, extra: Array | None) -> tuple[Knots, Array]:
         """Lays new knots over each run of moving spans, so that each span gets an equal share of the demand.

@@ -2,76 +2,67 @@
 
 from __future__ import annotations
 
-from math import comb
-
 import numpy as np
 
-from ..numerics import bezier
-from ..numerics.banded import solve_banded
-from ..numerics.blocks import SAMPLED_BLOCK, in_blocks
+from ..numerics.banded import Banded
 from ..vectors import Array, pick
 from .knots import Knots
 
 # Bending costs so little that it moves the curve by about this share of the tolerance. It decides only what
 # the samples leave open.
 STIFFNESS = 0.02
+# Every control point resists a move by this share of its own weight, so that no system is singular.
+DAMPING = 1e-14
 
 _POWERS = np.add.outer(np.arange(4), np.arange(4))
-# Row k holds the k-th cubic Bernstein polynomial, by rising powers.
-_BERNSTEIN = np.array(
-    [[comb(3, i) * comb(i, k) * (-1) ** (i - k) if i >= k else 0 for i in range(4)] for k in range(4)]
-)
+# The squares of half the second derivative at the two ends of a span, in terms of its coefficients.
+_BENDING = np.outer([0, 0, 1, 0], [0, 0, 1, 0]) + np.outer([0, 0, 1, 3], [0, 0, 1, 3])
+_DAMPED = 1 + DAMPING * np.eye(4)
 
 
-def power_sums(firsts: Array, t: Array, points: Array, weights: Array) -> Array:
-    """For each span, whose samples begin at `firsts`: the sums of w tᵏ to k = 6, then of w tᵏ p to k = 3."""
-    sums = np.zeros((19, len(firsts)))
-    filled = np.flatnonzero(np.diff(firsts, append=len(t)))
-    term = weights.copy()
+def power_sums(counts: Array, t: Array, points: Array, weights: Array) -> Array:
+    """For spans of `counts` samples, the sums of w tᵏ to k = 6, beside those of w tᵏ p to 3: (m, 7, 4)."""
+    filled = counts.nonzero()[0]
+    firsts, terms, sums = (
+        (counts.cumsum() - counts)[filled],
+        np.empty((4, len(t))),
+        np.zeros((len(counts), 7, 4)),
+    )
+    terms[0] = weights
+    np.multiply(points, weights, out=terms[1:])
     for power in range(7):
-        sums[power, filled] = np.add.reduceat(term, firsts[filled])
-        if power < 4:
-            sums[7 + 3 * power : 10 + 3 * power, filled] = np.add.reduceat(
-                points * term, firsts[filled], axis=1
-            )
-        term *= t
+        if power:
+            terms = terms[: 4 if power < 4 else 1]
+            terms *= t
+        sums[filled, power, : len(terms)] = np.add.reduceat(terms, firsts, axis=1).T
     return sums
 
 
-def _span_terms(sums: Array, steps: Array, tolerance: Array) -> tuple[Array, Array]:
-    to_bezier = bezier.of_b_spline(np.broadcast_to(np.eye(4)[..., None], (4, 4, len(tolerance))), steps)
-    basis = np.tensordot(_BERNSTEIN.T, to_bezier, 1)  # power, control point, span
-    gram = np.einsum("pim,pjm->ijm", basis, np.einsum("pqm,qjm->pjm", sums[_POWERS], basis))
-    stiffness = STIFFNESS * np.minimum(tolerance / steps[2], 1)
-    for bend in (basis[2], basis[2] + 3 * basis[3]):  # half the second derivative, at each end
-        gram += stiffness * bend[:, None] * bend
-    return gram, np.einsum("pim,pcm->icm", basis, sums[7:].reshape(4, 3, -1))
-
-
 class Equations:
-    """The normal equations of some spans."""
+    """The normal equations for the `free` control points, over the `spans` that those shape."""
 
-    def __init__(self, knots: Knots, spans: Array, sums: Array, tolerance: Array) -> None:
-        gram, pulls = in_blocks(_span_terms, sums, knots.steps_about(spans), tolerance, block=SAMPLED_BLOCK)
-        self.layout = knots.layout
-        self.bands, self.right = np.zeros((4, self.layout.size)), np.zeros((3, self.layout.size))
-        for i, slots in enumerate(pick(knots.controls, spans)):
-            self.bands[: 4 - i, slots] += gram[i, i:]
-            self.right[:, slots] += pulls[i]
+    def __init__(self, knots: Knots, free: Array, tolerance: Array) -> None:
+        self.knots, self.free = knots, free
+        self.spans = spans = (free[knots.controls].any(axis=0) & knots.is_span).nonzero()[0]
+        self._controls, self._basis = pick(knots.controls, spans).T, knots.basis(spans)
+        stiffness = STIFFNESS * np.minimum(tolerance[knots.layout.path[spans]] / knots.steps[spans], 1)
+        self._bending = stiffness[:, None, None] * _BENDING
 
-    def solve(self, control: Array, free: Array) -> None:
-        """Moves the free control points to their best places. Needs every span that they shape."""
-        kept = free.copy()
-        for _ in range(3):
-            kept |= self.layout.ahead(kept) | self.layout.behind(kept)
-        slots = np.flatnonzero(kept)
-        layout, free = self.layout.select(slots), free[slots]
-        bands, right, held = pick(self.bands, slots), pick(self.right, slots), pick(control, slots) * ~free
-        other = np.arange(layout.size)
-        for band in bands[1:]:
-            other = layout.ahead(other)
-            right -= band * pick(held, other)
-            right[:, other] -= band * held
-            band[~(free & free[other])] = 0
-        bands[0] = np.where(free, bands[0] * (1 + 1e-14), 1)
-        control[:, slots] = solve_banded(layout, bands, np.where(free, right, held))
+        # A held point has no terms, and lends their place to a free one of the same span.
+        is_free, unknown = free[self._controls], (free.cumsum() - 1)[self._controls]
+        unknown = np.where(is_free, unknown, (unknown * is_free).max(axis=1, keepdims=True))
+        self._moving = self._basis * is_free[:, None]
+        self._transposed = self._moving.swapaxes(1, 2).copy()
+        self._cells = (3 * unknown[..., None] + np.arange(3)).ravel()
+        self._system = Banded(knots.layout.keep(free), unknown[:, :, None], unknown[:, None])
+
+    def powers(self, control: Array) -> Array:
+        """Each span's coefficients, by rising powers of its parameter: (m, 4, 3)."""
+        return self._basis @ control.take(self._controls, axis=0)
+
+    def solve(self, control: Array, sums: Array) -> None:
+        """Moves the free control points, which are rows, to their best places."""
+        moments = sums[:, _POWERS, 0] + self._bending
+        pulls = self._transposed @ (sums[:, :4, 1:] - moments @ self.powers(control))
+        right = np.bincount(self._cells, pulls.ravel()).reshape(-1, 3)
+        control[self.free] += self._system.solve(self._transposed @ moments @ self._moving * _DAMPED, right)

@@ -1,187 +1,128 @@
 """Adds and moves knots until least-squares B-splines pass near enough to every sample.
 
-Each round works only where the last one failed. Before a place gets another knot, its samples slide along
-the curve to their feet, and those that are too far gain weight, so that one outlier causes no wiggle.
+Each round works only where the last one failed, and fits a few times before it gives a place another knot.
 """
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
-from ..judging.faults import cusps
 from ..numerics.blocks import in_blocks
-from ..paths.pieces import Pieces
-from ..vectors import Array, dot, norm, pick
+from ..numerics.layout import Layout
+from ..vectors import Array, pick
+from .fitter import FAR, Fitter
 from .knots import Knots
-from .least_squares import Equations, power_sums
-from .projection import Curve, slide
+from .projection import Curve
 from .samples import Samples
 
 # After the first of these rounds, samples no longer slide where the fit fails, and each span near there is
 # halved. After the second, or with this many knots for each sample, a piece is given up.
 PATIENCE, ROUNDS, CROWDED = 20, 44, 12
-# Places along a piece resolve no tolerance finer than this share of its length.
-FINEST = 1e-10
-# Fits on one set of knots. A span that misses by more than this many tolerances gets only the first.
-TRIES, FAR = 4, 4.0
+# Fits on one set of knots. They stop where the error is more than those that are left can be hoped to mend:
+# so many tolerances each in the first round, and so many more with each round, as knots prove to help little.
+TRIES, HOPE, LATER_HOPE = 4, 0.3, 0.1
 # A cubic's error goes with the fourth power of its length. A round aims for this multiple of the tolerance,
 # as weights do the rest, and changes the number of knots in a place by no more than these factors.
-AIM, GROWTH = 1.6, (0.6, 3.0)
-# The same for the second attempt, which starts from the errors of the first.
-THIN_AIM, THIN_LIMITS = 1.8, (0.5, 1.0)
-# A sample beyond this share of the tolerance gains weight, by at most this factor at a time.
-STRAINED, HEAVIER = 0.9, 2.5
-# Its weight stays below this share of the samples in its span, within these limits. More makes the fit lurch.
-HEAVIEST, HEAVIEST_LIMITS = 0.25, (6.0, 40.0)
-# The weight of the point that holds a span without samples to the path.
-STAND_IN = 0.25
-# Steps toward each point's foot on the finished curve, for the report.
-POLISH = 2
+AIM, GROWTH = 1.8, (0.6, 3.0)
+# Knots that were added while a fit was far off are not all needed. A piece gets a second attempt if it took
+# this many rounds, or if its errors suggest that it can spare more than this many spans.
+LABOURED, SPARE = 8, 5.1
+# That attempt first changes the number of knots in each place within these factors.
+THINNING = (0.5, 1.0)
+# Steps toward the foot, for the report, of each vertex that is this share as far as the farthest in its span.
+POLISH, CONTENDER = 2, 0.7
 
 
-class Refinement:
-    """One B-spline for each piece: its `knots`, its `control` points, and the `feet` of the samples on it."""
+class Fit(NamedTuple):
+    """One finished B-spline for each piece."""
 
-    def __init__(self, pieces: Pieces, samples: Samples) -> None:
-        self.samples, self.pieces = samples, pieces
-        paths, is_open = pieces.paths, ~pieces.paths.layout.closed
-        self.knots = Knots.fewest(paths.layout.closed)
-        self.control = np.zeros((3, self.knots.layout.size))
-        ends = pick(paths.points, paths.layout.ends) - samples.origins[:, is_open]
-        self.control[:, self.knots.layout.ends] = ends / samples.lengths[is_open]
-        self.feet = samples.home.copy()
-        self._places = samples.home.copy()  # the parameters at which the samples pull
-        self._weights = np.ones(len(self.feet))
-        self._distances = np.zeros(len(self.feet))
-        self._error = np.zeros(self.knots.layout.size)  # of each span, as a share of what is allowed
+    curve: Curve
+    failing: Array  # masks the spans that are still too far
+    feet: Array  # one for each sample, as is the next
+    distances: Array
 
-    def run(self) -> Array:
-        """Masks the pieces on which it gave up."""
-        most = (CROWDED * np.bincount(self.samples.piece) + 8) * (self.samples.tolerance >= FINEST)
-        changed, number = self.knots.is_span, 0
-        while True:
-            layout = self.knots.layout
-            hopeful = layout.spread(layout.counts < most)
-            for _ in range(TRIES):
-                self._fit(changed, patient=number < PATIENCE)
-                changed = hopeful & (self._error > 1) & ~self.knots.widened(self._error > FAR, 2)
-                if not changed.any():
-                    break
-            failing = self._error > 1
-            if number == ROUNDS or not (failing & hopeful).any():
-                return layout.reduce(np.logical_or, failing)
-            changed, number = self._move_knots(failing & hopeful, number), number + 1
+    @property
+    def failed(self) -> Array:
+        """Masks the pieces that were given up."""
+        return self.curve.knots.layout.reduce(np.logical_or, self.failing)
 
-    def thin(self) -> None:
-        """Lays all knots afresh, and fewer, from what the finished fit shows. `run` must follow."""
-        demand = np.clip((self._error / THIN_AIM) ** 0.25, *THIN_LIMITS)
-        self._respread(self.knots.is_span, demand, None)
-
-    def distances(self, own: Array) -> Array:
-        """From the given samples to the finished curve."""
-        knots, places, least = self.knots, self.feet[own], self._distances[own]
-        curve = Curve(knots, self.control, np.flatnonzero(knots.is_span))
+    def farthest(self, samples: Samples, own: Array) -> tuple[Array, Array]:
+        """The span beside each of the given samples; and for each span, the distance to the farthest."""
+        knots, places, distances = self.curve.knots, self.feet[own], self.distances[own]
+        beside, most = knots.span_at(places), np.zeros(knots.layout.size)
+        firsts = np.diff(beside, prepend=-1).nonzero()[0]
+        most[beside[firsts]] = np.maximum.reduceat(distances, firsts)
+        chosen = (distances >= CONTENDER * most[beside]).nonzero()[0]
+        places, points = places[chosen], pick(samples.points, own[chosen])
         for _ in range(POLISH):
             spans = knots.span_at(places)
             t = (places - knots.starts[spans]) / knots.steps[spans]
-            places, distances = in_blocks(curve.toward_feet, spans, t, pick(self.samples.points, own))
-            least = np.minimum(least, distances)
-        return least
+            places, polished, _ = in_blocks(self.curve.toward_feet, spans, t, points)
+            distances[chosen] = np.minimum(distances[chosen], polished)
+        most[beside[firsts]] = np.maximum.reduceat(distances, firsts)
+        return beside, most
 
-    def _move_knots(self, failing: Array, number: int) -> Array:
-        """Masks the new spans that differ from the old."""
-        patient = number < PATIENCE - 1
-        self._send_home(failing & (self._error > FAR) if patient else failing)
-        demand = np.clip((self._error / AIM) ** 0.25, *GROWTH) if patient else np.full(len(failing), 2.0)
-        return self._respread(self.knots.widened(failing, 1), demand, failing & (number % 2 == 1))
 
-    def _respread(self, moving: Array, demand: Array, extra: Array | None) -> Array:
-        ends = pick(self.control, self.knots.layout.ends)
-        self.knots, old = self.knots.respread(moving, demand, extra)
-        self.control, self._error = pick(self.control, old), self._error[old]
-        self.control[:, self.knots.layout.ends] = ends
-        return moving[old]
+def refine(fitter: Fitter) -> Fit:
+    samples = fitter.samples
+    most = (CROWDED * np.bincount(samples.piece) + 8) * samples.resolved
+    first, rounds = _attempt(fitter, fitter.knots.is_span, most)
+    knots, demand = fitter.knots, ((fitter.error / AIM) ** 0.25).clip(*THINNING)
+    again = (rounds >= LABOURED) | (knots.layout.reduce(np.add, (1 - demand) * knots.is_span) > SPARE)
+    if not again.any():
+        return first
+    first = first._replace(feet=first.feet.copy(), distances=first.distances.copy())
+    moving = knots.is_span & knots.layout.spread(again)
+    second, _ = _attempt(fitter, fitter.respread(moving, demand, None), most)
+    fewer = second.curve.knots.layout.counts < first.curve.knots.layout.counts
+    return _either(first, second, ~second.failed & (first.failed | fewer), samples)
 
-    def _send_home(self, lost: Array) -> None:
-        """Undoes the sliding in these spans, as no knot can tell apart samples that slid together."""
-        knots = self.knots
-        spans = np.flatnonzero(knots.widened(lost, 1))
-        own, counts, t = knots.gather(spans, self._places)
-        start, end = (
-            np.repeat(~(lost | beside(lost))[spans], counts)
-            for beside in (knots.layout.behind, knots.layout.ahead)
-        )
-        home = self.samples.home[own]
-        slide(self._places, own, home + ((1 - t) * start + t * end) * (self._places[own] - home))
 
-    def _fit(self, changed: Array, patient: bool) -> None:
-        """Fits the control points that shape the changed spans or their neighbours, and measures again."""
-        knots, samples, layout = self.knots, self.samples, self.knots.layout
-        free = layout.mask(knots.controls[:, knots.widened(changed, 1)].ravel())
-        free[layout.starts] = free[layout.ends] = False
-        spans = np.flatnonzero(free[knots.controls].any(axis=0) & knots.is_span)
-        own, counts, t = knots.gather(spans, self._places)
-        firsts, tolerance = np.cumsum(counts) - counts, samples.tolerance[layout.path[spans]]
-        points, allowed = pick(samples.points, own), samples.allowed[own]
+def _attempt(fitter: Fitter, changed: Array, most: Array) -> tuple[Fit, Array]:
+    """Also counts the rounds that each piece took. `most` is the number of knots at which to give one up."""
+    rounds = np.zeros(len(most), int)
+    for number in range(ROUNDS + 1):
+        knots, layout = fitter.knots, fitter.knots.layout
+        hopeful = layout.spread(layout.counts < most)
+        for left in reversed(range(TRIES)):
+            fitter.fit(changed, sliding=number < PATIENCE)
+            beyond_hope = fitter.error > min(1 + left * (HOPE + number * LATER_HOPE), FAR)
+            changed = hopeful & (fitter.error > 1) & ~knots.widened(beyond_hope, 2)
+            if not changed.any():
+                break
+        failing = hopeful & (fitter.error > 1)
+        if number == ROUNDS or not failing.any():
+            break
+        rounds += layout.reduce(np.logical_or, failing)
+        changed = _move_knots(fitter, failing, number)
+    return Fit(fitter.curve, fitter.error > 1, fitter.feet, fitter.distances), rounds
 
-        weights = self._weights[own] * (np.repeat(tolerance, counts) / allowed) ** 2
-        sums = power_sums(firsts, t, points, weights)
-        empty = np.flatnonzero(counts == 0)
-        sums[:, empty] = self._stand_ins(spans[empty])
-        equations = Equations(knots, spans, sums, tolerance)
-        equations.solve(self.control, free)
-        pinned = self._pin(free)
-        if pinned.any() and (free & ~pinned).any():
-            equations.solve(self.control, free & ~pinned)
 
-        curve = Curve(knots, self.control, spans)
-        feet, distances = in_blocks(curve.toward_feet, np.repeat(spans, counts), t, points)
-        # A closed curve starts beside its first point, which therefore cannot slide.
-        opening = np.flatnonzero(layout.mask(layout.first)[spans] & (counts > 0))
-        feet[firsts[opening]] = knots.starts[spans[opening]]
-        distances[firsts[opening]] = norm(points[:, firsts[opening]] - curve.cubics[0][:, spans[opening]])
-        self._distances[own] = distances
-        slide(self.feet, own, feet)
+def _move_knots(fitter: Fitter, failing: Array, number: int) -> Array:
+    """Every other round adds a knot to each failing stretch, even if moving the old ones seems enough."""
+    patient = number < PATIENCE - 1
+    fitter.send_home(failing & (fitter.error > FAR) if patient else failing)
+    demand = ((fitter.error / AIM) ** 0.25).clip(*GROWTH) if patient else np.full(len(failing), 2.0)
+    return fitter.respread(fitter.knots.widened(failing, 1), demand, failing & (number % 2 == 1))
 
-        misses, error = distances / allowed, curve.strays(spans, samples, self.feet)
-        filled = np.flatnonzero(counts)
-        error[filled] = np.maximum(error[filled], np.maximum.reduceat(misses, firsts[filled]))
-        if patient:
-            # A cusp may be the path's own, but is more often a span with too much to do.
-            error = np.maximum(error, 2.0 * cusps(pick(curve.cubics, spans)))
-        self._error[spans] = error
-        close = np.repeat(error < FAR, counts)
-        heaviest = np.repeat(np.clip(HEAVIEST * counts, *HEAVIEST_LIMITS), counts)
-        gain = np.clip((misses / STRAINED) ** 3, 0.7, HEAVIER)
-        self._weights[own] = np.where(close, np.clip(self._weights[own] * gain, 1, heaviest), 1)
-        if patient:
-            slide(self._places, own, np.where(close, feet, self._places[own]))
 
-    def _stand_ins(self, spans: Array) -> Array:
-        """The sums for spans that hold no sample, from a point on the line between the nearest two."""
-        knots, samples = self.knots, self.samples
-        piece, middle = knots.layout.path[spans], knots.starts[spans] + knots.steps[spans] / 2
-        before, after = samples.about(piece, self._places, middle)
-        low, gap = self._places[before], self._places[after] - self._places[before] + (after < before)
-        share = np.clip((middle - low) / (gap + 1e-30), 0, 1)
-        points = pick(samples.points, before) * (1 - share) + pick(samples.points, after) * share
-        weights = (
-            STAND_IN
-            * (samples.tolerance[piece] / np.maximum(samples.allowed[before], samples.allowed[after])) ** 2
-        )
-        return power_sums(np.arange(len(spans)), np.full(len(spans), 0.5), points, weights)
+def _either(first: Fit, second: Fit, chosen: Array, samples: Samples) -> Fit:
+    """The second in the chosen pieces, and the first in the others."""
+    one, two = first.curve.knots, second.curve.knots
+    kept = np.concatenate([one.layout.spread(~chosen), two.layout.spread(chosen)]).nonzero()[0]
+    kept = kept[np.concatenate([one.layout.path, two.layout.path])[kept].argsort(kind="stable")]
 
-    def _pin(self, free: Array) -> Array:
-        """Puts the free control point beside each pinned end on its tangent, and masks those."""
-        layout, pieces, moved = self.knots.layout, self.pieces, np.zeros(len(free), bool)
-        paths = pieces.paths.layout
-        for slots, ends, step in ((layout.starts, paths.starts, 1), (layout.ends, paths.ends, -1)):
-            chosen = pieces.pinned[ends] & free[slots + step]
-            own, direction = slots[chosen], step * pieces.pins[:, ends[chosen]]
-            natural = self.knots.steps[own if step > 0 else own - 3] / 3
-            length = np.maximum(
-                dot(self.control[:, own + step] - self.control[:, own], direction), natural / 4
-            )
-            self.control[:, own + step] = self.control[:, own] + length * direction
-            moved[own + step] = True
-        return moved
+    def by_slot(*both: Array) -> Array:
+        return pick(np.concatenate(both, axis=-1), kept)
+
+    layout = Layout(np.where(chosen, two.layout.counts, one.layout.counts), one.layout.closed)
+    return Fit(
+        Curve(
+            Knots(layout, by_slot(one.starts, two.starts)), by_slot(first.curve.powers, second.curve.powers)
+        ),
+        by_slot(first.failing, second.failing),
+        np.where(chosen[samples.piece], second.feet, first.feet),
+        np.where(chosen[samples.piece], second.distances, first.distances),
+    )

@@ -20,6 +20,8 @@ UNEVEN = 4.0
 COARSE = (0.9, 1.4)
 # The curve may miss that bulge by this share of it, on top of the tolerance.
 BULGE_DOUBT = 0.75
+# Places along a piece resolve no tolerance finer than this share of its length.
+FINEST = 1e-10
 
 
 @dataclass
@@ -35,10 +37,15 @@ class Samples:
     lengths: Array
     tolerance: Array  # in units of the length
 
+    @property
+    def resolved(self) -> Array:
+        """Masks the pieces whose tolerance is not too fine to try for."""
+        return self.tolerance >= FINEST
+
     def about(self, piece: Array, own: Array, places: Array) -> tuple[Array, Array]:
         """The samples before and after some places round their pieces, given where the samples lie."""
-        first, stop = (np.searchsorted(self.piece, piece, side=side) for side in ("left", "right"))
-        after = np.searchsorted(own, places)
+        first, stop = self.piece.searchsorted(piece), self.piece.searchsorted(piece, side="right")
+        after = own.searchsorted(places.T).T  # which asks in rising order, and is quicker so
         return np.where(after == first, stop, after) - 1, np.where(after == stop, first, after)
 
 
@@ -48,25 +55,26 @@ def samples_of(track: Track, tolerance: Array) -> Samples:
     neighbour = np.minimum(paths.chords_in, layout.ahead(paths.chords))
     parts = np.ceil(paths.chords / np.maximum(neighbour, SHORT * allowed) - 1e-6).clip(2, MOST_FILLERS + 1)
     parts = np.where(layout.is_span & (paths.chords > SHORT * allowed), parts, 1).astype(int)
-    slots = np.repeat(np.arange(layout.size), parts)
-    share = (
-        1 - np.cos(np.pi * positions(parts) / parts[slots])
-    ) / 2  # closest where the edge meets shorter ones
-
-    first, second = _leans(paths, allowed)
-    arch, piece = share * (1 - share), layout.path[slots]
-    origins = pick(paths.points, layout.first)
-    points = pick(paths.points - layout.spread(origins), slots) + share * pick(paths.steps, slots)
-    points += arch * pick((first + second) / 2, slots)
-    allowed = allowed[slots] + BULGE_DOUBT * arch * np.maximum(norm(first), norm(second))[slots]
+    slots, within = np.repeat(np.arange(layout.size), parts), positions(parts)
+    piece, origins = layout.path[slots], pick(paths.points, layout.first)
+    points, places = pick(paths.points - layout.spread(origins), slots), track.places[slots]
+    allowed, fillers = allowed[slots], within.nonzero()[0]
+    if len(fillers):
+        edges = slots[fillers]
+        # They lie closest where the edge meets shorter ones.
+        share = (1 - np.cos(np.pi * within[fillers] / parts[edges])) / 2
+        arch, (first, second) = share * (1 - share), _leans(paths, layout.spread(tolerance))
+        first, second = pick(first, edges), pick(second, edges)
+        points[:, fillers] += share * pick(paths.steps, edges) + arch * (first + second) / 2
+        allowed[fillers] += BULGE_DOUBT * arch * np.maximum(norm(first), norm(second))
+        places[fillers] = np.minimum(places[fillers] + share * track.shares[edges], 1)
     scale = 1 / track.lengths[piece]
-    home = 2 * piece + np.minimum(track.places[slots] + share * track.shares[slots], 1)
     return Samples(
         piece,
         points * scale,
         allowed * scale,
-        share == 0,
-        home,
+        within == 0,
+        2 * piece + places,
         origins,
         track.lengths,
         tolerance / track.lengths,

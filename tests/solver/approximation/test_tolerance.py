@@ -1,3 +1,4 @@
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -8,6 +9,9 @@ from yardstick.peers import splprep_spans
 from yardstick.scores import curvatures, sample, to_curve, to_polyline
 
 from fair_curves.solver import Energy, Fair, FitError, Strain, fit, fit_many
+from fair_curves.solver.approximation import following, guide, refinement
+from fair_curves.solver.approximation.fitter import Fitter
+from fair_curves.solver.schemes.fair import rounds
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -148,3 +152,105 @@ def test_what_needs_a_joint_at_every_point_is_refused():
 def test_a_scheme_that_ignores_lengths_gets_even_spans(uniform):
     for spline in fit_all(many("snapped", 12), uniform, tolerance=0.05):
         assert spline.report.deviation <= 0.05
+
+
+def test_a_path_is_fitted_the_same_in_any_batch():
+    paths = [*(noisy(shape, 200) for shape in SHAPES), *many("sampled", 12), *many("wandering", 4)]
+    for path, spline in zip(paths, fit_all(paths, Fair(), tolerance=0.03), strict=True):
+        alone = fit(path.points, closed=path.closed, tolerance=0.03)
+        np.testing.assert_allclose(spline.segments, alone.segments, atol=1e-7)
+        np.testing.assert_allclose(spline.stations, alone.stations, atol=1e-6)
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_stations_say_where_each_joint_lies_along_the_stroke(shape):
+    path = noisy(shape, noise=0.003)
+    spline = fit(path.points, closed=path.closed, tolerance=0.02)
+    ring = np.vstack([path.points, path.points[:1]])
+    beside = np.transpose([np.interp(spline.stations[:-1], np.arange(len(ring)), x) for x in ring.T])
+    assert np.linalg.norm(beside - spline.segments[:, 0], axis=1).max() < 0.03
+
+
+@pytest.mark.parametrize("length", [1, 100])
+def test_a_noisy_line_is_one_segment(length):
+    assert len(fit(polygon([(0, 0), (length, 0)], length / 600, 0.004, False), tolerance=0.02).segments) == 1
+
+
+def test_a_smooth_stroke_takes_few_solves(monkeypatch):
+    solves, solve = [], Fitter.fit
+    monkeypatch.setattr(Fitter, "fit", lambda *given, **named: solves.append(solve(*given, **named)))
+    for shape in SHAPES:
+        path = noisy(shape, 600, 0.003)
+        fit(path.points, closed=path.closed, tolerance=0.02)
+    assert len(SHAPES) <= len(solves) <= 16 * len(SHAPES)
+
+
+def line_with_a_bump():
+    x = np.linspace(0, 10, 401)
+    return flat(x, 0.5 * np.exp(-(((x - 7.5) / 0.1) ** 2)))
+
+
+def test_running_out_of_rounds_is_noted_where_the_fit_failed(monkeypatch):
+    monkeypatch.setattr(refinement, "ROUNDS", 5)
+    points = line_with_a_bump()
+    _, spline = fit_many([points[:200], points], tolerance=0.0001)
+    assert noted(spline, "fallback") == [0]
+    assert len(spline.segments) == 400
+    assert noted(spline, "iteration_cap")
+    assert all(250 < vertex < 350 for vertex in noted(spline, "iteration_cap"))
+
+
+def test_too_many_knots_is_noted(monkeypatch):
+    monkeypatch.setattr(refinement, "CROWDED", 0)
+    spline = fit(line_with_a_bump(), tolerance=0.001)
+    assert noted(spline, "fallback") == [0]
+    assert min(abs(vertex - 300) for vertex in noted(spline, "iteration_cap")) < 20
+
+
+def test_a_cap_in_the_curve_through_every_point_is_noted(monkeypatch):
+    monkeypatch.setattr(rounds, "LAST_ROUND", 0)
+    paths = many("scattered", 10)
+    capped = [noted(spline, "iteration_cap") for spline in fit_all(paths, Fair())]
+    assert any(capped)
+    assert [noted(spline, "iteration_cap") for spline in fit_all(paths, Fair(), tolerance=1e-13)] == capped
+
+
+def test_running_out_of_halvings_is_noted_for_either_cause(monkeypatch):
+    monkeypatch.setattr(following, "HALVINGS", 0)
+    points = polygon([(0, 0), (3, 0), (3, 0.2), (0, 0.2)], 0.02, 0, closed=False)
+    monkeypatch.setattr(following, "STEEP", 0.9)
+    notes = [note for note in fit(points, Strain(), tolerance=0.05).report.notes if "sharply" in note.message]
+    assert notes
+    assert all(note.kind == "iteration_cap" and note.vertex < 200 for note in notes)
+    monkeypatch.setattr(following, "STEEP", -1)
+    spline = fit(noisy().points, Strain(), tolerance=0.02)
+    assert spline.report.deviation > 0.02
+    assert noted(spline, "iteration_cap")
+
+
+def test_halving_stops_at_the_rounding_of_the_points_and_says_so():
+    spline = fit(noisy(count=8).points + 1e6, Strain(), tolerance=1e-20)
+    assert len(spline.segments) < 2000
+    assert spline.report.deviation < 1e-7
+    assert noted(spline, "iteration_cap")
+
+
+@dataclass(frozen=True)
+class BrokenAbove(Strain):
+    def build(self, pieces):
+        chain = super().build(pieces)
+        chain.control[1, 0, chain.control[0, 1] > 5] = np.nan
+        return chain
+
+
+def test_a_scheme_without_a_finite_curve_is_refused_with_the_place():
+    points = polygon([(0, 0), (4, 0), (4, 6), (9, 6)], 0.1, 0, closed=False)
+    with pytest.raises(FitError, match="path 1, vertex 100: BrokenAbove has no finite curve"):
+        fit_many([points[:30], points], BrokenAbove(), tolerance=0.01, corner_angle=1)
+
+
+def test_a_least_squares_curve_that_is_not_finite_is_refused(monkeypatch):
+    monkeypatch.setattr(guide.Fit, "failed", np.array([True]))
+    monkeypatch.setattr(rounds.Faired, "cubics", lambda *_: np.full((4, 3, 39), np.nan))
+    with pytest.raises(FitError, match="vertex 0: Fair has no finite curve"):
+        fit(noisy(count=40).points, tolerance=0.02)

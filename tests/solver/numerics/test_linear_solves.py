@@ -6,8 +6,8 @@ from fair_curves.solver.numerics.layout import Layout
 from fair_curves.solver.numerics.tridiagonal import solve_tridiagonal
 
 
-def layout_of(rng, least):
-    counts = rng.integers(least, 60, rng.integers(1, 8))
+def layout_of(rng, least, most=60):
+    counts = rng.integers(least, most, rng.integers(1, 8))
     return Layout(counts, rng.random(len(counts)) < 0.5)
 
 
@@ -24,10 +24,11 @@ def test_tridiagonal_against_a_full_solve(seed):
     )
 
 
+@pytest.mark.parametrize("most", [12, 60, 200])
 @pytest.mark.parametrize("seed", range(12))
-def test_banded_against_a_full_solve(seed):
+def test_banded_against_a_full_solve(seed, most):
     rng = np.random.default_rng(seed)
-    layout = layout_of(rng, 4)
+    layout = layout_of(rng, 1, most)
     bands, right = rng.uniform(-1, 1, (4, layout.size)), rng.normal(size=(3, layout.size))
     bands[0] += 8
     matrix, rows, columns = np.diag(bands[0]), np.arange(layout.size), np.arange(layout.size)
