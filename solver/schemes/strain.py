@@ -22,6 +22,8 @@ FADE = (np.pi / 3, np.pi / 2)
 REGULAR = 1 / 3
 # A handle that projects to less than this share of a third of its chord would all but stop the curve.
 SHORTEST = 0.01
+# The default `alpha`, whose tangents bisect their turns, and how far a stored or typed copy of it may be off.
+BISECTING, SAME_ALPHA = 2 / 3, 1e-3
 
 
 @dataclass(frozen=True)
@@ -31,9 +33,9 @@ class Strain(Scheme):
     summary = "Hugs the path, and a moved point changes only the spans near it. Curvature may jump at points"
 
     alpha: float = option(
-        2 / 3,
+        BISECTING,
         "Spacing",
-        "Which edge a tangent follows: below 2/3 the longer one, above 2/3 the shorter one",
+        "Which edge a tangent follows: below 2/3 the longer one, above it the shorter. Bias overrides it",
         low=0.0,
         high=1.0,
     )
@@ -76,6 +78,11 @@ class Strain(Scheme):
         findings = [
             Finding(Kind.FALLBACK, spans[short], "a tangent is too far from its chord for a projected handle")
         ]
+        if self.bias is not None and abs(self.alpha - BISECTING) > SAME_ALPHA:
+            _, firsts = np.unique(paths.owner, return_index=True)
+            findings.insert(
+                0, Finding(Kind.FALLBACK, firsts, "bias sets every tangent, so alpha (Spacing) is ignored")
+            )
         if self.handles == "exact":
             regular, cosine = (cosines > REGULAR).all(axis=0), dot(*span_ends(pieces, tangents))
             handles = np.where(regular, (2 * cosines - cosine * cosines[::-1]) / (4 - cosine**2), handles)

@@ -21,6 +21,8 @@ ROUNDS = 3 * STEPS
 LOPSIDED = 2.75
 # Sines and cosines must differ by this much, so that rounding does not decide for paths on a grid.
 TIE = 1e-9
+# A tangent that moves by less than this has only been rounded.
+STILL = 1e-12
 
 
 class Tangents:
@@ -45,6 +47,11 @@ class Tangents:
                 break
             spans = self._toward_bisectors(np.union1d(spans, self.pieces.paths.layout.next[spans]))
             changed.append(spans)
+        else:
+            left = spans[self._disagree(spans)]
+            self.findings.append(
+                Finding(Kind.ITERATION_CAP, left, f"tangents not settled after {ROUNDS} steps")
+            )
         return np.unique(np.concatenate(changed))
 
     def give_way(self, spans: Array) -> Array:
@@ -74,10 +81,12 @@ class Tangents:
         wanted = other * np.maximum(LOPSIDED, paths.sines[slots] / (other + far + TINY))
         flattened = unit(present - sideways * np.maximum(1 - wanted / (own + TINY), 0))
         moved, place = np.unique(slots[steep], return_inverse=True)
-        self.vectors[:, moved] = unit(np.array([np.bincount(place, x[steep], len(moved)) for x in flattened]))
+        flatter = unit(np.array([np.bincount(place, x[steep], len(moved)) for x in flattened]))
+        shifted = moved[norm(flatter - pick(self.vectors, moved)) > STILL]
+        self.vectors[:, moved] = flatter
         widens = norm(across(self._bisectors(slots), chords)) > own + TIE
         rest = np.setdiff1d(slots[~shallow | widens], moved)
-        changed = np.union1d(self._beside(moved), self._toward_bisectors(rest))
+        changed = np.union1d(self._beside(shifted), self._toward_bisectors(rest))
         return np.union1d(changed, self.agree(changed))
 
     def _disagree(self, spans: Array) -> Array:
@@ -95,7 +104,7 @@ class Tangents:
         goals = self._bisectors(slots)
         self.vectors[:, slots] = unit(present + (goals - present) / self._steps_left[slots])
         self._steps_left[slots] = np.maximum(self._steps_left[slots] - 1, 1)
-        return self._beside(slots[norm(goals - present) > 1e-12])
+        return self._beside(slots[norm(goals - present) > STILL])
 
     def _bisectors(self, slots: Array) -> Array:
         """A free end has none, and takes its neighbour's tangent mirrored in the chord."""

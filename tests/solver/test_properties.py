@@ -51,13 +51,13 @@ def test_the_curve_is_finite_meets_the_points_and_the_report_hides_nothing(schem
 def test_schemes_that_keep_the_shape_do_so(keeper, kind):
     splines = fit_all(many(kind, COUNT, seed=1), keeper)
     faulty = sum(bool(spline.report.faults) for spline in splines)
-    # A hairpin beside a straight, or a turn a millionth of its neighbour's, may leave no curve without a
-    # fault.
-    allowed = 0.03 * COUNT + 1 if kind in ("snapped", "nearly_collinear", "nearly_coplanar") else 0
-    if kind == "scattered" and isinstance(keeper, PH):
-        allowed = (
-            COUNT // 1000
-        )  # equal speeds cannot follow a hairpin that is next to an all but straight vertex
+    # A hairpin of nearly 180° beside a straight may leave no curve without a fault. And where twists are as
+    # small as what counts as none, a span can be judged flat though its neighbours' twists must be kept.
+    allowed = {
+        "snapped": COUNT // 1001,
+        "nearly_collinear": COUNT // 1001,
+        "nearly_coplanar": COUNT // 150,
+    }.get(kind, 0)
     assert faulty <= allowed
 
 

@@ -22,6 +22,8 @@ class Role:
     HAIRPIN = 3
     FLAT_EDGE = 4
     STUCK = 5
+    # Given up on a second time: its tangent no longer answers to its handles.
+    SETTLED = 6
 
 
 class Ends(NamedTuple):
@@ -94,7 +96,7 @@ class Draft:
 
     @property
     def loose(self) -> Array:
-        return self.role >= Role.HAIRPIN
+        return (self.role >= Role.HAIRPIN) & (self.role != Role.SETTLED)
 
     def loosen(self, mask: Array, role: int) -> None:
         self.role[mask & (self.role == Role.SMOOTH)] = role

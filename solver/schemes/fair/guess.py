@@ -7,8 +7,8 @@ import numpy as np
 from ...numerics.layout import slots_of, some
 from ...paths.pieces import Pieces
 from ...paths.polyline import Polyline
-from ...paths.shape import find_flats
-from ...vectors import TINY, Array, between, dot, mirrored, norm, pick, unit
+from ...paths.shape import NO_TURN, find_flats
+from ...vectors import TINY, Array, angle, between, dot, mirrored, norm, pick, unit
 from ..handles import spiral_handles
 from .draft import Draft, Ends, Role
 
@@ -88,6 +88,26 @@ def round_off(draft: Draft, mask: Array) -> None:
     turns = np.arctan2(norm(after - cosines * before), cosines)
     ratios = draft.chords_in[slots] / draft.chords[slots]
     draft.tangents[:, slots] = _round(before, after, turns, ratios, np.square(factors[0] / factors[1]))
+
+
+def settle(draft: Draft, mask: Array, slack: float) -> Array:
+    """Fixes the masked tangents for good, and starts their handles afresh. Masks those that it changed.
+
+    Each shares its turn between its two spans as its neighbours turn, so that beside an all but straight
+    vertex it all but follows the chord, and no handle need be crushed to keep the span convex.
+    """
+    layout, role = draft.layout, draft.role
+    slots = slots_of(mask & (role != Role.END) & (role != Role.PINNED) & (role != Role.SETTLED))
+    three = np.concatenate([layout.previous[slots], slots, layout.next[slots]])
+    turns = np.where(
+        layout.is_end[three], np.pi, angle(pick(draft.along_in, three), pick(draft.along, three))
+    )
+    before, own, after = np.maximum(turns, NO_TURN).reshape(3, -1)
+    lean = np.minimum(before, own) / np.minimum(after, own)
+    chords = pick(draft.along_in, slots), pick(draft.along, slots)
+    draft.tangents[:, slots] = between(*chords, own, own * lean / (1 + lean))
+    role[slots], draft.factors[:, slots] = Role.SETTLED, slack
+    return layout.mask(slots)
 
 
 def mirror_ends(draft: Draft, ends: Ends) -> None:

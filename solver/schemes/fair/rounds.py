@@ -12,16 +12,17 @@ from ...paths.pieces import Pieces
 from ...vectors import Array, dot, norm, pick
 from .continuity import match_curvatures
 from .draft import Draft, Role
-from .guess import first_draft, mirror_ends, refresh_handles, round_off
+from .guess import first_draft, mirror_ends, refresh_handles, round_off, settle
 from .repair import repair
+from .tips import round_tips
 
 # Handles of half a chord would meet, so slack above 1 levels off at this much more.
 MOST_SLACK = 0.45
 # The first rounds work on every vertex, and also mend signs that are only just right.
 EAGER_ROUNDS = 2
-# A vertex that is still wrong after this many rounds gives up equal curvature; after the last, the solve
-# stops.
-PATIENCE, LAST_ROUND = 15, 48
+# A vertex that is still wrong after the first of these rounds gives up equal curvature. After the second, its
+# tangent and its neighbours' stop moving, as they and their handles can chase each other without end.
+PATIENCE, LATE, LAST_ROUND = 15, 24, 48
 # A repair changes handles this many vertices away. Its effect then falls about fourfold with each vertex.
 TOUCHED, REACH = 2, 16
 # A tangent at the rim of a window may move by this share of its turn without spoiling its held neighbour.
@@ -37,6 +38,7 @@ REASONS = {
     Role.HAIRPIN: "curvature jumps, to keep a hairpin round",
     Role.FLAT_EDGE: "curvature jumps, to keep a flat run in its plane",
     Role.STUCK: "curvature jumps, to keep the path's turns and twists",
+    Role.SETTLED: "curvature jumps, to keep the path's turns and twists",
 }
 
 
@@ -66,6 +68,7 @@ def fair(pieces: Pieces, slack: float = 1.0, preserve_shape: bool = True) -> Fai
             break
         unsettled, drifted = _local_round(draft, unsettled, drifted, slack, number)
 
+    round_tips(draft, slack)
     arriving, leaving = draft.handles()
     tense = np.minimum(draft.factors[1], layout.ahead(draft.factors[0])) < TENSE * slack
     if some(pieces.straight):
@@ -110,6 +113,8 @@ def _round(draft: Draft, active: Array, slack: float, number: int) -> Array:
     wrong |= _spare_tips(draft, active, slack)
     if number >= PATIENCE:
         draft.loosen(wrong, Role.STUCK)
+    if number >= LATE:
+        wrong |= settle(draft, draft.layout.near(slots_of(wrong), 1) & active, slack)
     return wrong | wild
 
 

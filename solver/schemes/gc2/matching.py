@@ -30,6 +30,8 @@ ACCIDENT = 1.01
 CONTORTED = 5.0
 # And so is one with a fixed slide, if it all but has a cusp.
 CUSPED = 1e3
+# A span that is pulled tight follows its tangent for at most this many times the length of its handle.
+TIGHT_REACH = 4.0
 
 
 class Choice(NamedTuple):
@@ -45,11 +47,12 @@ class Choice(NamedTuple):
 
 
 def match(
-    ends: Ends, side: Array, hand: Array, blur: Array, knot: float | None, slide: float | None
+    ends: Ends, side: Array, hand: Array, blur: Array, taut: Array, knot: float | None, slide: float | None
 ) -> tuple[Array, ...]:
     """Each span as two cubics and as four, its knot, whether it needs the four, and whether it kept `slide`.
 
     The span should bend about `side` and twist with `hand`. `blur` is the rounding in its chord's direction.
+    A span that must be pulled tight has the two handles to follow in `taut`; the others have zeros.
     """
     chooser = _Chooser(side, hand, knot, slide)
     family, x, meets = on_meeting_line(ends, slide or 0.0)
@@ -70,10 +73,14 @@ def match(
     near = usable(flat) & (error <= NEARLY * size + blur)
     exact = near & (error <= MATCHED * size + blur)
     guide = flat.where(near, guide)
-    quarters = _quarters(guide, ends)
+    tight = taut[0] > 0
+    if tight.any():  # only four cubics can hug the chord and have any curvatures
+        family = family_of_cubic(*ends[:3], np.where(tight, taut, ends.handle))
+        guide = Choice(family, chooser.knot, chooser.knot, flat.bending, flat.slid).where(tight, guide)
+    quarters = _quarters(guide, ends, tight)
     meets &= ~exact & usable(line) & (~near | (line.bending < ACCIDENT * flat.bending))
-    chosen = line.where(meets, guide)
-    divided = ~meets & ~exact
+    chosen = line.where(meets & ~tight, guide)
+    divided = tight | (~meets & ~exact)
     return chosen.family.cubics(chosen.knot, chosen.x), quarters, chosen.knot, divided, chosen.slid | divided
 
 
@@ -158,7 +165,7 @@ def _end_curvatures(choice: Choice) -> Array:
     return np.array([bezier.end_curvatures(halves[:, :, 0])[0], bezier.end_curvatures(halves[:, :, 1])[1]])
 
 
-def _quarters(guide: Choice, ends: Ends) -> Array:
+def _quarters(guide: Choice, ends: Ends, tight: Array | bool = False) -> Array:
     """Four cubics near the guide's two, with the wanted curvatures: shaped (4, 3, 4, m).
 
     A knot in the middle of each half gives each end a control point of its own to set its curvature with.
@@ -172,6 +179,7 @@ def _quarters(guide: Choice, ends: Ends) -> Array:
     def end_points(leg: Array, beyond: Array, bend: Array) -> tuple[Array, Array]:
         tangent, length = unit(leg), norm(leg) / 2
         reach = np.maximum(dot(leg + beyond, tangent), 1.5 * length)
+        reach = np.where(tight, np.minimum(reach, TIGHT_REACH * length), reach)
         length = np.minimum(
             length, np.sqrt(reach / (6 * norm(bend) + TINY))
         )  # a tight bend needs a short handle

@@ -71,14 +71,19 @@ class GC2(Scheme):
         faired = fair(pieces)
         cubics, findings = faired.cubics(pieces), faired.findings
         handles = np.array(span_ends(pieces, faired.leaving, faired.arriving))
-        halves, knots = in_blocks(
-            self._recut, cubics, *span_ends(pieces, faired.tangents), handles, block=SAMPLED_BLOCK
-        )
+        columns = cubics, *span_ends(pieces, faired.tangents), handles
         slid = pieces.straight[spans] | self._slides_on_cubic
 
         divided, quarters = spans[:0], np.zeros((4, 3, 4, 0))
-        if curvatures is not None:
-            given = np.flatnonzero(np.logical_or(*span_ends(pieces, ~np.isnan(curvatures[0]))))
+        if curvatures is None:
+            halves, knots = in_blocks(self._recut, *columns, block=SAMPLED_BLOCK)
+        else:
+            is_given = np.logical_or(*span_ends(pieces, ~np.isnan(curvatures[0])))
+            given, free = np.flatnonzero(is_given), np.flatnonzero(~is_given)
+            halves, knots = np.empty((4, 3, 2, len(spans))), np.empty(len(spans))
+            if len(free):
+                own = (pick(column, free) for column in columns)
+                halves[..., free], knots[free] = in_blocks(self._recut, *own, block=SAMPLED_BLOCK)
             matched = self._match(pieces, faired.tangents, pick(cubics, given), spans[given])
             halves[..., given], quarters, knots[given], needs, slid[given] = matched
             divided, quarters = given[needs], quarters[..., needs]
@@ -125,7 +130,13 @@ class GC2(Scheme):
             return match(Ends(*columns[:5]), *columns[5:], knot=self.knot, slide=self.slide)
 
         blur = 4 * paths.noise[slots] / length
-        halves, quarters, *rest = in_blocks(solve, *ends, side, shape.hand[slots], blur, block=SAMPLED_BLOCK)
+        taut = np.zeros((2, len(slots)))
+        if pieces.tension is not None:
+            handles = np.array([norm(cubics[1] - cubics[0]), norm(cubics[3] - cubics[2])])
+            taut = handles / length * (pieces.tension[slots] < 1)
+        halves, quarters, *rest = in_blocks(
+            solve, *ends, side, shape.hand[slots], blur, taut, block=SAMPLED_BLOCK
+        )
         return *(_placed(parts, cubics[0], cubics[3], length) for parts in (halves, quarters)), *rest
 
 

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...errors import FitError
-from ...judging.notes import Kind, found
+from ...judging.notes import Finding, Kind, found
 from ...judging.signs import convex_side, wrong_signs
-from ...numerics.blocks import in_blocks
+from ...numerics.blocks import BLOCK, in_blocks
 from ...options import as_floats, option
 from ...paths.pieces import Pieces
-from ...paths.shape import NO_TWIST
+from ...paths.shape import CLEARLY, NO_TWIST
 from ...vectors import Array, across, cross, dot, norm, pick, unit
 from ..base import Chain, Scheme, per_span, preserve_shape_option, slack_option
 from ..tangents import Tangents
@@ -22,10 +22,14 @@ from .quintics import quintic_legs
 # Shares of the slack to try in turn. Before a span goes on to the tight ones, its tangents give way.
 LOOSE = (0.9, 0.8, 0.7)
 TIGHT = (0.6, 0.5, 0.4, 0.3, 0.2, 0.1, 0.05, 0.02, 0.008, 0.003)
+# Where no share serves both ends of a span, one of them may also go faster.
+FAST = (2.3, 1.7, 1.3)
 # Halvings of the step between the share that failed and the one that held.
 REFINEMENTS = 3
 # Tangents give way this many times at most.
 ROUNDS = 8
+# One that moves by less than this in a round, in radians, has given all the way that it will.
+AT_REST = 1e-3
 # The rounding in a leg, on a unit chord.
 ROUNDING = 1e-15
 # Given speeds, as multiples of the chord, stay within this factor of it.
@@ -81,15 +85,17 @@ class PH(Scheme):
         layout = pieces.paths.layout
         tangents = Tangents(pieces, self.preserve_shape)
         solver = _Solver(self.criterion, pieces, tangents, self._speeds(pieces))
-        findings = tangents.findings
+        findings = []
         if self.preserve_shape:
             hopeless = solver.keep_shape()
             findings = [
-                *findings,
+                Finding(
+                    Kind.ITERATION_CAP, solver.unfinished, f"tangents still giving way after {ROUNDS} rounds"
+                ),
                 found(Kind.TENSION, solver.shares < 1, "pulled tight, to keep the path's shape"),
                 found(Kind.FALLBACK, hopeless, "no tension keeps the shape here, so the span has none"),
             ]
-        return Chain(in_blocks(solver.control, layout.spans), layout.spans, findings)
+        return Chain(in_blocks(solver.control, layout.spans), layout.spans, tangents.findings + findings)
 
     def _speeds(self, pieces: Pieces) -> Array:
         """The speed at both ends of each span before any tension, on a unit chord."""
@@ -126,12 +132,14 @@ class _Solver:
     def __init__(self, criterion: str, pieces: Pieces, tangents: Tangents, speeds: Array) -> None:
         self.criterion, self.pieces, self.tangents, self.speeds = criterion, pieces, tangents, speeds
         self.shares = np.ones(pieces.paths.layout.size)
+        self.unfinished = np.zeros(0, int)  # spans whose tangents were still giving way after the last round
 
     def keep_shape(self) -> Array:
         """Sets the shares. Masks the spans that no share helps."""
         layout = self.pieces.paths.layout
         failing = np.zeros(layout.size, bool)
         spans = layout.spans[~self.pieces.straight[layout.spans]]
+        before = np.zeros(self.tangents.vectors.shape)
         for number in range(ROUNDS + 1):
             self.shares[spans] = 1
             failing[spans] = False
@@ -140,11 +148,16 @@ class _Solver:
             failing[spans] = True
             if number == ROUNDS or not len(spans):
                 break
+            before = self.tangents.vectors.copy()
             changed = self.tangents.agree(spans)
             spans = np.union1d(changed, self.tangents.give_way(np.setdiff1d(spans, changed)))
             spans = spans[~self.pieces.straight[spans]]
+        if len(spans):
+            moving = norm(self.tangents.vectors - before) > AT_REST
+            self.unfinished = spans[moving[spans] | moving[layout.next[spans]]]
         spans = np.flatnonzero(failing)
-        return layout.mask(spans[self._tighten(spans, LOOSE[-1], TIGHT)])
+        spans = spans[self._tighten(spans, LOOSE[-1], TIGHT)]
+        return layout.mask(spans[self._tighten_one_end(spans)] if len(spans) else spans)
 
     def control(self, slots: Array) -> Array:
         paths = self.pieces.paths
@@ -185,6 +198,26 @@ class _Solver:
         self.shares[slots] = np.where(shares > 0, shares, 1)
         return shares == 0
 
+    def _tighten_one_end(self, slots: Array) -> Array:
+        """Tries unequal speeds, which can follow a hairpin beside a straight. Masks the spans with none."""
+        shares = np.array([*FAST, 1, *LOOSE, *TIGHT])
+        pairs = np.array(np.meshgrid(shares, shares)).reshape(2, -1)
+        pairs = pairs[:, np.argsort(abs(np.log(pairs)).sum(axis=0), kind="stable")]
+
+        def search(block: Array) -> Array:
+            spans, squares = self._spans(block.repeat(pairs.shape[1])), np.tile(pairs, len(block)) ** 2
+            spans = spans._replace(leaving=spans.leaving * squares[0], arriving=spans.arriving * squares[1])
+            holds = ~self._wrong(spans, 1.0).reshape(len(block), -1)
+            return pairs[:, holds.argmax(axis=1)] * holds.any(axis=1)
+
+        best = in_blocks(search, slots, block=BLOCK // pairs.shape[1])
+        held = best[0] > 0
+        # The share that is noted is the two ends' mean, and the speeds carry their difference.
+        mean = np.sqrt(best[0, held] * best[1, held])
+        self.shares[slots[held]] = mean
+        self.speeds[:, slots[held]] *= (best[:, held] / mean) ** 2
+        return ~held
+
     def _legs(self, spans: _Spans, share: Array | float) -> Array:
         return quintic_legs(self.criterion, spans.leaving * share**2, spans.arriving * share**2, spans.planar)
 
@@ -215,7 +248,7 @@ class _Solver:
         )
         hand = shape.hand[slots]
         blur = NO_TWIST + paths.blur[slots] + paths.blur[following]
-        planar = (hand == 0) & (abs(start[2]) + abs(end[2]) <= blur)
+        planar = (hand == 0) & (abs(start[2]) + abs(end[2]) <= CLEARLY * blur)
         speeds = pick(self.speeds, slots)
         return _Spans(
             start * speeds[0],

@@ -65,3 +65,12 @@ def test_where_exact_handles_are_irregular_it_projects_and_says_so():
     spline = fit(scheme=Strain(handles="exact"), **given)
     np.testing.assert_array_equal(spline.segments, fit(scheme=Strain(), **given).segments)
     assert noted(spline, "fallback") == [0]
+
+
+def test_it_says_when_bias_makes_it_ignore_alpha():
+    def ignored(**options):
+        notes = fit(vee(0.8, 2), Strain(**options)).report.notes
+        return [note.vertex for note in notes if note.kind == "fallback" and "alpha" in note.message]
+
+    assert ignored(alpha=0.2, bias=0.4) == [0]
+    assert ignored(alpha=0.2) == ignored(bias=0.4) == ignored(alpha=np.float32(2 / 3), bias=0.4) == []
