@@ -8,7 +8,7 @@ import numpy as np
 
 from ..interpolation import interpolate
 from ..numerics import bezier
-from ..numerics.layout import Layout, positions
+from ..numerics.layout import Layout
 from ..paths.intake import read_request
 from ..paths.rounding import FLOAT32_NOISE, FLOAT64_NOISE, float32_noise
 from ..schemes import Fair

@@ -14,6 +14,7 @@ from fair_curves.solver.schemes import untangling
 from fair_curves.solver.toolkit import wrap_many
 
 COUNT = int(os.environ.get("FAIR_CURVES_PATHS", "25"))
+UP = np.array([0, 0, 1])
 SERPENTINE = flat([0, 0, 1, 1, 2, 2, 3, 3], [0, 5, 5, 0, 0, 5, 5, 0])
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -22,21 +23,25 @@ kinds = pytest.mark.parametrize("kind", CRAMPED)
 
 
 def strokes_cross(strokes):
-    """Whether any two edges cross, in polylines shaped (m, count, 3) in the plane z = 0."""
+    """Whether any two edges without a common end cross, in polylines shaped (m, count, 3) at z = 0."""
     low, high = strokes.min(axis=1), strokes.max(axis=1)
     overlap = (low[:, None] <= high).all(axis=-1)
+    points, steps = strokes + UP, np.diff(strokes, axis=1)
+    lines = np.cross(points[:, :-1], steps) / np.linalg.norm(steps, axis=-1, keepdims=True)
+
+    def astride(own, other):
+        left = (
+            lines[own] @ points[other].swapaxes(1, 2) > 1e-12
+        )  # rounding puts no point left of its own line
+        return left[..., 1:] != left[..., :-1]
+
     i, j = np.nonzero(np.triu(overlap & overlap.T))
-    z = strokes[..., 0] + 1j * strokes[..., 1]
-
-    def astride(a, b):
-        sides = np.sign(((b[:, None] - a[:, :-1, None]) * np.diff(a).conj()[..., None]).imag)
-        sides[(b[:, None] == a[:, 1:, None])] = 0
-        return sides[..., 1:] * sides[..., :-1] < 0
-
-    turned = z * np.exp(0.3j)  # so that nothing is level
-    lines = abs(((z - z[:, :1]) / (z[:, -1:] - z[:, :1])).imag).max(axis=1) < 1e-9
-    i, j = i[~(lines[i] & (i == j))], j[~(lines[i] & (i == j))]
-    return bool((astride(turned[i], turned[j]) & astride(turned[j], turned[i]).swapaxes(1, 2)).any())
+    pair, a, b = np.nonzero(astride(i, j) & astride(j, i).swapaxes(1, 2))
+    i, j = i[pair], j[pair]
+    joined = (strokes[i, a + 1] == strokes[j, b]).all(axis=-1) | (strokes[i, a] == strokes[j, b + 1]).all(
+        axis=-1
+    )
+    return not joined.all()
 
 
 def curve_crosses(segments, count=20):
