@@ -37,18 +37,38 @@ def new_crossings(
     `span` numbers the span of each segment, and `noise` is one per curve. With `tightened`, a mask of
     segments, it finds the spans to tighten: those to blame for a crossing, or for too narrow a gap.
     """
-    crossed = np.zeros(layout.size, bool)
+    return find_crossings(control, layout, span, noise, tightened)[0]
+
+
+def find_crossings(
+    control: Array,
+    layout: Layout,
+    span: Array,
+    noise: Array,
+    tightened: Array | None = None,
+    edges_may_touch: bool = False,
+) -> tuple[Array, Array]:
+    """As `new_crossings`. Also masks the curves that were judged: planar, with edges that do not touch.
+
+    `edges_may_touch` is for a curve whose true path is finer than its edges, and does not touch itself.
+    """
+    crossed, judged = np.zeros(layout.size, bool), np.zeros(len(noise), bool)
     slots, points = in_planes(control, layout, noise)
     if len(slots):
+        planar = layout.reduce(np.logical_or, layout.mask(slots)) if len(slots) < layout.size else ~judged
         if len(slots) < layout.size:
-            noise, layout = noise[layout.reduce(np.logical_or, layout.mask(slots))], layout.select(slots)
+            noise, layout = noise[planar], layout.select(slots)
         search = _Search(points, layout, span[slots], noise, None if tightened is None else tightened[slots])
+        search.edges_may_touch = edges_may_touch
         crossed[slots] = search.run()
-    return crossed
+        judged[planar] = search.simple
+    return crossed, judged
 
 
 class _Search:
     """Arrays have one entry per span, apart from the control `points`."""
+
+    edges_may_touch = False
 
     def __init__(
         self, points: Array, layout: Layout, span: Array, noise: Array, tightened: Array | None
@@ -101,7 +121,8 @@ class _Search:
         steps = np.where(seam, NEXT, np.minimum(j - i, APART))
         gaps = chord_gaps(self.edges.take(i, 1), self.edges.take(j, 1), steps)
         touch = gaps <= self.noise[i] + TOUCH * np.minimum(self.chords[i], self.chords[j])
-        self.simple[layout.path[i[touch]]] = False
+        if not self.edges_may_touch:
+            self.simple[layout.path[i[touch]]] = False
         left, wave = slots_of(self.simple[layout.path[i]] & ~(done[i] | done[j])), FIRST_WAVE
         if not len(left):
             return
