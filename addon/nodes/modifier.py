@@ -21,16 +21,12 @@ VERSION_KEY, VERSION = "fair_curves_version", 1
 TUBE_SIDES = 16
 
 
-def is_fair(modifier: Any) -> bool:
-    return modifier.type == "NODES" and modifier.node_group is not None and VERSION_KEY in modifier.node_group
-
-
 def add_to(obj: Any) -> Any:
     """A new Fair Curve modifier, whose tube has the object's material."""
     own = (group for group in bpy.data.node_groups if not group.library and group.get(VERSION_KEY) == VERSION)
     group = next(own, None) or _build()
     modifier = obj.modifiers.new(NAME, "NODES")
-    modifier.node_group = group
+    modifier.node_group, modifier.show_group_selector = group, False
     if obj.active_material:
         set_input(modifier, "Material", obj.active_material)
     return modifier
@@ -48,27 +44,13 @@ def set_input(modifier: Any, name: str, value: Any) -> None:
 def _build() -> Any:
     tree = Tree(NAME, "A smooth, steady curve through the points of edges, curves or hair")
     _declare_inputs(tree)
-    parts = tree.node("SeparateComponents", tree.input())
-    selected = tree.node("FieldOnDomain", tree.input("Selection"), domain="POINT", data_type="BOOLEAN")
-    # On its own, a vertex group would also select the edges that have just one end in it.
-    edges = selected * tree.input("Selection")
-    chosen = tree.node("SeparateGeometry", parts.output("Curve"), selected, domain="CURVE")
-    curves = tree.join(tree.node("MeshToCurve", parts, edges), chosen)
-    tree.end_row("Take the selected edges and curves")
-
+    curves = tree.call(_take_selected_paths(), tree.input(), tree.input("Selection"))
     curves = tree.call(paths.merge_doubled_points(), curves)
     solved = tree.call(_solve_steady_curve(), curves, tree.input("Slack"), tree.input("Corner Angle"))
     curves = tree.call(paths.write_handles(), curves, solved)
-    tree.end_row("Make them fair")
-
-    result = tree.choose(tree.input("Tube Radius") > 0, _tube(tree, curves), curves)
-    tree.end_row("Give them a tube, if it has a radius")
-
-    wires = edges * (tree.node("InputMeshEdgeNeighbors") < 1)
-    mesh = tree.node("DeleteGeometry", parts, wires, domain="EDGE")
-    others = [Value(tree, each) for each in parts.socket.node.outputs[2:] if each.enabled]
-    result = tree.join(result, mesh, chosen.output("Inverted"), *others)
-    tree.end_row("Keep faces, and all that was not taken")
+    body = tree.call(_add_tube(), curves, tree.input("Tube Radius"), tree.input("Material"))
+    result = tree.join(body, tree.call(_keep_the_rest(), tree.input(), tree.input("Selection")))
+    tree.end_row(f"{NAME}, version {VERSION}")
     tree.group.is_modifier = True
     tree.group[VERSION_KEY] = VERSION
     return tree.finish(result)
@@ -104,11 +86,50 @@ def _solve_steady_curve() -> Any:
     return tree.finish(points)
 
 
-def _tube(tree: Tree, curves: Value) -> Value:
-    circle = tree.node("CurvePrimitiveCircle", TUBE_SIDES, tree.input("Tube Radius"))
+def _take_selected_paths() -> Any:
+    """The selected edges and curves, as curves."""
+    tree = inner_tree(_take_selected_paths)
+    parts, edges, curves = _select(tree)
+    taken = tree.join(tree.node("MeshToCurve", parts, edges), curves)
+    tree.end_row("Edges and curves")
+    return tree.finish(taken)
+
+
+def _keep_the_rest() -> Any:
+    """All but the selected curves and wires. Edges that have a face stay."""
+    tree = inner_tree(_keep_the_rest)
+    parts, edges, curves = _select(tree)
+    mesh = tree.node(
+        "DeleteGeometry", parts, edges * (tree.node("InputMeshEdgeNeighbors") < 1), domain="EDGE"
+    )
+    others = [Value(tree, each) for each in parts.socket.node.outputs[2:] if each.enabled]
+    rest = tree.join(mesh, curves.output("Inverted"), *others)
+    tree.end_row("Faces, and all that was not taken")
+    return tree.finish(rest)
+
+
+def _select(tree: Tree) -> tuple[Value, Value, Value]:
+    """The input's components, which of its edges are selected, and its selected curves."""
+    tree.declare("Selection", "Bool")
+    parts = tree.node("SeparateComponents", tree.input())
+    # Taken at the points first, or a vertex group would also select edges that have just one end in it.
+    points = tree.node("FieldOnDomain", tree.input("Selection"), domain="POINT", data_type="BOOLEAN")
+    curves = tree.node("SeparateGeometry", parts.output("Curve"), points, domain="CURVE")
+    return parts, points * tree.input("Selection"), curves
+
+
+def _add_tube() -> Any:
+    """A tube along the curves, if it has a radius, and else the curves."""
+    tree = inner_tree(_add_tube)
+    tree.declare("Radius", "Float", subtype="DISTANCE")
+    tree.declare("Material", "Material")
+    circle = tree.node("CurvePrimitiveCircle", TUBE_SIDES, tree.input("Radius"))
     inputs: dict[str, Any] = {"Fill Caps": True}
     if bpy.app.version >= (4, 5):  # earlier versions scale by the radius unasked
         radius = tree.attribute("radius", "FLOAT")
         inputs["Scale"] = tree.choose(1 - radius.output("Exists"), 1, radius)
-    tube = tree.node("CurveToMesh", curves, circle, named=inputs)
-    return tree.node("SetMaterial", tube, named={"Material": tree.input("Material")})
+    tube = tree.node("CurveToMesh", tree.input(), circle, named=inputs)
+    tube = tree.node("SetMaterial", tube, named={"Material": tree.input("Material")})
+    body = tree.choose(tree.input("Radius") > 0, tube, tree.input())
+    tree.end_row("A tube, or none")
+    return tree.finish(body)

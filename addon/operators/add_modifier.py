@@ -8,6 +8,8 @@ from ..nodes import modifier
 from ..view.overlay.studies import reveal
 
 _TYPES = {"MESH", "CURVE", "CURVES"}
+# These hand a curve on as a curve, whatever their settings.
+_KEEP_SPLINES = {"NODES", "HOOK", "SOFT_BODY", "MESH_DEFORM"}
 
 
 class FAIR_CURVES_OT_add_modifier(bpy.types.Operator):
@@ -32,19 +34,29 @@ class FAIR_CURVES_OT_add_modifier(bpy.types.Operator):
 
     def execute(self, context: Any) -> set[Any]:
         obj = context.object
-        added = modifier.add_to(obj)
-        if obj.type == "MESH" and obj.data.polygons:
-            text = "Every edge becomes a curve. To choose some, give the modifier's Selection a vertex group"
-            self.report({"WARNING"}, text)
-        elif obj.type == "CURVE" and (obj.data.bevel_depth or obj.data.extrude or obj.data.bevel_object):
-            text = "The modifier does not use the curve's bevel. Set its Tube Radius instead"
-            self.report({"WARNING"}, text)
-        else:
-            self.report(
-                {"INFO"}, f"Added '{added.name}' to {obj.name}. Set its Tube Radius to give it a body"
-            )
+        advice = _advice(obj)
+        added = f"Added '{modifier.add_to(obj).name}' to {obj.name}"
+        self.report({"WARNING" if advice else "INFO"}, f"{added}. {advice or 'Tube Radius gives it a body'}")
         reveal(context)
         return {"FINISHED"}
+
+
+def _advice(obj: Any) -> str:
+    """What to do if the modifier will get other points than the user has in mind."""
+    data = obj.data
+    if obj.type == "MESH" and data.polygons:
+        return "Every edge becomes a curve. To choose some, give its Selection a vertex group"
+    if obj.type != "CURVE":
+        return ""
+    has_bevel = data.bevel_object if data.bevel_mode == "OBJECT" else data.bevel_depth
+    if has_bevel or data.extrude or (data.dimensions == "2D" and data.fill_mode != "NONE"):
+        return (
+            "A bevel, extrusion or fill makes the curve a mesh first. Clear it, and set Tube Radius instead"
+        )
+    for each in obj.modifiers:
+        if each.type not in _KEEP_SPLINES and not each.use_apply_on_spline:
+            return f"'{each.name}' makes the curve a mesh first. Move it down, or turn on its Apply on Spline"
+    return ""
 
 
 def _menu_entry(menu: Any, context: Any) -> None:

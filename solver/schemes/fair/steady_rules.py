@@ -15,17 +15,21 @@ from typing import TYPE_CHECKING, Any
 HAIRPIN = (-0.2, -1.0)
 # A short edge swings its tangents quickly. So a handle levels off at about the first figure times the edge on
 # the other side of its vertex; the second is the share of that which a full reversal takes away.
-LEVERAGE, SHARP_LEVERAGE = 3.2, 0.84
+LEVERAGE, SHARP_LEVERAGE = 2.7, 0.8
+# The levelling sets in over this share of that length, so that even edges are left exactly alone.
+LEVELLING = 0.7
+# How much handles grow as a span skews from an arc to an S, and the sum of 1 − cos below which that fades.
+STRETCH, FAINT_ARC = 0.1, 0.08
 # How much length moves to the handle at a span's flatter end, and the squared bend below which that fades.
-LOPSIDED, FAINT_BEND = 0.215, 0.069
+LOPSIDED, FAINT_BEND = 0.28, 0.074
 # A handle shortens where it would force its span's twist on a neighbour that has less. The first figure moves
 # length to the span's other handle, and the second does not. Both fade below the third, a squared volume.
-TWIST_SHIFT, TWIST_EASE, FAINT_TWIST = 0.096, 0.036, 0.036
+TWIST_SHIFT, TWIST_EASE, FAINT_TWIST = 0.085, 0.05, 0.028
 # A tangent's two neighbours weigh at most this much together, so that even a zigzag has one clear solution.
-# The cap sets in over this share of itself.
+# The cap sets in over this range of its reciprocal.
 MOST_COUPLING, ONSET = 0.75, 0.2
 # A free end mirrors its neighbour's tangent in the edge, less this share of one that is square to it.
-END_EASE = 0.7
+END_EASE = 0.8
 
 
 class Slots(ABC):
@@ -96,9 +100,11 @@ def round_hairpins(s: Slots) -> None:
 def limit_handles(s: Slots) -> None:
     """Keeps a very short edge, whose direction changes quickly, from swinging a long one."""
     s.leverage = 3 * LEVERAGE - 3 * LEVERAGE * SHARP_LEVERAGE * s.sharpness
-    s.room = _levelled(1 / (s.ratio * s.leverage))
-    s.room_in = _levelled(s.ratio / s.leverage)
+    s.room = 1 / s.smooth_maximum(1 / (s.ratio * s.leverage), 1, LEVELLING)
+    s.room_in = 1 / s.smooth_maximum(s.ratio / s.leverage, 1, LEVELLING)
     s.trust = s.room * s.room_in
+    s.far_room = s.ahead(s.room_in)
+    s.stretch = STRETCH * s.trust * s.ahead(s.trust)
 
 
 def shift_handles(s: Slots) -> None:
@@ -114,26 +120,27 @@ def shift_handles(s: Slots) -> None:
     s.start_reach = (s.slack * s.chord * s.room) * (
         1 + s.shift + TWIST_EASE * _contrast(s.twist_after, s.twist, FAINT_TWIST)
     )
-    s.end_reach = (s.slack * s.chord * s.ahead(s.room_in)) * (
+    s.end_reach = (s.slack * s.chord * s.far_room) * (
         1 - s.shift + TWIST_EASE * _contrast(s.twist_before, s.twist, FAINT_TWIST)
     )
 
 
 def size_handles(s: Slots) -> None:
-    """Suits the handles to the present tangents, so that they would draw a circle well."""
+    """Suits the handles to the present tangents, so that they draw a circle well, and an S longer."""
     s.tangent = s.unit(s.vector)
     s.next_tangent = s.ahead(s.tangent)
     s.start_cosine = s.dot(s.tangent, s.along)
     s.end_cosine = s.dot(s.next_tangent, s.along)
-    arc = (1 - s.start_cosine) * s.room + (1 - s.end_cosine) * s.ahead(s.room_in)
-    s.share = (4 / 3) / s.maximum(4 - arc, 2)
+    s.agreement = s.dot(s.tangent, s.next_tangent)
+    s.arc = (1 - s.start_cosine) * s.room + (1 - s.end_cosine) * s.far_room
+    skew = (1 + s.agreement - 0.5 * (s.start_cosine + s.end_cosine) ** 2) / (s.arc + FAINT_ARC)
+    s.share = (4 / 3) * (1 + s.stretch * skew) / s.maximum(4 - s.arc, 2)
     s.leaving = s.start_reach * s.share
     s.arriving = s.end_reach * s.share
 
 
 def weigh_neighbours(s: Slots) -> None:
     """Curvatures agree where a tangent lies along its two arms, each over the square of its handle."""
-    s.agreement = s.dot(s.tangent, s.next_tangent)
     s.weight = (s.leaving / s.behind(s.arriving)) ** 2
     s.lower = s.weight * s.behind(s.leaving)
     s.coupling = s.lower + s.arriving
@@ -160,11 +167,6 @@ def match_curvatures(s: Slots) -> None:
 def _contrast(a: Any, b: Any, faint: Any) -> Any:
     """From −1 where only b counts, to 1 where only a does."""
     return (a - b) / (a + b + faint)
-
-
-def _levelled(share: Any) -> Any:
-    """The factor that leaves a small share as it is, and brings a large one down to 1."""
-    return 1 / ((1 + (share**2) ** 2) ** 0.5) ** 0.5
 
 
 _PASS = (size_handles, weigh_neighbours, match_curvatures)

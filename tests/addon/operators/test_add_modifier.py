@@ -34,14 +34,17 @@ def test_it_works_in_edit_mode_and_comes_last():
     assert [each.name for each in obj.modifiers] == ["Wave", "Fair Curve"]
 
 
-def test_it_says_what_to_do_about_faces_and_bevels(capfd):
+def test_it_says_what_to_do_about_faces_bevels_and_earlier_modifiers(capfd):
     mesh(SADDLE, faces=[range(7)])
     bpy.ops.fair_curves.add_modifier()
     curve(HELIX).data.bevel_depth = 0.1
     bpy.ops.fair_curves.add_modifier()
+    curve(HELIX).modifiers.new("Ripple", "WAVE")
+    bpy.ops.fair_curves.add_modifier()
     said = capfd.readouterr().out
     assert "vertex group" in said
     assert "Tube Radius instead" in said
+    assert "'Ripple' makes the curve a mesh" in said
 
 
 def test_it_names_the_objects_that_it_takes():
