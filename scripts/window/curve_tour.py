@@ -47,6 +47,8 @@ class Tour(Stage):
     def change_scheme(self) -> Action[None]:
         hand = self.hand
         yield from self.open_redo_panel()
+        panel = hand.region("HUD")
+        yield from hand.click((panel.x + 60, panel.y + 22))  # unfolds Advanced, the last section
         for scheme, key in SCHEME_KEYS.items():
             yield from hand.push("HUD", "scheme", 200)
             yield from hand.press(key)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ....solver.vectors import Array
 from ..study.palette import GHOST, MODES, Mode
-from ..study.remarks import Remark, Symbol
+from ..study.remarks import TIGHTEST, Remark, Symbol
 from ..study.sampling import sample
 from ..study.study import SAMPLES, Study
 from . import ghost, strokes
@@ -25,6 +25,7 @@ class Style(NamedTuple):
     comb: tuple[float, int] | None  # scale and density
     markers: tuple[Remark, ...]
     ghost: bool
+    tightest: bool
 
 
 class Layers(NamedTuple):
@@ -69,6 +70,9 @@ def build(study: Study, style: Style) -> Layers:
 def _markers(study: Study, style: Style) -> tuple[list[tuple[Symbol, Array]], list[tuple[Symbol, str]]]:
     """As `Layers.markers` and `Layers.keys`."""
     markers, keys = [], []
+    if style.tightest and study.tightest:
+        markers.append((TIGHTEST, study.tightest.place[None]))
+        keys.append((TIGHTEST, "Tightest bend"))
     for remark in style.markers:
         if count := study.counts.get(remark):
             shown = np.linspace(0, count - 1, min(count, MOST_MARKERS)).astype(int)

@@ -17,9 +17,11 @@ _CONTINUITY = {"G0": "Has corners (G0)", "G1": "Bend jumps (G1)", "G2": "Fully s
 _MEANINGS = {
     "Splines": "How many splines the figures add up",
     "Length": "The length along the curve, in the scene",
-    "Bending": "The effort of bending a rod to this shape: summed squared curvature. Less is fairer",
-    "Variation": "How much the bend changes along the curve. Less is fairer; a circle has none",
-    "Continuity": "How smooth the worst joint is: in position (G0), direction (G1) or bend (G2)",
+    "Tightest": "The radius of the tightest bend, for pipes and roads that have a limit",
+    "Near": "The control point nearest to the tightest bend, counted from 0",
+    "Bending": "How hard a rod must be bent to take this shape (summed squared curvature). Less is fairer",
+    "Wobble": "How much the bend changes along the curve (its variation). Less is fairer; a circle has none",
+    "Joints": "How smooth the worst joint is: in position (G0), direction (G1) or bend (G2)",
 }
 
 
@@ -53,18 +55,36 @@ def _figures(layout: Any, context: Any, study: Study) -> None:
     rows = {
         "Splines": f"{study.splines:,}" if study.splines > 1 else "",
         "Length": f"{number(figures.length / unit.size, 4)} {unit.name}",
+        **_tightest_rows(context, study, unit),
         "Bending": f"{number(figures.bending * unit.size)} per {unit.name}",
-        "Variation": f"{number(figures.variation * unit.size)} per {unit.name}",
-        "Continuity": _CONTINUITY[study.continuity],
+        "Wobble": f"{number(figures.variation * unit.size)} per {unit.name}",
+        "Joints": _CONTINUITY[study.continuity],
     }
-    split = layout.split(factor=0.4)
+    split = layout.split(factor=0.3)
     names, values = split.column(align=True), split.column(align=True)
     names.alignment = "RIGHT"
     for name, value in rows.items():
         if value:
             button = names.operator("fair_curves.copy_figure", text=name, emboss=False)
             button.figure, button.text = name, value
-            values.label(text=value, translate=False)
+            row = values.row(align=True)
+            row.label(text=value, translate=False)
+            if name == "Near":
+                settings = settings_of(context)
+                icon = "HIDE_OFF" if settings.show_tightest else "HIDE_ON"
+                row.prop(settings, "show_tightest", text="", icon=icon, emboss=False)
+
+
+def _tightest_rows(context: Any, study: Study, unit: Unit) -> dict[str, str]:
+    if not (found := study.tightest):
+        return {}
+    near, objects = f"Point {found.point}", watched(context)
+    if study.splines > len(objects):
+        near += f", spline {found.spline}"
+    if len(objects) > 1:
+        near += "".join(f" of {obj.name}" for obj in objects if obj.session_uid == found.owner)
+    radius = f"{number(found.radius / unit.size)} {unit.name} radius" if found.radius else "A sharp corner"
+    return {"Tightest": radius, "Near": near}
 
 
 def _remarks(layout: Any, study: Study) -> None:

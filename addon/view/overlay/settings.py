@@ -48,6 +48,7 @@ class Preferences(bpy.types.AddonPreferences):
         comb_density: int
         show_markers: bool
         show_ghost: bool
+        show_tightest: bool
         check_large: bool
     else:
         show: _switch(
@@ -65,7 +66,7 @@ class Preferences(bpy.types.AddonPreferences):
         use_range: _switch("Fixed Range", "Set the range by hand, to compare one curve with another", False)
         range: FloatProperty(
             name="Range",
-            description="The value that gets the strongest color, in the legend's unit",
+            description="The amount that gets the strongest color, in the legend's unit. Lower it to see slighter changes",
             default=1,
             min=1e-9,
             soft_min=0.01,
@@ -83,7 +84,9 @@ class Preferences(bpy.types.AddonPreferences):
         )
         show_legend: _switch("Legend", "Explain the colors and markers in a corner of the viewport", True)
         show_comb: _switch(
-            "Curvature Comb", "Draw teeth as long as the bend is tight. A fair curve has an even comb", False
+            "Curvature Comb",
+            "Draw teeth that grow with the bend. A smooth outline of teeth means a fair curve",
+            False,
         )
         comb_scale: FloatProperty(
             name="Scale",
@@ -94,7 +97,7 @@ class Preferences(bpy.types.AddonPreferences):
         )
         comb_density: IntProperty(
             name="Density",
-            description="The number of teeth along a stretch as long as the curve is wide",
+            description="How close together the teeth stand",
             default=100,
             min=1,
             soft_max=500,
@@ -106,6 +109,7 @@ class Preferences(bpy.types.AddonPreferences):
             "Draw a ghost of the curve that Blender's automatic handles give through the same points",
             False,
         )
+        show_tightest: _switch("Mark Tightest Bend", "Mark where the curves bend most tightly", False)
         check_large: _switch("Check Large Curves", "Measure curves and mark faults, however large", False)
 
 
@@ -166,6 +170,7 @@ def style_of(context: Any, study: Study) -> Style:
         (settings.comb_scale, settings.comb_density) if settings.show_comb else None,
         tuple(remark for remark in MARKED if marking and getattr(settings, remark.switch)),
         settings.show_ghost,
+        settings.show_tightest and is_checked(context, study),
     )
 
 

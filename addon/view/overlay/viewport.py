@@ -78,7 +78,7 @@ class Overlay:
             return None
         style = style_of(context, study)
         if WATCH.checked(context) is not study:
-            style = style._replace(markers=())
+            style = style._replace(markers=(), tightest=False)
         if study not in self.drawings or self.drawings[study][0] != style:
             self.drawings[study] = style, Drawing(layers.build(study, style))
         return self.drawings[study][1]

@@ -22,6 +22,7 @@ RIGHT: Colour = (1.00, 0.33, 0.08)
 AGREES: Colour = (0.00, 0.60, 0.62)
 OPPOSES: Colour = (1.00, 0.80, 0.00)
 GHOST: Colour = (0.62, 0.90, 0.45)
+UP: Colour = (0.35, 0.85, 1.00)
 INK: Colour = (0.92, 0.92, 0.93)
 FAINT_INK: Colour = (0.68, 0.69, 0.72)
 BACKDROP: Colour = (0.085, 0.09, 0.105)
@@ -101,16 +102,16 @@ def to_linear(colours: Array) -> Array:
 _HANDS = ("Left-handed", "Flat", "Right-handed")
 TORSION = Mode(
     "TORSION",
-    "Torsion",
-    "How fast the curve twists out of its plane: blue if like a left-handed screw, orange if right-handed",
+    "Twist",
+    "How fast the curve corkscrews (its torsion, not its tilt): blue if left-handed, orange if right-handed",
     lambda samples: samples.torsion,
     (LEFT, (0.22, 0.60, 1.0), (0.42, 0.75, 1.0), NEUTRAL, (1.0, 0.70, 0.36), (1.0, 0.51, 0.17), RIGHT),
     _HANDS,
 )
 SIGN = Mode(
     "SIGN",
-    "Torsion Sign",
-    "Which way the curve twists, however slightly",
+    "Twist Direction",
+    "Which way the curve corkscrews, however slightly",
     lambda samples: np.sign(samples.torsion),
     (LEFT, NEUTRAL, RIGHT),
     _HANDS,
@@ -118,8 +119,8 @@ SIGN = Mode(
 )
 BEND = Mode(
     "CURVATURE",
-    "Curvature",
-    "How tightly the curve bends: one over the radius",
+    "Bend",
+    "How tightly the curve bends (its curvature)",
     lambda samples: norm(samples.curvature),
     (NEUTRAL, (1.0, 0.85, 0.35), (1.0, 0.55, 0.25), (0.93, 0.27, 0.48), (0.62, 0.20, 0.90)),
     ("Straight", "Tight"),
@@ -128,7 +129,7 @@ BEND = Mode(
 )
 AGREEMENT = Mode(
     "AGREEMENT",
-    "Twist Agreement",
+    "Twist Against Path",
     "Whether the curve twists the same way as the path of points that it runs through",
     lambda samples: samples.agreement,
     (OPPOSES, NEUTRAL, AGREES),

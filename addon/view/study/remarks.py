@@ -52,7 +52,7 @@ REMARKS = (
         Kind.WRONG_TWIST,
         "wrong twist",
         "wrong twists",
-        "The curve twists with the opposite hand to its path",
+        "The curve corkscrews one way where its path corkscrews the other",
         Symbol(4, 45, 5.5, _YELLOW),
     ),
     Remark(
@@ -62,7 +62,13 @@ REMARKS = (
         "The curve leaves the line or the plane where its path is straight or flat",
         Symbol(3, 180, 4.5, _YELLOW),
     ),
-    Remark(Kind.CUSP, "cusp", "cusps", "The curve stops and turns back on itself", Symbol(6, 0, 6, _PINK)),
+    Remark(
+        Kind.CUSP,
+        "pinch",
+        "pinches",
+        "The curve stops and turns back on itself (a cusp)",
+        Symbol(6, 0, 6, _PINK),
+    ),
     Remark(
         Kind.CORNER,
         "corner",
@@ -83,21 +89,21 @@ REMARKS = (
         Kind.TENSION,
         "tightened span",
         "tightened spans",
-        "The span needed tension: it was pulled toward its path to keep the path's shape",
+        "The curve was pulled toward its path between these two points, to keep the path's shape",
         Symbol(5, 0, 4, _GREEN, shrinks=True),
     ),
-    Remark(Kind.SUBDIVIDED, "split span", "split spans", "The scheme needed an extra point in the span"),
+    Remark(Kind.SUBDIVIDED, "split span", "split spans", "The curve needed an extra point between these two"),
     Remark(
         Kind.FALLBACK,
-        "fallback span",
-        "fallback spans",
-        "The scheme had no answer for the span, so a simpler rule shaped it",
+        "simplified span",
+        "simplified spans",
+        "The chosen scheme had no curve between these two points, so a simpler one was used",
     ),
     Remark(
         Kind.ITERATION_CAP,
         "unsettled span",
         "unsettled spans",
-        "The solver ran out of steps here, and kept its best result",
+        "The search for a fair curve ran out of time here, and kept the best that it had found",
     ),
     Remark(
         Kind.MERGED, "merged point", "merged points", "Doubled points of the path became one", at_joint=True
@@ -118,4 +124,5 @@ REMARKS = (
         at_joint=True,
     ),
 )
+TIGHTEST = Symbol(32, 0, 6, _YELLOW)
 MARKED = tuple(remark for remark in REMARKS if remark.symbol)

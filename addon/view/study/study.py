@@ -63,6 +63,16 @@ class Figures(NamedTuple):
     variation: float
 
 
+class Tightest(NamedTuple):
+    """The tightest bend of all the splines."""
+
+    radius: float  # zero at a corner
+    place: Array
+    owner: int
+    spline: int
+    point: int  # the nearest control point
+
+
 class Study:
     def __init__(self, readings: Sequence[Reading]) -> None:
         by_degree: dict[int, list[Part]] = {}
@@ -91,8 +101,19 @@ class Study:
     def figures(self) -> Figures:
         reports = [spline.report for splines in self._splines for spline in splines]
         totals = Figures(*(sum(getattr(report, name) for report in reports) for name in Figures._fields))
-        bends = any(samples.curvature.any() for samples in self.samples)
-        return totals if bends else Figures(totals.length, 0, 0)  # the rest would be rounding
+        return totals if self._bends else Figures(totals.length, 0, 0)
+
+    @cached_property
+    def tightest(self) -> Tightest | None:
+        """None if every spline is straight."""
+        if not self._bends and self.continuity != "G0":
+            return None
+        return min(map(_tightest, self.parts, self._splines), key=lambda found: found.radius)
+
+    @cached_property
+    def _bends(self) -> bool:
+        """By more than rounding."""
+        return any(samples.curvature.any() for samples in self.samples)
 
     @cached_property
     def counts(self) -> dict[Remark, int]:
@@ -141,6 +162,15 @@ class Study:
             notes[part.chains.layout.first[found.spline] + found.joint, found.kind] = True
             notes[part.approximate] &= ~_AGAINST_PATH
         return tables
+
+
+def _tightest(part: Part, splines: list[Spline]) -> Tightest:
+    chain = int(np.argmin([spline.report.min_radius for spline in splines]))
+    report, layout = splines[chain].report, part.chains.layout
+    segment = min(layout.first[chain] + report.min_radius_vertex, layout.last[chain])
+    point = part.controls[segment, int(report.min_radius_vertex == layout.counts[chain])]
+    where = map(int, (part.owner[chain], part.spline[chain], point))
+    return Tightest(report.min_radius, report.min_radius_point, *where)
 
 
 def _wrapped(chains: Chains) -> list[Spline]:

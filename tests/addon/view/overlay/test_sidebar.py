@@ -1,5 +1,6 @@
 """The report's words, the overlay's controls, and the button that selects faults."""
 
+import re
 from types import SimpleNamespace
 
 import bpy
@@ -145,3 +146,26 @@ def test_select_faults_counts_the_points_of_linked_duplicates_once(scene, curves
 def test_select_faults_changes_nothing_on_a_sound_curve(circle):
     assert bpy.ops.fair_curves.select_faults() == {"CANCELLED"}
     assert circle.mode == "OBJECT"
+
+
+def test_the_report_gives_the_tightest_bend_and_can_mark_it(curves, panel, settings, draw):
+    turn = np.arange(24) * np.pi / 12
+    curves.made(np.column_stack([3 * np.sin(turn), 1.5 * np.cos(turn), 0 * turn])[:13])
+    assert re.search(r"0\.7\d\d? m radius Copy Figure Point 6 ", panel())  # an ellipse's is b² / a
+    before, settings.show_tightest = draw(tilt=0), True
+    assert np.argwhere((draw(tilt=0) != before).any(axis=2)).mean(axis=0) == pytest.approx((160, 280), abs=2)
+    curves.made([(0, 0, 0), (1, 0, 0), (2, 0, 0), (2, 1, 0), (2, 2, 0)], use_corner_angle=True)
+    assert "A sharp corner Copy Figure Point 2 " in panel()
+    curves.made(np.outer([0, 1, 2.3, 4], (0.3, 0.7, 0.1)) + 1)
+    assert "Point" not in panel()
+
+
+def test_a_crossing_has_its_row_and_its_marker(curves, panel, study, installed):
+    curve = curves.drawn([(0, 0, 0), (4, 0, 0), (4, 0.3, 0), (0, 0.3, 0)], handles="VECTOR")
+    assert "crossing" not in panel()
+    point = curve.data.splines[0].bezier_points[0]
+    point.handle_right_type, point.handle_right = "FREE", (1, 2, 0)
+    assert "crossing" in panel()
+    (remark,) = (each for each in installed("addon.view.study.remarks").MARKED if each.singular == "crossing")
+    assert remark.is_fault
+    assert len(study(curve).places(remark))
