@@ -5,15 +5,13 @@ A path that crosses or touches itself anywhere is left alone: its curve must do 
 
 from __future__ import annotations
 
-from functools import cached_property
-
 import numpy as np
 
-from ..numerics.blocks import in_blocks
-from ..numerics.boxes import Boxes, heading, near_pairs, overlapping
-from ..numerics.contacts import APART, NEXT, chord_gaps, meet
+from ..numerics.boxes import LOOP, Boxes, near_pairs, overlapping
+from ..numerics.contacts import APART, NEXT, chord_gaps
 from ..numerics.layout import Layout, positions, slots_of, some
-from ..vectors import TINY, Array
+from ..vectors import Array, pick
+from .planar_spans import PlanarSpans
 from .planes import in_planes
 
 # Edges touch when they come within rounding of each other, or within this share of the shorter one.
@@ -27,6 +25,9 @@ FIRST_WAVE = 1024
 # In a curve of more spans than the first, each is tried against that many neighbours before any other. Long
 # strokes side by side may each cross hundreds, and a search for them all would no longer be linear.
 LONG, NEIGHBOURS = 64, 3
+# A curve of more segments than the first is left at once if about as many as the second, at its start, show
+# that its path touches itself.
+HUGE, GLANCE = 8000, 500
 
 
 def new_crossings(
@@ -53,153 +54,100 @@ def find_crossings(
     `edges_may_touch` is for a curve whose true path is finer than its edges, and does not touch itself.
     """
     crossed, judged = np.zeros(layout.size, bool), np.zeros(len(noise), bool)
-    slots, points = in_planes(control, layout, noise)
+    wanted = (
+        ~judged if edges_may_touch or layout.size <= HUGE else _worth_a_search(control, layout, span, noise)
+    )
+    planar, slots, points = in_planes(control, layout, noise, wanted)
     if len(slots):
-        planar = layout.reduce(np.logical_or, layout.mask(slots)) if len(slots) < layout.size else ~judged
         if len(slots) < layout.size:
-            noise, layout = noise[planar], layout.select(slots)
-        search = _Search(points, layout, span[slots], noise, None if tightened is None else tightened[slots])
-        search.edges_may_touch = edges_may_touch
-        crossed[slots] = search.run()
-        judged[planar] = search.simple
+            noise, layout, span = noise[planar], layout.select(slots), span[slots]
+        spans = PlanarSpans(points, layout, span)
+        search = _Search(
+            spans, noise, None if tightened is None else spans.of_first(tightened[slots]), edges_may_touch
+        )
+        crossed[slots], judged[planar] = spans.spread(search.run()), search.simple
     return crossed, judged
 
 
+def _worth_a_search(control: Array, layout: Layout, span: Array, noise: Array) -> Array:
+    wanted, huge = np.ones(len(noise), bool), slots_of(layout.counts > HUGE)
+    if len(huge):
+        first = layout.first[huge]
+        begins = slots_of(span[1:] != span[:-1]) + 1
+        stops = np.append(begins, layout.size)[begins.searchsorted(first + GLANCE)]
+        starts = Layout(np.minimum(stops - first, HUGE), np.zeros(len(huge), bool))
+        slots = starts.spread(first) + positions(starts.counts)
+        wanted[huge] = find_crossings(pick(control, slots), starts, span[slots], noise[huge])[1]
+    return wanted
+
+
 class _Search:
-    """Arrays have one entry per span, apart from the control `points`."""
-
-    edges_may_touch = False
-
     def __init__(
-        self, points: Array, layout: Layout, span: Array, noise: Array, tightened: Array | None
+        self, spans: PlanarSpans, noise: Array, tightened: Array | None, edges_may_touch: bool
     ) -> None:
-        begins = np.concatenate([[True], span[1:] != span[:-1]])
-        self.points, self.segments, self.first = points, layout, slots_of(begins)
-        self.divided = len(self.first) < layout.size
-        self.layout = layout.keep(begins) if self.divided else layout
-        self.counts = np.concatenate([self.first[1:], [layout.size]]) - self.first
-        self.edges = np.array([points[0][self.first], points[-1][self.first + self.counts - 1]])
-        self.axis, self.chords = heading(self.edges[1] - self.edges[0])
-        self.noise = self.layout.spread(noise)
-        self.low, self.high = in_blocks(
-            _extents, points, self._spread(self.edges[0]), self._spread(self.axis)
-        )
-        if self.divided:
-            self.low = np.minimum.reduceat(self.low, self.first, axis=1)
-            self.high = np.maximum.reduceat(self.high, self.first, axis=1)
-        beyond = np.maximum(-self.low[0], self.high[0] - self.chords)
-        self.sags = np.maximum(self.high[1], -self.low[1]) + beyond
-        self.tightened = None if tightened is None else tightened[self.first]
-        self.crossed = np.zeros(self.layout.size, bool)
-        stalls = self.layout.reduce(np.logical_or, self.chords <= self.noise)
-        self.simple = ~(stalls | (self.layout.closed & (self.layout.counts < 3)))  # one per curve, so far
+        layout = spans.layout
+        self.spans, self.layout, self.noise = spans, layout, layout.spread(noise)
+        self.tightened, self.edges_may_touch = tightened, edges_may_touch
+        self.crossed = np.zeros(layout.size, bool)
+        stalls = layout.reduce(np.logical_or, spans.chords <= self.noise)
+        self.simple = ~(stalls | (layout.closed & (layout.counts < 3)))  # one per curve, so far
 
     def run(self) -> Array:
+        """Masks the spans that cross."""
         layout, boxes, done = self.layout, self._boxes(), self.crossed.copy()
-        if some(layout.counts > LONG):
-            for pairs in overlapping(boxes, layout, self.simple, *_neighbours(layout)):
+        if layout.size > LONG and some(layout.counts > LONG):
+            for pairs in overlapping(boxes, layout, self.simple, *_neighbours(boxes, layout)):
                 self._try(*pairs, done)
             done = self.crossed.copy()
-            if some(done):  # only the edges of these spans matter now
-                self.low[:, done], self.high[0, done], self.high[1, done], self.sags[done] = (
-                    0,
-                    self.chords[done],
-                    0,
-                    0,
-                )
+            if some(done):
+                self.spans.flatten(done)
                 boxes = self._boxes()
         if some(self.simple):
             for pairs in near_pairs(boxes, layout, self.simple):
                 self._try(*pairs, done)
-        return self._spread(self.crossed & layout.spread(self.simple))
+        return self.crossed & layout.spread(self.simple)
+
+    def _boxes(self) -> Boxes:
+        """With room for whatever counts as touching, or as too near."""
+        room = self.noise + TOUCH * self.spans.chords
+        if self.tightened is not None and some(self.tightened):
+            room += CLEARANCE / (1 - CLEARANCE) * self.spans.sags(slice(None))
+        return self.spans.boxes(room)
 
     def _try(self, i: Array, j: Array, done: Array) -> None:
         """Marks the paths in which these edges touch, and the spans that meet, unless either is `done`."""
-        layout, crossed = self.layout, self.crossed
+        spans, layout, crossed = self.spans, self.layout, self.crossed
         seam = (layout.next[j] == i) & layout.is_span[j]
         i, j = np.where(seam, j, i), np.where(seam, i, j)
         steps = np.where(seam, NEXT, np.minimum(j - i, APART))
-        gaps = chord_gaps(self.edges.take(i, 1), self.edges.take(j, 1), steps)
-        touch = gaps <= self.noise[i] + TOUCH * np.minimum(self.chords[i], self.chords[j])
+        gaps = chord_gaps(spans.edges.take(i, 1), spans.edges.take(j, 1), steps)
         if not self.edges_may_touch:
+            touch = gaps <= self.noise[i] + TOUCH * np.minimum(spans.chords[i], spans.chords[j])
             self.simple[layout.path[i[touch]]] = False
         left, wave = slots_of(self.simple[layout.path[i]] & ~(done[i] | done[j])), FIRST_WAVE
         if not len(left):
             return
         blamed, margins = np.array([i, j]), np.zeros(len(i))
         if self.tightened is not None:
-            sags, apart = self.sags[blamed], steps == APART
+            sags, apart = spans.sags(blamed), steps == APART
             blamed = np.where(apart & (sags < INNOCENT * sags[::-1]), blamed[::-1], blamed)
             kept_clear = apart & (self.tightened[i] | self.tightened[j])
             margins[kept_clear] = CLEARANCE * gaps[kept_clear]
-        left = left[np.argsort(gaps[left], kind="stable")]
+        left = left[gaps[left].argsort(kind="stable")]
         while len(left := left[~(crossed[blamed[0, left]] & crossed[blamed[1, left]])]):
             now, left, wave = left[:wave], left[wave:], 4 * wave
-            crossed[blamed[:, now[self._meet(i[now], j[now], steps[now], margins[now])]]] = True
-
-    def _spread(self, per_span: Array) -> Array:
-        return per_span.repeat(self.counts) if self.divided else per_span
-
-    def _boxes(self) -> Boxes:
-        """Each holds its span and its edge, with room for whatever counts as touching or as too near."""
-        middle, room = 0.5 * (self.low + self.high), self.noise + TOUCH * self.chords
-        if self.tightened is not None and some(self.tightened):
-            room += CLEARANCE / (1 - CLEARANCE) * self.sags
-        halves = self.high - middle + room
-        centre = self.edges[0] + (middle[0] + 1j * middle[1]) * self.axis
-        return Boxes(centre, self.axis, halves[0], halves[1], *self._turning)
-
-    @cached_property
-    def _turning(self) -> tuple[Array, Array, Array]:
-        """Running totals of the turning of the control polygon, which the curve's cannot exceed."""
-        whole, at_joint = in_blocks(_turns, self.points, self.segments.ahead(self.points[1] - self.points[0]))
-        totals = whole.cumsum()
-        before, after = totals - whole, totals - at_joint
-        if self.divided:
-            before, after = before[self.first], after[self.first + self.counts - 1]
-        laps = np.where(self.layout.closed, self.segments.reduce(np.add, whole), np.inf)
-        return before, after, self.layout.spread(laps)
-
-    def _meet(self, i: Array, j: Array, steps: Array, margins: Array) -> Array:
-        """Whether any segment of span i meets any of span j."""
-        if not self.divided:
-            return meet(self.points.take(i, 1), self.points.take(j, 1), steps, margins)
-        products = self.counts[i] * self.counts[j]
-        pair = np.arange(len(i)).repeat(products)
-        own, other = np.divmod(positions(products), self.counts[j][pair])
-        steps = np.minimum((steps * self.counts[i])[pair] + other - own, APART)
-        ahead = slots_of(steps >= 0)
-        pair, own, other = pair[ahead], own[ahead], other[ahead]
-        first, second = (
-            self.points.take(self.first[i][pair] + own, 1),
-            self.points.take(self.first[j][pair] + other, 1),
-        )
-        return np.bincount(pair, meet(first, second, steps[ahead], margins[pair]), len(i)) > 0
+            crossed[blamed[:, now[spans.meet(i[now], j[now], steps[now], margins[now])]]] = True
 
 
-def _neighbours(layout: Layout) -> tuple[Array, Array]:
-    """Each span of a long curve with each of the next few, the lower slot first."""
-    own = slots_of(layout.spread(layout.counts > LONG))
+def _neighbours(boxes: Boxes, layout: Layout) -> tuple[Array, Array]:
+    """Spans of long curves, where those turn enough, with each of the next few; the lower slot first."""
+    turns = np.ones(layout.size, bool)
+    turns[:-NEIGHBOURS] = boxes.after[NEIGHBOURS:] - boxes.before[:-NEIGHBOURS] > LOOP
+    turns[layout.around(layout.last, NEIGHBOURS)] = True
+    own = slots_of(turns & layout.spread(layout.counts > LONG))
     others = [layout.next[own]]
     while len(others) < NEIGHBOURS:
         others.append(layout.next[others[-1]])
     own, other = own.repeat(NEIGHBOURS), np.array(others).T.ravel()
-    return np.minimum(own, other), np.maximum(own, other)
-
-
-def _extents(points: Array, origin: Array, axis: Array) -> tuple[Array, Array]:
-    """The least and the most that each segment reaches, along its edge and across it."""
-    local = (points - origin) * axis.conj()
-    planes = np.array([local.real, local.imag])
-    return planes.min(axis=1), planes.max(axis=1)
-
-
-def _turns(points: Array, next_leg: Array) -> tuple[Array, Array]:
-    """At least the turning of each control polygon and the joint after it; and that of the joint alone."""
-    legs = points[1:] - points[:-1]
-    turns = np.concatenate([legs[1:], next_leg[None]]) * legs.conj()
-    sizes = np.sqrt(np.square(turns.real) + np.square(turns.imag))
-    # Twice the tangent of half an angle is more than the angle. A leg of no length may hide any turn.
-    ahead, least = sizes + turns.real, 0.5 * sizes
-    angles = np.where(ahead > least, 2.0 * abs(turns.imag) / (np.maximum(ahead, least) + TINY), np.pi)
-    return angles.sum(axis=0), angles[-1]
+    kept = (other > own) | layout.closed[layout.path[own]]
+    return np.minimum(own, other)[kept], np.maximum(own, other)[kept]

@@ -7,7 +7,7 @@ import numpy as np
 from ..numerics.blocks import in_blocks
 from ..numerics.layout import Layout, slots_of, some
 from ..paths.shape import OFF_PLANE
-from ..vectors import Array, across, cross, dot, norm, pick, unit
+from ..vectors import Array, across, cross, dot, norm, pick, triple, unit
 
 # A curve is planar when it is thinner than rounding, plus this share of its average chord: too little to
 # let one part pass visibly over another.
@@ -16,14 +16,16 @@ THIN = 1e-4
 SOLID = 1e-3
 
 
-def in_planes(control: Array, layout: Layout, noise: Array) -> tuple[Array, Array]:
-    """The segments of the planar curves, and their control points as complex numbers: (degree + 1, m)."""
+def in_planes(control: Array, layout: Layout, noise: Array, among: Array) -> tuple[Array, Array, Array]:
+    """Masks those of the masked curves that are planar. Also gives their segments, and the control points of
+    those as complex numbers: (degree + 1, m).
+    """
     level = control[0, 2, 0]
-    if control[-1, 2, -1] == level and not some(control[:, 2] != level):
-        return np.arange(layout.size), _complex(control[:, 0], control[:, 1])
-    thin = ~_solid(control, layout, noise)
+    if not some(~among) and control[-1, 2, -1] == level and not some(control[:, 2] != level):
+        return among, np.arange(layout.size), _complex(control[:, 0], control[:, 1])
+    thin = among & ~_solid(control, layout, noise)
     if not some(thin):
-        return np.zeros(0, int), np.zeros((len(control), 0), complex)
+        return thin, np.zeros(0, int), np.zeros((len(control), 0), complex)
 
     slots = slots_of(layout.spread(thin))
     if len(slots) < layout.size:
@@ -34,8 +36,9 @@ def in_planes(control: Array, layout: Layout, noise: Array) -> tuple[Array, Arra
         _project, control, origin, axis, _furthest(control, layout, origin, axis)
     )
     allowed = OFF_PLANE * noise[thin] + THIN * layout.reduce(np.add, chords) / layout.counts
-    kept = slots_of(layout.spread(layout.reduce(np.maximum, heights) <= allowed))
-    return (slots, points) if len(kept) == len(slots) else (slots[kept], pick(points, kept))
+    planar = layout.reduce(np.maximum, heights) <= allowed
+    thin[thin.copy()], kept = planar, slots_of(layout.spread(planar))
+    return (thin, slots, points) if len(kept) == len(slots) else (thin, slots[kept], pick(points, kept))
 
 
 def _solid(control: Array, layout: Layout, noise: Array) -> Array:
@@ -44,7 +47,9 @@ def _solid(control: Array, layout: Layout, noise: Array) -> Array:
     corners = control[0].T[np.array([layout.first, layout.first + third, layout.last - third, layout.last]).T]
     edges = corners[:, 1:] - corners[:, :1]
     squared = (edges * edges).sum(axis=(1, 2))
-    return abs(np.linalg.det(edges)) > squared * (SOLID * np.sqrt(squared) + 2 * OFF_PLANE * noise)
+    return abs(triple(*edges.transpose(1, 2, 0))) > squared * (
+        SOLID * np.sqrt(squared) + 2 * OFF_PLANE * noise
+    )
 
 
 def _furthest(control: Array, layout: Layout, origin: Array, axis: Array) -> Array:

@@ -35,8 +35,8 @@ class Boxes(NamedTuple):
 
 def heading(steps: Array) -> tuple[Array, Array]:
     """The direction and the length of each step. One of no length points along the real axis."""
-    lengths = abs(steps)
-    return np.where(lengths > 0.0, steps * np.reciprocal(lengths + TINY), 1.0), lengths
+    lengths = abs(steps) if steps.size < FEW_PAIRS else np.sqrt(np.square(steps.real) + np.square(steps.imag))
+    return (steps + TINY) * np.reciprocal(lengths + TINY), lengths
 
 
 def near_pairs(boxes: Boxes, layout: Layout, wanted: Array) -> Iterator[tuple[Array, Array]]:

@@ -89,6 +89,23 @@ class Layout:
         out[..., self.first] = values[..., self.last]
         return out
 
+    def times_beside(self, weights: Array, values: Array, step: int) -> Array:
+        """Each slot's weight times the value of the next slot (step 1) or the previous one (step -1).
+
+        It is quicker than `ahead` or `behind`, but past the end of an open path it may give any finite value.
+        """
+        if self.size <= FEW_SLOTS:
+            return weights * values.take(self.next if step > 0 else self.previous, -1)
+        own, other, rings = slice(None, -1), slice(1, None), self.closed.copy()
+        rings[[0, -1]] = True
+        seams, across = self.last[rings], self.first[rings]
+        if step < 0:
+            own, other, seams, across = other, own, across, seams
+        out = np.empty(values.shape)
+        np.multiply(weights[own], values[..., other], out=out[..., own])
+        out[..., seams] = weights[seams] * values[..., across]
+        return out
+
     def reduce(self, operation: np.ufunc, values: Array) -> Array:
         """One value per path, such as the sum by `np.add`."""
         return operation.reduceat(values, self.first, axis=-1)

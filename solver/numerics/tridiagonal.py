@@ -11,6 +11,9 @@ from .layout import Layout
 UNCOUPLED = 1e-17
 # So few rows are quicker to solve as a full matrix.
 DENSE = 48
+# More rows than the first of these are swept in runs of the second, which passes over memory less often. That
+# is odd, as a stride of a power of two crowds the processor's cache.
+LONG, RUN = 16_000, 31
 
 
 def solve_tridiagonal(layout: Layout, lower: Array, upper: Array, right: Array) -> Array:
@@ -58,6 +61,8 @@ def _reduce(lower: Array, upper: Array, right: Array) -> Array:
         return _dense(np.arange(-1, size - 1) % size, np.arange(1, size + 1) % size, lower, upper, right)
     if size > 16 * DENSE and _uncoupled(lower[:DENSE]) and _uncoupled(lower) and _uncoupled(upper):
         return right.copy()
+    if size > LONG:
+        return _sweep(lower, upper, right)
     evens, odds = (size + 1) // 2, size // 2
     odd_lower, odd_upper, odd_right = lower[1::2].copy(), upper[1::2].copy(), right[:, 1::2].copy()
     back, forth = lower[2::2].copy(), upper[: 2 * odds : 2].copy()
@@ -80,6 +85,48 @@ def _reduce(lower: Array, upper: Array, right: Array) -> Array:
     out = np.empty(right.shape)
     out[:, ::2] = even
     out[:, 1::2] = odd_right
+    return out
+
+
+def _sweep(lower: Array, upper: Array, right: Array) -> Array:
+    """Eliminates down all runs of rows at once, solves for the last row of each, and substitutes back.
+
+    In `rows`, the right-hand sides are followed by the coupling to the end of the run before, and `upper`.
+    """
+    width, size = right.shape
+    whole, rest = divmod(size, RUN)
+    rows = np.empty((RUN, width + 2, whole + 1))
+    rows[..., -1] = 0.0
+    in_order = rows.transpose(1, 2, 0)
+    for target, source in zip(in_order, (*right, lower, upper), strict=True):
+        target[:-1], target[-1, :rest] = source[: size - rest].reshape(whole, RUN), source[size - rest :]
+
+    # `first` is each run's first row, with all but the run's last unknown eliminated; that one has `weight`.
+    first, weight, scratch = rows[0, :-1].copy(), rows[0, -1].copy(), np.empty((width + 1, whole + 1))
+    for number in range(1, RUN):
+        row, above = rows[number], rows[number - 1]
+        back, row[width] = row[width].copy(), 0.0
+        row[:-1] -= np.multiply(back, above[:-1], out=scratch)
+        row *= 1.0 / (1.0 - back * above[-1])
+        if number < RUN - 1:
+            first -= np.multiply(weight, row[:-1], out=scratch)
+            weight *= -row[-1]
+
+    last, pivot = rows[-1], np.ones(whole + 1)
+    pivot[:-1] -= last[-1, :-1] * first[width, 1:]
+    last[:width, :-1] -= last[-1, :-1] * first[:width, 1:]
+    last[-1, :-1] *= -weight[1:]
+    last /= pivot
+    last[:width] = _reduce(last[width], last[-1], last[:width])
+
+    before, scratch = np.roll(last[:width], 1, axis=1), scratch[:width]
+    for number in reversed(range(RUN - 1)):
+        row = rows[number]
+        row[:width] -= np.multiply(row[-1], rows[number + 1, :width], out=scratch)
+        row[:width] -= np.multiply(row[width], before, out=scratch)
+    out = np.empty((width, size))
+    for target, source in zip(out, in_order, strict=False):
+        target[: size - rest].reshape(whole, RUN)[:], target[size - rest :] = source[:-1], source[-1, :rest]
     return out
 
 

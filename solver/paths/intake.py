@@ -91,10 +91,10 @@ def _point_rows(paths: Any) -> list[Array]:
 
 def _columns(rows: Sequence[Array]) -> Array:
     """(n, 2) and (n, 3) arrays, end to end, as one (3, n) array."""
-    widths = {row.shape[1] for row in rows}
-    if len(widths) > 1:
-        rows = [np.pad(row, ((0, 0), (0, 3 - row.shape[1]))) for row in rows]
-    stacked = np.concatenate(rows) if len(rows) > 1 else rows[0]
+    try:
+        stacked = np.concatenate(rows) if len(rows) > 1 else rows[0]
+    except ValueError:  # some are flat and some are not
+        stacked = np.concatenate([np.pad(row, ((0, 0), (0, 3 - row.shape[1]))) for row in rows])
     columns = np.zeros((3, len(stacked)))
     columns[: stacked.shape[1]] = stacked.T
     return columns

@@ -68,7 +68,7 @@ def sharp_vertices(paths: Polyline, corner_angle: Array) -> Array:
     if some(~np.isnan(corner_angle)):
         limit = paths.layout.spread(corner_angle) * (1 + TIE) + paths.blur + NO_TURN
         sharp |= np.arctan2(paths.sines, paths.cosines) > limit
-    return sharp & ~paths.has_tangent & ~paths.layout.is_end
+    return sharp & ~paths.has_tangent & ~paths.layout.is_end if some(sharp) else sharp
 
 
 def stubs(paths: Polyline, corners: Array, corner_angle: Array, straight_ratio: Array) -> Array:

@@ -19,6 +19,7 @@ def circle_handle(chords: Array | float, cos_start: Array, cos_end: Array) -> Ar
 
 def spiral_handles(chords: Array, cos_start: Array, cos_end: Array) -> tuple[Array, Array]:
     """Circle handles, with length moved to the flatter end, so that curvature changes more evenly."""
-    length = circle_handle(chords, cos_start, cos_end)
-    shift = LOPSIDED * length * (cos_start - cos_end) / (2 + SHALLOW - cos_start - cos_end)
-    return length + shift, length - shift
+    length, shift = circle_handle(chords, cos_start, cos_end), cos_start - cos_end
+    shift *= LOPSIDED * length
+    shift /= 2 + SHALLOW - cos_start - cos_end
+    return length + shift, np.subtract(length, shift, out=length)

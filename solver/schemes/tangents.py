@@ -81,12 +81,10 @@ class Tangents:
         wanted = other * np.maximum(LOPSIDED, paths.sines[slots] / (other + far + TINY))
         flattened = unit(present - sideways * np.maximum(1 - wanted / (own + TINY), 0))
         moved, place = np.unique(slots[steep], return_inverse=True)
-        flatter = unit(np.array([np.bincount(place, x[steep], len(moved)) for x in flattened]))
-        shifted = moved[norm(flatter - pick(self.vectors, moved)) > STILL]
-        self.vectors[:, moved] = flatter
+        self.vectors[:, moved] = unit(np.array([np.bincount(place, x[steep], len(moved)) for x in flattened]))
         widens = norm(across(self._bisectors(slots), chords)) > own + TIE
         rest = np.setdiff1d(slots[~shallow | widens], moved)
-        changed = np.union1d(self._beside(shifted), self._toward_bisectors(rest))
+        changed = np.union1d(self._beside(moved), self._toward_bisectors(rest))
         return np.union1d(changed, self.agree(changed))
 
     def _disagree(self, spans: Array) -> Array:

@@ -66,12 +66,16 @@ def _at_fault(chain: Chain, pieces: Pieces, layout: Layout) -> Array:
 
 def _spliced(chain: Chain, part: Chain, slots: Array, findings: list[Finding]) -> Chain:
     """The chain, with a part that was built from `slots` alone in place of its own segments there."""
-    kept = slots_of(~np.isin(chain.span, slots))
+    rebuilt = np.zeros(chain.span[-1] + 2, bool)
+    rebuilt[slots] = True
+    others = [finding._replace(slots=finding.slots[~rebuilt[finding.slots]]) for finding in chain.findings]
+    findings, own = [*findings, *others, *moved(part.findings, slots)], rebuilt[chain.span]
+    if chain.start is None and part.start is None:  # one segment to a span
+        chain.control[..., own] = part.control
+        return chain._replace(findings=findings)
+    kept = slots_of(~own)
     span = np.concatenate([chain.span[kept], slots[part.span]])
     order = np.argsort(span, kind="stable")
     control = pick(np.concatenate([pick(chain.control, kept), part.control], axis=-1), order)
-    start = None
-    if chain.start is not None and part.start is not None:
-        start = np.concatenate([chain.start[kept], part.start])[order]
-    others = [finding._replace(slots=np.setdiff1d(finding.slots, slots)) for finding in chain.findings]
-    return Chain(control, span[order], [*findings, *others, *moved(part.findings, slots)], start)
+    starts = [np.zeros(len(each.span)) if each.start is None else each.start for each in (chain, part)]
+    return Chain(control, span[order], findings, np.concatenate([starts[0][kept], starts[1]])[order])

@@ -36,7 +36,8 @@ def match_curvatures(draft: Draft, active: Array) -> Array:
     smooth = active & (draft.role == Role.SMOOTH)
     solved = smooth & (lower + upper <= ILL_POSED * length)
 
-    scale = solved / (length + TINY)
+    length += TINY
+    scale = np.divide(solved, length, out=length)
     lower *= scale
     upper *= scale
     right = np.multiply(draft.steps[0], ratio, out=before)
@@ -64,7 +65,8 @@ def _end_rows(draft: Draft, ends: Ends, handles: Array) -> tuple[Array, Array]:
     near = handles[ends.side, ends.slots] / ends.chords
     far = handles[1 - ends.side, ends.neighbours] / ends.chords
     cosine = dot(pick(draft.tangents, ends.neighbours), ends.along)
-    zero, one = np.zeros(len(near)), np.ones(len(near))
+    zero = np.zeros(len(near))  # numpy takes arrays sooner than numbers
+    one = zero + 1.0
     squared_sine = np.maximum(one - cosine * cosine, zero)
     # The gain is the ratio of the two sines. It depends a little on the end's own cosine, so go round a few
     # times.

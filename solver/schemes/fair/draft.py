@@ -18,12 +18,11 @@ class Role:
     SMOOTH = 0  # equal curvature on both sides
     END = 1  # the curvature of its neighbour, carried on to a free end
     PINNED = 2  # the caller, or a straight
+    SETTLED = 3  # nothing any more: it was given up on twice, and stays as it is
     # The rest are loose: they take a round tangent between their chords, and give up equal curvature.
-    HAIRPIN = 3
-    FLAT_EDGE = 4
-    STUCK = 5
-    # Given up on a second time: its tangent no longer answers to its handles.
-    SETTLED = 6
+    HAIRPIN = 4
+    FLAT_EDGE = 5
+    STUCK = 6
 
 
 class Ends(NamedTuple):
@@ -55,8 +54,7 @@ class Draft:
     side_in: Array
     side_out: Array
     hand: Array
-    path_turns: Array  # the size of the path's turn at each vertex, and of its twist in each span
-    path_twists: Array
+    sharp: Array  # turns of more than a right angle
     reach: Array  # the length that a span's handles are in proportion to: its chord, less any tension
     end_ratio: Array  # the curvature at a free end, over that at its neighbour
     role: Array
@@ -66,8 +64,10 @@ class Draft:
 
     def window(self, slots: Array) -> Draft:
         """A copy of some slots. Those beside a gap get the wrong neighbour, and must be held still."""
-        columns = (getattr(self, f.name).take(slots, -1, mode="wrap") for f in fields(self)[1:])
-        return Draft(self.layout.select(slots), *columns)
+        given = [getattr(self, f.name) for f in fields(self)[1:]]
+        # Several are often one array.
+        taken = {key: array.take(slots, -1, mode="wrap") for key, array in {id(x): x for x in given}.items()}
+        return Draft(self.layout.select(slots), *(taken[id(array)] for array in given))
 
     def update(self, slots: Array, window: Draft) -> None:
         for changing in fields(self)[-4:]:
@@ -96,7 +96,7 @@ class Draft:
 
     @property
     def loose(self) -> Array:
-        return (self.role >= Role.HAIRPIN) & (self.role != Role.SETTLED)
+        return self.role >= Role.HAIRPIN
 
     def loosen(self, mask: Array, role: int) -> None:
         self.role[mask & (self.role == Role.SMOOTH)] = role
@@ -110,7 +110,6 @@ class Draft:
 
     def arms(self, far_before: Array, far_after: Array) -> tuple[Array, Array]:
         """From the far handle before each vertex to the vertex, and from there to the far handle after it."""
-        before, after = self.layout.behind(self.tangents), self.layout.ahead(self.tangents)
-        before *= far_before
-        after *= far_after
+        before = self.layout.times_beside(far_before, self.tangents, -1)
+        after = self.layout.times_beside(far_after, self.tangents, 1)
         return np.subtract(self.steps[0], before, out=before), np.subtract(self.steps[1], after, out=after)

@@ -40,7 +40,6 @@ def first_draft(pieces: Pieces, slack: float, preserve_shape: bool) -> Draft:
             signs = shape.side_in * layout.behind(curved), shape.side_out * curved, shape.hand * curved
     else:
         signs = np.zeros((3, size)), np.zeros((3, size)), np.zeros(size)
-    sizes = dot(paths.turns, signs[1]), pieces.shape.twist * signs[2] if preserve_shape else signs[2]
     role = layout.is_end.astype(np.int8)  # SMOOTH or END
     turns = np.arctan2(paths.sines, paths.cosines)
     tangents = _round(paths.along_in, paths.along, turns, paths.chords_in / paths.chords)
@@ -50,7 +49,9 @@ def first_draft(pieces: Pieces, slack: float, preserve_shape: bool) -> Draft:
     chords = paths.along, paths.along_in, paths.chords, paths.chords_in
     reach = paths.chords if pieces.tension is None else paths.chords * pieces.tension
     handles = np.empty((2, size)), np.full((2, size), slack)
-    draft = Draft(layout, *chords, *signs, *sizes, reach, np.zeros(size), role, tangents, *handles)
+    draft = Draft(
+        layout, *chords, *signs, paths.cosines < -RIGHT_ANGLE, reach, np.zeros(size), role, tangents, *handles
+    )
     ends = draft.free_ends
     if len(ends.slots):
         draft.end_ratio[ends.slots] = _end_ratios(paths, ends, turns)
@@ -74,8 +75,9 @@ def refresh_handles(draft: Draft, mask: Array | None = None) -> None:
     cos_start = dot(draft.tangents, draft.along)
     cos_end = draft.layout.ahead(dot(draft.tangents, draft.along_in))
     leaving, arriving = spiral_handles(draft.reach, cos_start, cos_end)
-    natural = np.array([draft.layout.behind(arriving), leaving])
-    draft.natural = natural if mask is None else np.where(mask, natural, draft.natural)
+    where = True if mask is None else mask
+    np.copyto(draft.natural[0], draft.layout.behind(arriving), where=where)
+    np.copyto(draft.natural[1], leaving, where=where)
 
 
 def round_off(draft: Draft, mask: Array) -> None:

@@ -6,9 +6,12 @@ which tends to the path's own as those two shrink.
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ...numerics.layout import slots_of, some
+from ...paths.pieces import Pieces
 from ...vectors import TINY, Array, cross, dot, pick, triple
 from .draft import Draft, Role
 
@@ -29,12 +32,24 @@ ALONE = 1.5
 LEAST_ARM = 0.2
 
 
-def repair(draft: Draft, active: Array, slack: float, eager: bool) -> Array:
+class Margins(NamedTuple):
+    """The least turn at each vertex, and the least twist in each span, that needs no repair."""
+
+    turns: Array
+    twists: Array
+
+    @classmethod
+    def of(cls, draft: Draft, pieces: Pieces) -> Margins:
+        twists = TWIST_MARGIN * pieces.shape.twist * draft.hand if draft.twists else draft.hand
+        return cls(TURN_MARGIN * dot(pieces.paths.turns, draft.side_out), twists)
+
+
+def repair(draft: Draft, active: Array, slack: float, margins: Margins | None) -> Array:
     """Masks the active vertices at which a sign is wrong, and shortens the handles to blame.
 
-    `eager` also mends the signs that are right by less than the margin.
+    With `margins`, it also mends the signs that are only just right.
     """
-    check = _Check(draft, active, eager)
+    check = _Check(draft, active, margins)
     check.smooth_turns()
     if len(check.fixed):
         check.fixed_turns()
@@ -48,11 +63,12 @@ def repair(draft: Draft, active: Array, slack: float, eager: bool) -> Array:
 class _Check:
     """Gathers the vertices that are `wrong`, and the share of each handle that may stay."""
 
-    def __init__(self, draft: Draft, active: Array, eager: bool) -> None:
-        self.draft, self.active, self.eager, self.layout = draft, active, eager, draft.layout
+    def __init__(self, draft: Draft, active: Array, margins: Margins | None) -> None:
+        self.draft, self.active, self.margins, self.layout = draft, active, margins, draft.layout
         self.before, self.after = draft.arms(*draft.far_handles(draft.handles()))
-        self.before /= np.maximum(dot(self.before, draft.along_in), LEAST_ARM * draft.chords_in)
-        self.after /= np.maximum(dot(self.after, draft.along), LEAST_ARM * draft.chords)
+        if margins is not None:  # signs alone do not hang on the lengths of the arms
+            self.before /= _scales(self.before, draft.along_in, draft.chords_in)
+            self.after /= _scales(self.after, draft.along, draft.chords)
         # A free end has no sign to keep.
         self.is_fixed = draft.role > Role.END
         self.fixed = slots_of(self.is_fixed)
@@ -63,12 +79,12 @@ class _Check:
     def smooth_turns(self) -> None:
         """The turn at each vertex with equal curvatures."""
         draft, layout = self.draft, self.layout
-        least = TURN_MARGIN * draft.path_turns if self.eager else 0.0
+        least = 0.0 if self.margins is None else self.margins.turns
         failed = triple(self.before, self.after, draft.side_out) < least
         slots = slots_of(failed & self.active & ~self.is_fixed)
         if len(slots):
-            vectors = draft.along_in, self.before, draft.along, self.after, draft.side_out
-            first, second = _relief(*(pick(x, slots) for x in vectors), margin=TURN_MARGIN)
+            vectors = *self._arm(slots, -1), *self._arm(slots, 1), pick(draft.side_out, slots)
+            first, second = _relief(*vectors, TURN_MARGIN)
             self.leaving[layout.previous[slots]], self.arriving[layout.next[slots]] = first, second
             self.wrong[slots] = True
 
@@ -76,44 +92,58 @@ class _Check:
         """The turn on each side of every other vertex."""
         draft, fixed = self.draft, self.fixed[self.active[self.fixed]]
         tangents = pick(draft.tangents, fixed)
-        for sign, chord, arm, side, shares, neighbour in (
-            (1.0, draft.along_in, self.before, draft.side_in, self.leaving, self.layout.previous),
-            (-1.0, draft.along, self.after, draft.side_out, self.arriving, self.layout.next),
+        for sign, arm, side, shares, neighbour in (
+            (1, self.before, draft.side_in, self.leaving, self.layout.previous),
+            (-1, self.after, draft.side_out, self.arriving, self.layout.next),
         ):
             failed = sign * triple(pick(arm, fixed), tangents, pick(side, fixed)) < 0.0
             if some(failed):
                 slots, own = fixed[failed], tangents[:, failed]
-                vectors = pick(chord, slots), pick(arm, slots), own, own, sign * pick(side, slots)
+                vectors = *self._arm(slots, -sign), own, own, sign * pick(side, slots)
                 _shorten(shares, neighbour[slots], _relief(*vectors, margin=TURN_MARGIN)[0] ** ALONE)
                 self.wrong[slots] = True
 
     def twists(self) -> None:
-        draft, layout, fixed, before, after = self.draft, self.layout, self.fixed, self.before, self.after
-        least = TWIST_MARGIN * draft.path_twists if self.eager else 0.0
+        draft, layout, fixed = self.draft, self.layout, self.fixed
+        least = 0.0 if self.margins is None else self.margins.twists
         if len(fixed):
-            before[:, fixed] = after[:, fixed] = pick(draft.tangents, fixed)
-            if isinstance(least, np.ndarray):
-                beside = np.concatenate([fixed, layout.previous[fixed]])
-                least[beside] = TWIST_MARGIN * triple(*self._path_twist(beside))
-        after = layout.ahead(after)
-        failed = triple(after, before, draft.along) * draft.hand < least
+            self.before[:, fixed] = self.after[:, fixed] = pick(draft.tangents, fixed)
+            if self.margins is not None:
+                least, spans = self.margins.twists.copy(), np.concatenate([fixed, layout.previous[fixed]])
+                lead, trail = self._lead(spans, -1)[0], self._lead(layout.next[spans], 1)[0]
+                least[spans] = (
+                    TWIST_MARGIN * triple(trail, lead, pick(draft.along, spans)) * draft.hand[spans]
+                )
+        failed = triple(layout.times_beside(draft.hand, self.after, 1), self.before, draft.along) < least
         slots = slots_of(failed & self.active & layout.ahead(self.active))
         if len(slots):
-            lead, trail, axis = self._path_twist(slots)
-            first, second = _relief(lead, pick(before, slots), trail, pick(after, slots), axis, TWIST_MARGIN)
-            following = layout.next[slots]
+            following, axis = layout.next[slots], pick(draft.along, slots) * -draft.hand[slots]
+            first, second = _relief(*self._lead(slots, -1), *self._lead(following, 1), axis, TWIST_MARGIN)
             _shorten(self.leaving, layout.previous[slots], first)
             _shorten(self.arriving, layout.next[following], second)
             self.wrong[slots] = self.wrong[following] = True
 
-    def _path_twist(self, spans: Array) -> tuple[Array, Array, Array]:
-        """The three directions whose volume a span's twist tends to, as the handles beside it shrink."""
-        draft, following = self.draft, self.layout.next[spans]
-        lead, trail = pick(draft.along_in, spans), pick(draft.along, following)
-        if len(self.fixed):
-            np.copyto(lead, pick(draft.tangents, spans), where=self.is_fixed[spans])
-            np.copyto(trail, pick(draft.tangents, following), where=self.is_fixed[following])
-        return lead, trail, pick(draft.along, spans) * -draft.hand[spans]
+    def _arm(self, slots: Array, step: int) -> tuple[Array, Array]:
+        """The chord and the arm, at a common length, before (step -1) or after (step 1) some vertices."""
+        draft = self.draft
+        arms, along, chords = (
+            (self.after, draft.along, draft.chords)
+            if step > 0
+            else (self.before, draft.along_in, draft.chords_in)
+        )
+        arms, along = pick(arms, slots), pick(along, slots)
+        return along, arms / _scales(arms, along, chords[slots]) if self.margins is None else arms
+
+    def _lead(self, slots: Array, step: int) -> tuple[Array, Array]:
+        """As `_arm`, but a fixed tangent stands for both."""
+        along, arms = self._arm(slots, step)
+        if len(self.fixed) and some(fixed := self.is_fixed[slots]):
+            along[:, fixed] = arms[:, fixed] = pick(self.draft.tangents, slots[fixed])
+        return along, arms
+
+
+def _scales(arms: Array, along: Array, chords: Array) -> Array:
+    return np.maximum(dot(arms, along), LEAST_ARM * chords)
 
 
 def _shorten(shares: Array, slots: Array, by: Array) -> None:
@@ -138,6 +168,7 @@ def _apply(draft: Draft, shares: Array, slack: float) -> None:
     places = np.array([spans + layout.size, layout.next[spans]])  # of each span's two, in the flat pairs
     own = shares.take(places)
     # It fades out as the handle's own blame grows.
-    scale = own * np.maximum(own / own[::-1], 1.0) ** (REGROWTH * np.square(own * own))
-    scaled = draft.factors.take(places) * scale
+    larger = np.maximum(own[0], own[1])
+    growth = (larger / np.minimum(own[0], own[1])) ** (REGROWTH * np.square(larger * larger))
+    scaled = draft.factors.take(places) * np.where(own == larger, own * growth, own)
     draft.factors.put(places, np.minimum(np.maximum(scaled, SHORTEST * slack), MOST_GROWTH * slack))

@@ -9,11 +9,11 @@ import numpy as np
 from ...judging.notes import Finding, Kind, found
 from ...numerics.layout import Layout, slots_of, some
 from ...paths.pieces import Pieces
-from ...vectors import Array, dot, norm, pick
+from ...vectors import Array, norm, pick
 from .continuity import match_curvatures
 from .draft import Draft, Role
 from .guess import first_draft, mirror_ends, refresh_handles, round_off, settle
-from .repair import repair
+from .repair import Margins, repair
 from .tips import round_tips
 
 # Handles of half a chord would meet, so slack above 1 levels off at this much more.
@@ -29,8 +29,8 @@ TOUCHED, REACH = 2, 16
 RIM_DRIFT = 2e-8
 # In a batch as small as this, copying windows out costs more than it saves.
 SMALL = 1500
-# A handle below this share of the slack makes a spike of a turn whose cosine is below the second.
-CRUSHED, SHARP = 0.5, -0.013
+# A handle below this share of the slack makes a spike of a sharp turn.
+CRUSHED = 0.5
 # A span is reported as under tension when a handle is below this share of the slack.
 TENSE = 0.5
 
@@ -62,7 +62,7 @@ def fair(pieces: Pieces, slack: float = 1.0, preserve_shape: bool = True) -> Fai
     layout = pieces.paths.layout
     slack = float(slack if slack <= 1 else 1 + MOST_SLACK * np.tanh((slack - 1) / MOST_SLACK))
     draft = first_draft(pieces, slack, preserve_shape)
-    unsettled, drifted = _first_rounds(draft, slack), np.zeros(0, int)
+    unsettled, drifted = _first_rounds(draft, slack, Margins.of(draft, pieces)), np.zeros(0, int)
     for number in range(EAGER_ROUNDS + 1, LAST_ROUND + 1):
         if not len(unsettled) and not len(drifted):
             break
@@ -74,29 +74,30 @@ def fair(pieces: Pieces, slack: float = 1.0, preserve_shape: bool = True) -> Fai
     if some(pieces.straight):
         leaving = np.where(pieces.straight, draft.chords / 3, leaving)
         arriving = np.where(layout.behind(pieces.straight), draft.chords_in / 3, arriving)
-    findings = [found(Kind.CURVATURE_JUMP, draft.role == role, reason) for role, reason in REASONS.items()]
-    findings += [
-        found(
-            Kind.TENSION, tense & layout.is_span & ~pieces.straight, "pulled tight, to keep the path's shape"
-        ),
+    findings = [
         Finding(
             Kind.ITERATION_CAP, np.concatenate([unsettled, drifted]), f"not settled after {LAST_ROUND} rounds"
-        ),
+        )
     ]
+    if some(draft.role > Role.PINNED):
+        findings += [found(Kind.CURVATURE_JUMP, draft.role == role, why) for role, why in REASONS.items()]
+    if some(tense):
+        tense &= layout.is_span & ~pieces.straight
+        findings.append(found(Kind.TENSION, tense, "pulled tight, to keep the path's shape"))
     return Faired(draft.tangents, leaving, arriving, findings)
 
 
-def _first_rounds(draft: Draft, slack: float) -> Array:
+def _first_rounds(draft: Draft, slack: float, margins: Margins) -> Array:
     """Rounds on every vertex. Returns the unsettled slots."""
     everywhere = np.ones(draft.layout.size, bool)
-    wrong = _round(draft, everywhere, slack, 0)
+    wrong = _round(draft, everywhere, slack, 0, margins)
     for number in range(1, EAGER_ROUNDS + 1):
         refresh_handles(draft)
-        wrong = _round(draft, everywhere, slack, number)
+        wrong = _round(draft, everywhere, slack, number, margins if number < EAGER_ROUNDS else None)
     return slots_of(wrong)
 
 
-def _round(draft: Draft, active: Array, slack: float, number: int) -> Array:
+def _round(draft: Draft, active: Array, slack: float, number: int, margins: Margins | None = None) -> Array:
     """Solves and repairs. Masks the vertices near which another round is needed."""
     round_off(draft, draft.loose & active)
     wild = match_curvatures(draft, active)
@@ -109,7 +110,7 @@ def _round(draft: Draft, active: Array, slack: float, number: int) -> Array:
         refresh_handles(draft, wild)
     if number == LAST_ROUND:
         draft = draft.window(np.arange(draft.layout.size))  # a repair without a solve would break curvature
-    wrong = repair(draft, active & ~wild, slack, eager=number < EAGER_ROUNDS)
+    wrong = repair(draft, active & ~wild, slack, margins)
     wrong |= _spare_tips(draft, active, slack)
     if number >= PATIENCE:
         draft.loosen(wrong, Role.STUCK)
@@ -124,18 +125,16 @@ def _spare_tips(draft: Draft, active: Array, slack: float) -> Array:
     A round tangent keeps its twists without help. Masks the vertices that this changed.
     """
     layout, changed = draft.layout, np.zeros(draft.layout.size, bool)
-    short = draft.factors < CRUSHED * slack
+    short = (draft.factors < CRUSHED * slack) & draft.sharp
     if not some(short):
         return changed
-    sides = (draft.factors[1], layout.next), (draft.factors[0], layout.previous)
-    crushed = slots_of(short[1]), slots_of(short[0])
     freed = changed.copy()
-    for tips, (factors, neighbour), beyond in zip(crushed, sides, (0, 1), strict=True):
+    for side, neighbour in enumerate((layout.previous, layout.next)):
+        tips = slots_of(short[side])
         causes = neighbour[tips]
-        twists = draft.hand[layout.previous[causes] if beyond else causes] != 0
-        sharp = dot(pick(draft.along_in, tips), pick(draft.along, tips)) < SHARP
-        spared = sharp & twists & active[tips] & active[causes] & (draft.role[causes] == Role.SMOOTH)
-        factors[tips[spared]] = slack
+        twists = draft.hand[causes if side else layout.previous[causes]] != 0
+        spared = twists & active[tips] & active[causes] & (draft.role[causes] == Role.SMOOTH)
+        draft.factors[side, tips[spared]] = slack
         changed[tips[spared]] = freed[causes[spared]] = True
     draft.loosen(freed, Role.STUCK)
     return changed | freed

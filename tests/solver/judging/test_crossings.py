@@ -191,3 +191,13 @@ def test_given_tangents_and_curvatures_are_kept_while_the_spans_tighten(keeper):
     np.testing.assert_allclose(spline.tangent(at_points), loose.tangent(joints), atol=1e-9)
     if curvatures is not None:
         np.testing.assert_allclose(spline.curvature(at_points), curvatures, atol=1e-6)
+
+
+@pytest.mark.parametrize("crosses_early", [False, True])
+def test_a_huge_path_is_searched_to_its_end_unless_it_crosses_itself(crosses_early):
+    x = np.arange(-9000, 0.0)
+    start = flat([-8990, -8990, -9005], [-3, 3, 2])[: 3 * crosses_early]
+    points = np.vstack([start, flat(x, np.sin(x) / 4), SERPENTINE])
+    crossings = noted(fit(points, Fair(preserve_shape=False)), "crossing")
+    assert crossings == [] if crosses_early else {9002, 9004} <= set(crossings)
+    assert not noted(fit(points), "crossing")

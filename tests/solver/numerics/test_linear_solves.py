@@ -39,3 +39,15 @@ def test_banded_against_a_full_solve(seed, most):
     np.testing.assert_allclose(
         solve_banded(layout, bands, right), np.linalg.solve(matrix, right.T).T, atol=1e-11
     )
+
+
+@pytest.mark.parametrize("size", [49, 700, 16_001, 31 * 600, 31 * 600 + 30])
+@pytest.mark.parametrize("closed", [False, True])
+def test_long_and_strongly_coupled_systems_leave_no_residual(size, closed):
+    rng, layout = np.random.default_rng(size), Layout(np.array([7, size - 7]), np.array([not closed, closed]))
+    (lower, upper), right = rng.uniform(0.47, 0.499, (2, size)), rng.normal(size=(3, size))
+    lower[layout.starts] = upper[layout.ends] = 0
+    x = solve_tridiagonal(layout, lower.copy(), upper.copy(), right)
+    np.testing.assert_allclose(
+        lower * x[:, layout.previous] + x + upper * x[:, layout.next], right, atol=1e-12
+    )
