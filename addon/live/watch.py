@@ -1,6 +1,5 @@
 """Decides when curves are brought up to date. A file with no link or kept curve has no update handler."""
 
-from contextlib import nullcontext
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -50,13 +49,14 @@ def review() -> None:
 def _on_update(scene: Any, depsgraph: Any) -> None:
     is_render, in_job = depsgraph.mode == "RENDER", bool(bpy.app.is_job_running("RENDER"))
     _STATE.rendering = in_job and (is_render or _STATE.rendering)
+    if not in_job:  # a render that fails to start tells no handler that it has ended
+        writing.take_usual_turns()
     # Without Lock Interface the viewport goes on updating, and would put its own curves into the frame.
     if _STATE.updating or (_STATE.rendering and not is_render):
         return
     _STATE.updating = True
     try:
-        with writing.in_long_turns() if is_render else nullcontext():
-            update(scene, depsgraph)
+        update(scene, depsgraph)
     finally:
         _STATE.updating = False
 
@@ -94,12 +94,15 @@ def _on_any_update(*_: Any) -> None:
 @persistent
 def _on_render(*_: Any) -> None:
     renders.forget()
+    if bpy.app.is_job_running("RENDER") and linked_curves():
+        writing.take_long_turns()
 
 
 @persistent
 def _on_render_end(*_: Any) -> None:
     """The viewport's next update takes the curves back from the render's frame and levels."""
     _STATE.rendering = False
+    writing.take_usual_turns()
     for curve in linked_curves():
         curve.update_tag()
 

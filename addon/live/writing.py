@@ -2,12 +2,12 @@
 
 While a Python panel draws, Blender forbids such writes, by one flag for all threads, and Lock Interface does
 not stop the panels. If a panel and the render engine overlap, each puts back what it found, and the flag can
-stay up with no panel drawing. So a write waits, and then runs as a property's callback, which may write.
+stay up for good. So during a render the threads take long turns, which keeps them from overlapping. A write
+that is forbidden all the same waits, and then runs as a property's callback, which may always write.
 """
 
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from time import sleep
 from typing import Any
 
@@ -22,19 +22,21 @@ _PAUSE = 0.002  # seconds between tries, in which a panel goes on drawing
 _WAITS = 5  # tries before the callback, which would itself leave the flag up if a panel ended meanwhile
 MOST_TRIES = 2000  # a panel can still start in the middle of each
 # Python changes threads every 5 ms. Given this many seconds, a panel or a write ends before the other starts.
-_TURN = 1.0
+_TURN = 0.25
 
+_USUAL_TURN: list[float] = []  # while it is set aside
 _PENDING: list[Callable[[], None]] = []
 
 
-@contextmanager
-def in_long_turns() -> Iterator[None]:
-    usual = sys.getswitchinterval()
-    sys.setswitchinterval(_TURN)
-    try:
-        yield
-    finally:
-        sys.setswitchinterval(usual)
+def take_long_turns() -> None:
+    if not _USUAL_TURN:
+        _USUAL_TURN.append(sys.getswitchinterval())
+        sys.setswitchinterval(_TURN)
+
+
+def take_usual_turns() -> None:
+    if _USUAL_TURN:
+        sys.setswitchinterval(_USUAL_TURN.pop())
 
 
 def patiently(write: Callable[..., Any], *arguments: Any) -> None:
@@ -72,4 +74,5 @@ def register() -> None:
 
 
 def unregister() -> None:
+    take_usual_turns()
     delattr(bpy.types.WindowManager, _PROPERTY)

@@ -123,6 +123,9 @@ def _button(layout: Any, curve: Any, action: str) -> None:
 
 def _draw_link(panel: Any, curve: Any, context: Any) -> None:
     link, problem = link_of(curve), _problem(curve)
+    if bpy.app.is_job_running("RENDER"):  # whose thread is writing what the rest would read
+        panel.label(text="Rendering…", icon="ERROR" if problem else "LINKED")
+        return
     if missed := renders.missed(curve):
         _button(_warning(panel, context, "Stale frames", missed), curve, "DISMISS")
     try:
