@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..numerics.layout import Layout
-from ..vectors import TINY, Array, angle, cross, dot, norm, pick, unit
+from ..vectors import TINY, Array, cross, dot, norm, pick, unit
 from .loops import Loops
 
 CORNER_ANGLE = np.radians(40)
@@ -26,6 +26,7 @@ LIKENESS = 0.7
 TURNS_BACK = 0.15
 # An angle that is this near to straight or square, in radians, was modelled so.
 EXACT = 2e-4
+RETURNS = 1e-13  # points this near, as a share of their coordinates, differ only by rounding
 
 
 def with_corners(loops: Loops, corner_angle: float) -> Loops:
@@ -33,34 +34,29 @@ def with_corners(loops: Loops, corner_angle: float) -> Loops:
     distinct, home = loops.distinct()
     layout, points = distinct.layout, distinct.points
     least = np.where(distinct.anchors, max(corner_angle, SHARP), corner_angle)
-    slots = np.flatnonzero(norm(turns := _turns(layout, points, np.arange(layout.size), 1)) > least)
-    own, before, after = (pick(turns, _step(layout, slots, by)) for by in (0, -1, 1))
-    size, sides = norm(own), np.maximum(norm(before), norm(after))
+    sizes, turns = _turns(layout, points, np.arange(layout.size), 1)
+    slots = np.flatnonzero(sizes > least + EXACT)
+    before, after = (_step(layout, slots, by) for by in (-1, 1))
+    size, sides = sizes[slots], np.maximum(sizes[before], sizes[after])
     lumps = _lumpiness(distinct, turns)[slots]
+    back = -np.minimum(*(dot(pick(turns, side), pick(turns, slots)) for side in (before, after)))
+    no_lump = back < TURNS_BACK * size**2
 
-    back = -np.minimum(dot(before, own), dot(after, own)) / np.maximum(size, EXACT)
-    found = (size > SHARP) & (back < TURNS_BACK * size) & (size > LIKENESS * sides)
+    # Sharp, between sides that are short or are corners themselves.
+    found = (size > SHARP) & no_lump & (size > LIKENESS * sides)
     found &= (size > 2 * LUMPS * lumps) | (sides < TURNS_BACK * size)
+    # Modelled: exactly square, straight back, or at the end of an exact straight.
     found |= (abs(size - np.pi / 2) < EXACT) | (size > np.pi - EXACT)
-    found |= (
-        (np.minimum(norm(before), norm(after)) < EXACT)
-        & (back < TURNS_BACK * size)
-        & _has_sides(layout, slots, 2)
-    )
+    found |= (np.minimum(sizes[before], sizes[after]) < EXACT) & no_lump & _has_sides(layout, slots, 2)
+    # Between sides that are straight by comparison.
     for reach, ratio in STANDS_OUT.items():
-        far = {
-            by: norm(_turns(layout, points, _step(layout, slots, by), reach))
-            for by in {0, -1, 1, -reach, reach}
-        }
+        steps = {0, -1, 1, -reach, reach}
+        far = {by: _turns(layout, points, _step(layout, slots, by), reach)[0] for by in steps}
         alike = np.minimum(size, far[0]) > LIKENESS * np.maximum(size, far[0])
-        peak = (far[0] >= np.maximum(far[-1], far[1])) & (far[0] > least[slots])
-        beside = np.maximum(far[-reach] + far[reach], LUMPS * lumps / reach)
-        found |= (
-            alike
-            & peak
-            & (far[0] > np.where(far[0] > SHARP, SHARP_STANDS_OUT, ratio) * beside)
-            & _has_sides(layout, slots, reach + 1)
-        )
+        peak = (far[0] > np.maximum(far[-1], far[1]) - EXACT) & (far[0] > least[slots] + EXACT)
+        beside = np.maximum(far[-reach] + far[reach], LUMPS * lumps / reach) + EXACT
+        clear = far[0] > np.where(far[0] > SHARP, SHARP_STANDS_OUT, ratio) * beside
+        found |= alike & peak & clear & _has_sides(layout, slots, reach + 1)
     return replace(loops, corners=loops.corners | layout.mask(slots[found])[home])
 
 
@@ -92,10 +88,15 @@ def _has_sides(layout: Layout, slots: Array, edges: int) -> Array:
     return np.where(layout.closed[path], layout.counts[path] // 2, room) >= edges
 
 
-def _turns(layout: Layout, points: Array, slots: Array, reach: int) -> Array:
-    """Between the chords to the points `reach` away: the axis, as long as the angle. Zero at an open end."""
+def _turns(layout: Layout, points: Array, slots: Array, reach: int) -> tuple[Array, Array]:
+    """The angle between the chords to the points `reach` away; and its axis, that long, if it has one.
+
+    A path does not turn at an open end, and turns right round where it comes back to the same point.
+    """
     behind, here, ahead = (pick(points, _step(layout, slots, by)) for by in (-reach, 0, reach))
     arriving, leaving = here - behind, ahead - here
-    axis = unit(cross(arriving, leaving))
-    axis[0] += ~axis.any(axis=0)  # a path that doubles straight back turns about any axis
-    return axis * angle(arriving, leaving) * ~layout.is_end[slots]
+    axis, lengths = cross(arriving, leaving), np.array([norm(arriving), norm(leaving)])
+    sizes = np.arctan2(norm(axis), dot(arriving, leaving))
+    sizes[lengths.min(axis=0) <= RETURNS * abs(here).max(axis=0)] = np.pi
+    sizes[layout.is_end[slots]] = 0
+    return sizes, unit(axis) * (sizes * (sizes < np.pi - EXACT))

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ..numerics.layout import Layout
-from ..vectors import Array, norm, pick
+from ..vectors import TINY, Array, norm, pick
 
 # Neighbours nearer than this share of their path's mean edge give no direction, and count as one point.
 TWINS = 1e-4
@@ -31,6 +31,15 @@ class Loops:
     def chords(self) -> Array:
         """Zero where an open path ends."""
         return norm(self.layout.ahead(self.points) - self.points) * self.layout.is_span
+
+    def direction(self, vectors: Array) -> Array:
+        """Unit vectors, one for each slot; but zero for one so short beside its edges that it is rounding."""
+        lengths = norm(vectors)
+        return vectors * ((lengths > self._least) / (lengths + TINY))
+
+    @cached_property
+    def _least(self) -> Array:
+        return TWINS**2 * (self.chords + self.layout.behind(self.chords))
 
     def take(self, kept: Array) -> Loops:
         """The masked slots alone."""

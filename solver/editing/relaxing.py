@@ -12,13 +12,13 @@ import numpy as np
 
 from ..numerics.banded import solve_banded
 from ..numerics.layout import Layout
-from ..vectors import TINY, Array, across, cross, dot, norm, pick, unit
+from ..vectors import TINY, Array, across, cross, dot, norm, pick
 from .loops import Loops
 from .windows import WINDOW, Windows
 
 # A path shows no direction where two turns this large oppose each other, or where one passes a right angle.
 # Both are lengths of the difference between two unit edges.
-ZIGZAG, FOLDED = 0.5, 1.42
+ZIGZAG, FOLDED = 0.51, 1.42
 MOST_AVERAGINGS = 40
 # The first pass only finds the path's direction, which lumps hide. It takes out waves under five edges long.
 FIRST_STRENGTH = 10.0
@@ -89,7 +89,7 @@ def _swelling(loops: Loops, guide: Array, moves: Array) -> Array:
     if not free.any():
         return np.zeros((3, 1))
     outward = guide - layout.spread(layout.reduce(np.add, guide) / layout.counts)
-    outward = across(outward, unit(layout.ahead(guide) - layout.behind(guide)))
+    outward = across(outward, loops.direction(layout.ahead(guide) - layout.behind(guide)))
     grown, size = (layout.reduce(np.add, dot(outward, x)) for x in (moves, outward))
     return outward * layout.spread(free * grown / (size + TINY))
 
@@ -99,7 +99,7 @@ def _untangled(loops: Loops) -> Array:
     points, slots = loops.points.copy(), np.arange(loops.layout.size)
     for done in range(MOST_AVERAGINGS):
         layout, own = loops.layout, pick(points, slots)
-        along = unit(layout.ahead(own) - own)
+        along = loops.direction(layout.ahead(own) - own)
         turns = (along - layout.behind(along)) * ~(loops.corners | layout.is_end)
         zigzags = dot(turns, layout.ahead(turns)) < -(ZIGZAG**2)
         sharp = zigzags | layout.behind(zigzags) | (norm(turns) > FOLDED)
@@ -116,7 +116,7 @@ def _untangled(loops: Loops) -> Array:
 def _pass(loops: Loops, guide: Array, give: Array, strength: float | None) -> tuple[Array, Array]:
     """Linear about the smoother points `guide`. Gives the step of those, and the moves of the path's own."""
     layout = loops.layout
-    rows, tangents = _rows(loops, guide), unit(layout.ahead(guide) - layout.behind(guide))
+    rows, tangents = _rows(loops, guide), loops.direction(layout.ahead(guide) - layout.behind(guide))
     offsets = across(loops.points - guide, tangents)
     right = rows.change + sum(w * x for w, x in zip(rows.weights, _four(layout, offsets), strict=True))
     yielding, later = rows.weights * _four(layout, give), _four(layout, rows.weights)
@@ -152,7 +152,7 @@ def _four(layout: Layout, values: Array) -> list[Array]:
 def _rows(loops: Loops, points: Array) -> _Rows:
     layout = loops.layout
     steps = layout.ahead(points) - points
-    chords, along = norm(steps), unit(steps)
+    chords, along = norm(steps), loops.direction(steps)
     a, b, c, _ = _four(layout, chords)
     # The circle through each point and the next two. Past a turn of 150° it would grow again.
     bends = 2 * cross(along, layout.ahead(along))
