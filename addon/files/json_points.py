@@ -12,6 +12,7 @@ from .limits import LARGEST, MAX_DEPTH, FileError
 _PLAIN = {"points", "pts", "vertices", "verts", "coordinates", "coords", "positions", "waypoints", "data"}
 _PLAIN |= {"path", "paths", "curve", "curves", "polyline", "polylines", "strokes"}
 _OTHER = {"normals", "tangents", "edges", "faces", "indices", "colors", "colours", "uvs", "bbox", "bounds"}
+_NOT_GEOJSON = '"coordinates" has no GeoJSON "type" beside it, so they were not taken for degrees'
 _POSITION = ("position", "pos", "location", "co", "point", "translation")
 
 
@@ -109,6 +110,8 @@ def _keys_to_read(value: dict[str, Any], notes: list[str]) -> list[str]:
     plain = [key for key in holders if key.casefold() in _PLAIN]
     wanted = plain if plain and len(lists) < len(value) else holders
     wanted = [key for key in wanted if key.casefold() not in _OTHER]
+    if "coordinates" in wanted and _NOT_GEOJSON not in notes:
+        notes.append(_NOT_GEOJSON)
     for key in lists:
         if key not in wanted and (note := f'skipped "{key[:40]}", which is taken for no path') not in notes:
             notes.append(note)

@@ -21,9 +21,14 @@ _IN_DEGREES = re.compile(r"CRS:?(84|83|27)|\b4\d\d\d\b", re.IGNORECASE)  # EPSG'
 
 
 def is_geojson(document: Any) -> bool:
-    """Whether it is a GeoJSON object, or a list of them."""
-    first = document[0] if isinstance(document, list) and document else document
-    return _type(first) is not None and any(key in first for key in ("coordinates", *_MEMBERS.values()))
+    """Whether a GeoJSON object stands anywhere in it, as it does deep in a routing service's answer."""
+    waiting = [document]
+    while waiting:
+        value = waiting.pop()
+        if _type(value) and any(key in value for key in ("coordinates", *_MEMBERS.values())):
+            return True
+        waiting += _inner(value)
+    return False
 
 
 def read_geojson(name: str, document: Any, notes: list[str]) -> Group:
@@ -33,17 +38,17 @@ def read_geojson(name: str, document: Any, notes: list[str]) -> Group:
     while waiting:
         value, title = waiting.pop()
         kind = _type(value)
-        if isinstance(value, list):
-            waiting += [(each, title) for each in reversed(value)]
-        elif kind in _MEMBERS:
+        if kind in _MEMBERS:
             waiting.append((value.get(_MEMBERS[kind]), _title(value) or title))
         elif kind in _DEPTHS:
-            place = f"{title or f'line {len(found) + 1}'} ({kind})"
+            place = f"{title or f'path {len(found) + 1}'} ({kind})"
             lines = list(_lines(value.get("coordinates"), _DEPTHS[kind], place))
             found += [Line(title, points, kind.endswith("Polygon")) for points in lines]
             skipped[f"empty {kind}"] += not lines
+        elif kind or value is None or member(value, "coordinates"):
+            skipped[kind or 'geometry without a known "type"'] += 1
         else:
-            skipped[kind or "feature without a known geometry"] += 1
+            waiting += [(each, title) for each in reversed(_inner(value))]
     tell_skipped(skipped, bool(found), "lines and polygons", notes)
     # Before RFC 7946, a file could name its own system, and GIS programs still write one.
     system = member(member(member(document, "crs"), "properties"), "name")
@@ -55,9 +60,20 @@ def read_geojson(name: str, document: Any, notes: list[str]) -> Group:
     return map_group(name, found, notes, in_degrees=not is_projected)
 
 
+def _inner(value: Any) -> list[Any]:
+    """The objects and the lists in a value, unless those are rows of numbers."""
+    if not isinstance(value, list | dict):
+        return []
+    return [
+        each
+        for each in (value.values() if isinstance(value, dict) else value)
+        if isinstance(each, dict) or (isinstance(each, list) and each and isinstance(each[0], list | dict))
+    ]
+
+
 def _type(value: Any) -> str | None:
     kind = value.get("type") if isinstance(value, dict) else None
-    return _TYPES.get(kind.casefold()) if isinstance(kind, str) else None
+    return _TYPES.get(kind.strip().casefold()) if isinstance(kind, str) else None
 
 
 def _title(feature: dict[str, Any]) -> str:

@@ -177,7 +177,11 @@ def _numbers_columns(body: Body, head: Head, notes: list[str]) -> bool:
     """Whether the first row is the 0,1,2 with which pandas heads columns that have no names."""
     first = [cell.strip() for cell in body.cells[0]]
     filled = list(filter(None, first))
-    if names_coordinates(head.names) or len(filled) < 2 or filled != list(map(str, range(len(filled)))):
+    is_as_written = all(
+        map(str.isdecimal, filled)
+    )  # a spreadsheet may have respelled it, as 0.00, 1.00, 2.00
+    counts_up = np.array_equal(rough_values(filled), range(len(filled)))
+    if names_coordinates(head.names) or len(filled) < 3 - is_as_written or not counts_up:
         return False
     columns = [column for column, cell in enumerate(first) if cell]
     near = body.first(_NEAR)
@@ -185,7 +189,7 @@ def _numbers_columns(body: Body, head: Head, notes: list[str]) -> bool:
     steps = near.steps(columns)
     leaps = len(steps) > 1 and steps[0] > _LEAP * steps[1:].max()
     # It writes a whole number among fractions as 1.0, which a table with a point of 0,1 does not.
-    has_fractions = not any(map(str.isdecimal, below))
+    has_fractions = is_as_written and not any(map(str.isdecimal, below))
     is_header = (
         (not first[0] and 0 in head.numeric)
         or (has_fractions and any(map(is_whole, below)))

@@ -45,7 +45,7 @@ def test_the_numbers_are_those_of_the_view_box(load, body, root):
     "body",
     [
         '<path d="M0 0C1 2 3 2 4 0S7-2 8 0z m1 1h1v1z"/>',
-        '<path d="M0 0A3 2 20 0 1 2 1a3 2 20 1 0 2 1a2 3 0 0 0 2 0"/>',
+        '<path d="M0 0A3 2 20 0 1 2 1m0 1a3 2 20 1 0 2 1M5 5a2 3 0 1 1 2 0"/>',
         '<g transform="skewX(20) rotate(30)"><rect x="1" y="2" width="8" height="5" rx="1"/></g>',
         '<ellipse cx="3" cy="1" rx="4" ry="2"/><polygon points="0 0 3 0 1 2"/><line x2="4" y2="1"/>',
     ],

@@ -60,6 +60,7 @@ SAME = {
             }
         }
     ),
+    "answer.json": json.dumps({"routes": [{"legs": [[1, 2]], "shape": FEATURE}]}),
     "timed.geojson": json.dumps(
         FEATURE | {"geometry": LINE | {"coordinates": [[*p, "noon"] for p in PLACES]}}
     ),
@@ -136,6 +137,7 @@ REFUSED = {
     "bzip.kmz": (zipped({"doc.kml": KML}, zipfile.ZIP_BZIP2), "not packed by deflate"),
     "text.kmz": ("1,2\n3,4\n", "not a zip"),
     "metres.geojson": (json.dumps(LINE | {"coordinates": [[5e5, 5e6], [6e5, 5e6]]}), "not in degrees"),
+    "untyped.geojson": (json.dumps({"coordinates": PLACES}), 'without a known "type"'),
     "flat.geojson": (json.dumps(LINE | {"type": "Polygon"}), "must be a list"),
 }
 

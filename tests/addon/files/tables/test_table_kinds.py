@@ -98,6 +98,7 @@ def test_a_radius_that_cannot_be_one_is_left_out_and_said(load):
         ("0,1\n1.0,0.5\n1.5,0.75\n2.0,1.5\n", 3, "line 1 (0,1) numbers the columns"),
         (",0,1,2\n0,5,5,5\n1,6,7,5\n2,7,7,8\n", 3, "line 1 (0,1,2) numbers the columns"),
         ("0,1\n0.1,0.995\n0.2,0.98\n0.3,0.955\n", 4, "line 1 (0,1) was read as a point"),
+        ("0.0,1.0,2.0\n5.0,5.0,5.5\n6.0,5.5,5.0\n7.0,5.0,5.0\n", 3, "numbers the columns"),
         ("0,1,2\n1,2,2\n2,2,3\n", 3, "was read as a point"),
         ("x,y\n0,0\n#1,1\n#1,5\n2,0\n", 2, "skipped line 3 and 1 more, where a comment"),
         ("path,x,y\nB,0,0\n#B,1,1\n#B,1,5\nB,2,0\n", 2, "skipped line 3 and 1 more, where a comment"),
