@@ -2,13 +2,10 @@
 
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
 import gpu
-import numpy as np
 from mathutils import Vector
-
-from ....solver.vectors import Array
 
 _matrix: Any = gpu.matrix  # Blender's type stubs give its functions no results
 
@@ -19,13 +16,24 @@ FRONT = -0.99999
 MOST_NEARER = 0.5  # as a share of the distance from the eye
 
 
+class Extent(NamedTuple):
+    """Of the curves' bounding box."""
+
+    middle: Vector
+    size: float
+
+    def distance(self) -> float:
+        """From the eye to the middle."""
+        return -(_matrix.get_model_view_matrix() @ self.middle).z
+
+
 def foremost() -> AbstractContextManager[None]:
     return _depth_row(FRONT * _matrix.get_projection_matrix()[3])
 
 
-def in_front(bounds: Array, gap: float) -> AbstractContextManager[None]:
-    """Moves the depths in and around `bounds` to the front, and then back by `gap` times their size."""
-    projection, (centre, size) = _matrix.get_projection_matrix(), _placed(bounds)
+def in_front(extent: Extent, gap: float) -> AbstractContextManager[None]:
+    """Moves the depths in and around `extent` to the front, and then back by `gap` times its size."""
+    projection, centre, size = _matrix.get_projection_matrix(), extent.distance(), extent.size
     near, far = centre - size, centre + size
     if projection[3][3]:  # orthographic: the depth is linear in z
         slope = DEPTH_SHARE / size
@@ -36,21 +44,15 @@ def in_front(bounds: Array, gap: float) -> AbstractContextManager[None]:
     return _depth_row((0, 0, 1 - 2 * DEPTH_SHARE, -slope * (1 - gap * min(1, size / max(centre, near)))))
 
 
-def nearer(bounds: Array, distance: float) -> AbstractContextManager[None]:
-    """Brings what lies within `bounds` toward the eye, by about that distance or more."""
-    projection, (centre, size) = _matrix.get_projection_matrix(), _placed(bounds)
+def nearer(extent: Extent, distance: float) -> AbstractContextManager[None]:
+    """Brings what lies within `extent` toward the eye, by about that distance or more."""
+    projection, centre, size = _matrix.get_projection_matrix(), extent.distance(), extent.size
     *_, slope, offset = projection[2]
     if projection[3][3]:
         return _depth_row((0, 0, slope, offset + slope * distance))
     # In perspective, a matrix can only take a share off every distance. The nearest part decides how much.
     share = distance / (max(centre - size / 2, size / 4) + distance / MOST_NEARER)
     return _depth_row((0, 0, slope, offset / (1 - share)))
-
-
-def _placed(bounds: Array) -> tuple[float, float]:
-    """How far the middle is from the eye, and the diagonal."""
-    centre = -(_matrix.get_model_view_matrix() @ Vector(bounds.mean(0))).z
-    return centre, float(np.linalg.norm(bounds[1] - bounds[0]))
 
 
 @contextmanager

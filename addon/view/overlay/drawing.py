@@ -11,11 +11,12 @@ import blf
 import gpu
 import numpy as np
 from gpu_extras.batch import batch_for_shader
+from mathutils import Vector
 
 from ..study import legend
 from ..study.palette import BACKDROP, Mode
 from ..study.remarks import Symbol
-from .depth import foremost, in_front, nearer
+from .depth import Extent, foremost, in_front, nearer
 from .layers import Layers
 from .strokes import Lines
 from .symbols import Symbols, shader
@@ -37,33 +38,36 @@ CLEARANCE = 0.01
 class Drawing:
     def __init__(self, layers: Layers) -> None:
         self._layers = layers
-        self._solid, self._faint = (_Strokes(layers, opacity) for opacity in (1, FAINT))
+        self._solid, self._faint = _Strokes(layers, layers.curve, 1), _Strokes(layers, layers.sketch, FAINT)
+        self._ghost = _upload(layers.ghost, 1) if layers.ghost else None
+        low, high = layers.bounds
+        self._extent = Extent(Vector((low + high) / 2), float(np.linalg.norm(high - low)))
         self._markers = Symbols(layers.markers) if layers.markers else None
 
     def draw_curves(self, width: float, scale: float, mode: str) -> None:
         """In world space. `width` is in pixels at an interface `scale` of 1; `mode` is the context's.
 
-        All is drawn faintly over the scene, and then in full where nothing but the curve's own body hides it.
+        It is faint where the scene hides it, but not where only the curve's own body does.
         """
         layers = self._layers
         slim = layers.crowded or mode == "EDIT_CURVE"  # or it would cover the handles
-        size = float(np.linalg.norm(layers.bounds[1] - layers.bounds[0]))
 
         def solid(gaps: int) -> AbstractContextManager[None]:
             if layers.body == inf:
-                return in_front(layers.bounds, -gaps * HALO_GAP)
-            return nearer(layers.bounds, layers.body + size * (CLEARANCE + (gaps + 1) * HALO_GAP))
+                return in_front(self._extent, -gaps * HALO_GAP)
+            return nearer(self._extent, layers.body + self._extent.size * (CLEARANCE + (gaps + 1) * HALO_GAP))
 
         with _blending():
-            _state.depth_test_set("LESS_EQUAL")
-            if mode.startswith("EDIT") and self._peepholes:
-                self._leave_gaps(self._peepholes, scale)
+            _state.depth_test_set("GREATER")
             _state.depth_mask_set(False)
-            with in_front(layers.bounds, 0):
+            with solid(0):
                 self._faint.draw_aids(scale)
                 _draw_lines(self._faint.curve, _coloured(), width * scale * SLIM)
                 if self._markers:
                     self._markers.draw(scale, FAINT)
+            _state.depth_test_set("LESS_EQUAL")
+            if mode.startswith("EDIT") and self._peepholes:
+                self._leave_gaps(self._peepholes, scale)
             with solid(0):
                 self._solid.draw_aids(scale)
             _state.depth_mask_set(True)
@@ -75,8 +79,8 @@ class Drawing:
                 _draw_lines(self._solid.curve, _coloured(), width * scale * (SLIM if slim else 1))
             _state.depth_mask_set(False)
             with solid(1):
-                if self._solid.ghost:
-                    _draw_lines(self._solid.ghost, _coloured(), 1.5 * scale)
+                if self._ghost:
+                    _draw_lines(self._ghost, _coloured(), 1.5 * scale)
                 if self._markers:
                     self._markers.draw(scale)
 
@@ -86,6 +90,7 @@ class Drawing:
         with foremost():
             peepholes.draw(scale)
         _state.color_mask_set(True, True, True, True)
+        _state.depth_mask_set(False)
 
     @cached_property
     def _peepholes(self) -> Symbols | None:
@@ -109,9 +114,8 @@ class Drawing:
 class _Strokes:
     """The layers' lines, at one opacity."""
 
-    def __init__(self, layers: Layers, opacity: float) -> None:
-        self.curve = _upload(layers.curve, opacity)
-        self.ghost = _upload(layers.ghost, opacity) if layers.ghost and opacity == 1 else None
+    def __init__(self, layers: Layers, curve: Lines, opacity: float) -> None:
+        self.curve = _upload(curve, opacity)
         self._aids = [(_upload(lines, opacity), width) for lines, width in layers.aids if len(lines.pairs)]
 
     def draw_aids(self, scale: float) -> None:

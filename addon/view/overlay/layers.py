@@ -32,6 +32,7 @@ class Layers(NamedTuple):
     mode: Mode
     limit: float
     curve: Lines
+    sketch: Lines
     aids: list[tuple[Lines, float]]  # such as the comb, each with its width in pixels
     ghost: Lines | None
     markers: list[tuple[Symbol, Array]]  # with their places; the most serious come last, and so lie on top
@@ -48,6 +49,7 @@ def build(study: Study, style: Style) -> Layers:
     colours, limit = mode.paint(groups, style.limit)
     painted = list(zip(groups, colours, strict=True))
     curve = Lines.join([strokes.curve(*pair, thick=not crowded) for pair in painted])
+    sketch = Lines.join([strokes.sketch(*pair) for pair in painted])
     markers, keys = _markers(study, style)
 
     automatic = sample([ghost.automatic(part.chains) for part in study.parts], SAMPLES) if style.ghost else []
@@ -64,7 +66,9 @@ def build(study: Study, style: Style) -> Layers:
     bounds = np.array([corners.min(0), corners.max(0)])
     vertices = None if crowded else np.hstack([part.chains.vertices.points for part in study.parts]).T
     other = Lines.join(others) if others else None
-    return Layers(mode, limit, curve, aids, other, markers, keys, vertices, crowded, bounds, study.body)
+    return Layers(
+        mode, limit, curve, sketch, aids, other, markers, keys, vertices, crowded, bounds, study.body
+    )
 
 
 def _markers(study: Study, style: Style) -> tuple[list[tuple[Symbol, Array]], list[tuple[Symbol, str]]]:

@@ -66,7 +66,7 @@ class Preferences(bpy.types.AddonPreferences):
         use_range: _switch("Fixed Range", "Set the range by hand, to compare one curve with another", False)
         range: FloatProperty(
             name="Range",
-            description="The amount that gets the strongest color, in the legend's unit. Lower it to see slighter changes",
+            description="The amount that gets the strongest color, in the legend's unit",
             default=1,
             min=1e-9,
             soft_min=0.01,
@@ -162,7 +162,7 @@ def is_checked(context: Any, study: Study) -> bool:
 
 
 def style_of(context: Any, study: Study) -> Style:
-    settings = settings_of(context)
+    settings = settings_of(context) if _store() is _UNSAVED else _store()  # the view is slower to read
     marking = settings.show_markers and is_checked(context, study)
     return Style(
         settings.mode,

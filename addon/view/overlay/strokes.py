@@ -58,6 +58,13 @@ def curve(samples: Samples, colours: Array, thick: bool) -> Lines:
     return _lines(ends, np.stack([colours[:, :-1], colours[:, 1:]]), index, index + len(index))
 
 
+def sketch(samples: Samples, colours: Array) -> Lines:
+    """The curve in a third as many steps, which is enough for what is drawn faintly."""
+    kept = np.linspace(0, samples.steps, max(2, samples.steps // 3) + 1).round().astype(int)
+    starts = np.arange(len(colours) * len(kept)).reshape(-1, len(kept))[:, :-1].ravel()
+    return _lines(samples.position[..., kept], colours[:, kept], starts, starts + 1)
+
+
 def dashes(samples: Samples, colour: Colour) -> Lines:
     starts = _step_starts(samples)
     starts = starts[np.arange(len(starts)) // max(1, samples.steps // (2 * DASHES)) % 2 == 0]

@@ -12,16 +12,13 @@ from ...scene.record import Record
 _DECISIONS = np.isin(
     KINDS, [Kind.TENSION, Kind.SUBDIVIDED, Kind.FALLBACK, Kind.ITERATION_CAP, Kind.MERGED, Kind.SMALL_FILLET]
 )
-ON_VERTEX = 1e-6  # as a share of the largest coordinate: a few roundings to float32
 
 
 class History(NamedTuple):
     """One row for each segment."""
 
     added: Array  # whether it starts at a joint that the scheme put between two vertices
-    approximate: (
-        Array  # whether its spline was filleted or fitted within a tolerance, so owes its joints no shape
-    )
+    approximate: Array  # whether its spline was fitted within a tolerance, and so owes its joints no shape
     notes: Array  # (m, len(KINDS))
 
 
@@ -50,14 +47,4 @@ def recall(record: Record | None, splines: Array, layout: Layout, starts: Array)
     added = known & ~record.at_vertex[joint]
     added[layout.first] = False
     notes = (by_joint & _DECISIONS)[joint] & (known & unmoved)[:, None]
-    return History(added, known & layout.spread(_leaves_path(record)[own]), notes)
-
-
-def _leaves_path(record: Record) -> Array:
-    """For each spline, whether it misses any vertex of its path."""
-    spline = np.repeat(np.arange(len(record)), record.joint_counts)
-    counts = np.maximum(record.point_counts[spline], 1)
-    vertex = record.point_offsets[spline] + np.rint(record.stations).astype(int) % counts
-    points = record.points[np.minimum(vertex, len(record.points) - 1)]
-    missed = record.at_vertex & (abs(record.joints - points).max(1) > ON_VERTEX * abs(record.points).max())
-    return (record.approximate > 0) | (np.bincount(spline, missed, len(record)) > 0)
+    return History(added, known & layout.spread(record.approximate[own] > 0), notes)
