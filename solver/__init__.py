@@ -1,8 +1,23 @@
 """Fair curves through vertex paths. Needs numpy alone, and knows nothing of Blender."""
 
+from .editing import fair_through, relax, space_evenly
 from .errors import FitError
 from .fitting import fit, fit_many
 from .schemes import GC2, PH, Energy, Fair, Strain, Variation
 from .spline import Spline
 
-__all__ = ["GC2", "PH", "Energy", "Fair", "FitError", "Spline", "Strain", "Variation", "fit", "fit_many"]
+__all__ = [
+    "GC2",
+    "PH",
+    "Energy",
+    "Fair",
+    "FitError",
+    "Spline",
+    "Strain",
+    "Variation",
+    "fair_through",
+    "fit",
+    "fit_many",
+    "relax",
+    "space_evenly",
+]

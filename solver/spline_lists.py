@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -75,3 +76,27 @@ def wrap_many(
     in the control points, one for all chains or one each. Notes name joints.
     """
     return splines_of(batch_of_chains(chains, closed, through or (), noise)) if len(chains) else []
+
+
+def with_stations(splines: list[Spline], places: Sequence[Array]) -> list[Spline]:
+    """The splines of one whole batch, as if vertex v of the i-th path had been at `places[i][v]` of another.
+
+    Each of `places` has one value more than its path has vertices, for the end of a closed one.
+    """
+    ((batch, _, _),) = by_batch(splines)
+    table, counts = np.concatenate(places), np.array([len(each) for each in places])
+    first = np.cumsum(counts) - counts
+
+    def moved(curve: Array, stations: Array) -> Array:
+        laps, stations = np.divmod(stations, (counts - 1)[curve])
+        return (
+            np.interp(first[curve] + stations, np.arange(len(table)), table)
+            + laps * table[first + counts - 1][curve]
+        )
+
+    merged = batch.merged and (batch.merged[0], moved(*batch.merged).astype(int))
+    stations, ends = (
+        moved(batch.layout.path, batch.stations),
+        moved(np.arange(len(places)), batch.end_stations),
+    )
+    return splines_of(replace(batch, stations=stations, end_stations=ends, merged=merged))

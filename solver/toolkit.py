@@ -1,35 +1,72 @@
 """What the add-on uses of the solver's insides. It is not public, and may change with any release."""
 
+from .editing.corners import CORNER_ANGLE
+from .editing.edge_loops import Topology, between_anchors, loops_along, loops_between, within
+from .editing.network import Edit, edit_network
+from .finishing.cutting import part_between
+from .finishing.frames import carried_normals, roll_between, rolled, rolls, running, upright, wrapped
+from .finishing.ups import road_ups
 from .judging.notes import FAULTS, KINDS, Kind
-from .numerics.bezier import as_control, as_segments, evaluate, split
+from .numerics.bezier import as_control, as_segments, curvature, derivative, evaluate, sample, split, value
 from .numerics.blocks import in_blocks
 from .numerics.layout import Layout, positions
 from .paths.graph import Routes, chain_by_nearness, edge_keys, routes_from_edges
-from .paths.rounding import FLOAT32_NOISE, float32_noise
+from .paths.pieces import DOUBLES_BACK, TIE
+from .paths.rounding import FLOAT32_NOISE, are_whole, float32_noise
 from .schemes import SCHEMES
-from .spline_lists import NoteTable, by_batch, note_table, to_cubics_many, wrap_many
+from .schemes.fair.rounds import MOST_SLACK
+from .schemes.fair.steady_rules import STEADY_RULES, Slots
+from .spline_lists import NoteTable, by_batch, note_table, to_cubics_many, with_stations, wrap_many
 
 __all__ = [
+    "CORNER_ANGLE",
+    "DOUBLES_BACK",
     "FAULTS",
     "FLOAT32_NOISE",
     "KINDS",
+    "MOST_SLACK",
     "SCHEMES",
+    "STEADY_RULES",
+    "TIE",
+    "Edit",
     "Kind",
     "Layout",
     "NoteTable",
     "Routes",
+    "Slots",
+    "Topology",
+    "are_whole",
     "as_control",
     "as_segments",
+    "between_anchors",
     "by_batch",
+    "carried_normals",
     "chain_by_nearness",
+    "curvature",
+    "derivative",
     "edge_keys",
+    "edit_network",
     "evaluate",
     "float32_noise",
     "in_blocks",
+    "loops_along",
+    "loops_between",
     "note_table",
+    "part_between",
     "positions",
+    "road_ups",
+    "roll_between",
+    "rolled",
+    "rolls",
     "routes_from_edges",
+    "running",
+    "sample",
     "split",
     "to_cubics_many",
+    "upright",
+    "value",
+    "with_stations",
+    "within",
     "wrap_many",
+    "wrapped",
 ]

@@ -184,6 +184,8 @@ def _choose(owner: Any, declared: Option, name: str) -> bool:
     if declared is PRESET:
         reset = reset_by(choices.get(name, PRESET.default), getattr(owner, name))
         choices = {key: each for key, each in choices.items() if key not in reset}
+        for each in reset:  # so that one which is switched on later starts from its own value
+            owner.property_unset(each)
     owner.choices = to_text(choices | {declared.name: value})
     show_choices(owner)
     return True

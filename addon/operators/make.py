@@ -7,15 +7,16 @@ import numpy as np
 from bpy.props import BoolProperty
 
 from ..forms.form import draw_options
-from ..forms.properties import with_options
+from ..forms.properties import choices_of, with_options
 from ..live import follow, watch
 from ..recipe.fitting import Fitted, fit_paths
 from ..recipe.geometry import Reading
-from ..recipe.settings import Settings
+from ..recipe.presets import PRESET, PRESETS
+from ..recipe.settings import Settings, from_text, to_text, values_of
 from ..scene import sources
 from ..scene.output import make_curve
 from ..scene.placing import collection_for, select
-from .runner import Outcome, is_editing, objects_in_hand, run
+from .runner import Outcome, is_editing, keep_if_asked, objects_in_hand, run
 
 # Besides the edit modes. In the others, Undo records only the brush's work, and would leave the curve behind.
 _MODES = {"OBJECT", "PAINT_GPENCIL", "PAINT_GREASE_PENCIL", "SCULPT_CURVES"}
@@ -41,6 +42,8 @@ class FAIR_CURVES_OT_make(bpy.types.Operator):
         choices: str
         live: bool
         has_handles: bool
+        from_button: bool
+        chose_steady: bool
     else:
         live: BoolProperty(
             name="Live Link",
@@ -50,12 +53,18 @@ class FAIR_CURVES_OT_make(bpy.types.Operator):
         has_handles: BoolProperty(
             description="Whether the source has Bézier handles", options={"HIDDEN", "SKIP_SAVE"}
         )
+        from_button: BoolProperty(
+            description="Whether a person started it, and not a script", options={"HIDDEN", "SKIP_SAVE"}
+        )
+        chose_steady: BoolProperty(
+            description="Whether Steady was turned on because the source moves", options={"HIDDEN"}
+        )
 
     @classmethod
     def poll(cls, context: Any) -> bool:
         if context.active_object is None:
             cls.poll_message_set(
-                "There is no active object. Click a mesh, curve, hair or Grease Pencil object"
+                "There is no active object. Click a mesh, curve, text, hair or Grease Pencil object"
             )
         elif context.mode not in _MODES and not is_editing(context):
             cls.poll_message_set("Switch to Object Mode or Edit Mode")
@@ -66,14 +75,37 @@ class FAIR_CURVES_OT_make(bpy.types.Operator):
     def draw(self, context: Any) -> None:
         draw_options(self.layout, self, self.has_handles, ("live", "keep_fair"))
 
+    @classmethod
+    def description(cls, context: Any, properties: Any) -> str:
+        preset = PRESETS[properties.preset]
+        return f"{preset.help}.\nThe source is not changed" if preset.icon else cls.bl_description
+
+    def invoke(self, context: Any, event: Any) -> set[Any]:
+        """Blender fills in the last run's options. Those that belonged to its job or to its source go."""
+        if not self.properties.is_property_set("choices"):
+            last = from_text(self.choices)
+            if self.chose_steady:
+                last.pop("steady", None)
+            self.choices = to_text({} if PRESETS[last.get("preset", PRESET.default)].icon else last)
+        self.from_button, self.chose_steady = True, False
+        return self.execute(context)
+
     def execute(self, context: Any) -> set[Any]:
+        if self.live and choices_of(self).get("keep_fair"):
+            self.report(
+                {"ERROR"}, "A curve cannot both follow its source and be kept fair. Turn one of them off"
+            )
+            return {"CANCELLED"}
         selected = objects_in_hand(context)
         if not selected:
-            self.report({"ERROR"}, "Nothing is selected. Select a mesh, curve, hair or Grease Pencil object")
+            self.report(
+                {"ERROR"}, "Nothing is selected. Select a mesh, curve, text, hair or Grease Pencil object"
+            )
             return {"CANCELLED"}
         # Lights and cameras get caught up in selections. Only if there is nothing else is one worth a word.
         objects = [obj for obj in selected if obj.type in sources.SOURCE_TYPES] or selected[:1]
         depsgraph = context.evaluated_depsgraph_get()
+        self._steady_if_moving(objects)
 
         def plan(obj: Any, settings: Settings) -> _Plan:
             state = sources.state_of(obj, depsgraph, settings.use_modifiers)
@@ -82,6 +114,17 @@ class FAIR_CURVES_OT_make(bpy.types.Operator):
             return _Plan(obj, reading, fit_paths(paths, settings))
 
         return run(self, context, objects, plan, lambda plans: self._create(context, plans))
+
+    def _steady_if_moving(self, objects: list[Any]) -> None:
+        """Unless the user has said, a link that a person makes to a moving source is steady."""
+        if self.from_button and self.live and "steady" not in (choices := choices_of(self)):
+            values = values_of(choices)
+            if (
+                "steady" in values
+                and not values["tolerance"]
+                and any(o.data and sources.moves(o) for o in objects)
+            ):
+                self.choices, self.chose_steady = to_text(from_text(self.choices) | {"steady": True}), True
 
     def _create(self, context: Any, plans: list[_Plan]) -> list[Outcome]:
         curves = [
@@ -96,9 +139,19 @@ class FAIR_CURVES_OT_make(bpy.types.Operator):
             watch.watch()
             # A render runs the link on a thread of its own, which is safe only while nothing else draws.
             context.scene.render.use_lock_interface = True
+        for curve, plan in zip(curves, plans, strict=True):
+            keep_if_asked(curve.data, plan.fitted.settings)
         select(context, curves)
+        steady = self.chose_steady and choices_of(self).get("steady")
+        said = ". The source moves, so Steady is on" if steady else ""
         return [
-            Outcome(source.name, fitted, f"{fitted.summary()}, from the {reading.how}", reading.warnings)
+            Outcome(
+                source.name,
+                fitted,
+                f"{fitted.summary()}, from the {reading.how}{said}",
+                reading.warnings,
+                reading.hints,
+            )
             for source, reading, fitted in plans
         ]
 

@@ -6,6 +6,9 @@ from typing import Any
 import bpy
 
 from ..forms.sidebar import Sidebar
+from ..recipe.presets import PRESETS
+from ..recipe.settings import to_text
+from ..scene.in_place import EDITABLE_TYPES
 
 # The menus of both Grease Pencil APIs are listed; each Blender has one set of them.
 _MAKE_MENUS = (
@@ -32,6 +35,16 @@ class FAIR_CURVES_PT_make(Sidebar, bpy.types.Panel):
         column = layout.column()
         column.scale_y = 1.4
         _buttons(column, context)
+        jobs = layout.grid_flow(row_major=True, columns=2, even_columns=True, align=True)
+        for key, preset in PRESETS.items():
+            if preset.icon:
+                button = jobs.operator("fair_curves.make", text=preset.label, icon=preset.icon)
+                button.choices, button.preset = to_text({"preset": key}), key
+        layout.operator("fair_curves.add_modifier", icon="MODIFIER")
+        if context.active_object and context.active_object.type in EDITABLE_TYPES:
+            column = layout.column(align=True)
+            column.label(text="Smooth in Place")
+            column.operator_enum("fair_curves.fair_vertices", "mode")
 
 
 def _buttons(layout: Any, context: Any) -> None:

@@ -1,30 +1,28 @@
 """The Refair operator: Make Fair Curve in place."""
 
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import bpy
 import numpy as np
 
-from ...solver.toolkit import KINDS, Kind
 from ..forms.form import draw_options
 from ..forms.properties import with_options
+from ..live import keep
 from ..live.link import is_linked
 from ..recipe.errors import NothingSelected, Refusal, counted
 from ..recipe.fitting import Fitted, fit_paths
-from ..recipe.settings import Settings
-from ..recipe.source_path import SourcePath
+from ..recipe.settings import Settings, from_text, to_text
 from ..scene.guards import check_no_vertex_children, check_rewritable, users_of
-from ..scene.output import inverse, rewrite
-from ..scene.record import read_record
-from ..scene.sources.curve import kinks, read_splines, selected_splines
-from .runner import Outcome, is_editing, objects_in_hand, run
+from ..scene.output import check_fits, inverse, rewrite
+from ..scene.refitting import paths_to_refair, starting_choices
+from ..scene.sources.curve import selected_splines
+from .runner import Outcome, is_editing, keep_if_asked, objects_in_hand, run
 
 
 class _Plan(NamedTuple):
     obj: Any
     places: list[int]  # of the fitted splines among the curve's
-    fitted: Fitted
+    fitted: Fitted | None  # None if every chosen spline is as its options would make it
 
 
 @with_options(without={"use_modifiers"})
@@ -46,6 +44,20 @@ class FAIR_CURVES_OT_refair(bpy.types.Operator):
 
     def draw(self, context: Any) -> None:
         draw_options(self.layout, self, has_handles=True, switches=("keep_fair",))
+
+    def invoke(self, context: Any, event: Any) -> set[Any]:
+        """Starts from the options that made the curve, and not from those of the last run."""
+        curve = context.active_object.data
+        try:
+            choices = starting_choices(context.active_object)
+        except Refusal as refusal:
+            self.report({"ERROR"}, f"{context.active_object.name}: {refusal}")
+            return {"CANCELLED"}
+        if not self.properties.is_property_set("choices"):
+            choices = from_text(self.choices) if choices is None else choices
+            choices.pop("keep_fair", None)
+            self.choices = to_text(choices | ({"keep_fair": True} if keep.is_kept(curve) else {}))
+        return self.execute(context)
 
     def execute(self, context: Any) -> set[Any]:
         curves = [obj for obj in objects_in_hand(context) if obj.type == "CURVE"]
@@ -75,41 +87,28 @@ def _check(obj: Any, selected: list[Any] | None) -> None:
 
 
 def _plan(obj: Any, settings: Settings, editing: bool) -> _Plan:
-    geometry, routes = read_splines(obj.data)
-    if not len(routes):
+    if not obj.data.splines:
         raise Refusal("The curve has no splines")
     chosen = selected_splines(obj.data)
     if not chosen.any():
         if editing:
             raise NothingSelected("No spline has a selected point")
         chosen = ~chosen
-    places = np.flatnonzero(chosen)
-    paths = geometry.paths(routes.subset(chosen), np.array(obj.matrix_world))
-    fitted = fit_paths(_with_earlier_corners(obj.data, places.tolist(), paths), settings)
-    return _Plan(obj, places[fitted.kept].tolist(), fitted)
-
-
-def _with_earlier_corners(curve: Any, places: list[int], paths: list[SourcePath]) -> list[SourcePath]:
-    """A corner that we made has free handles, not vector ones. It stays a corner while it is still sharp."""
-    record = read_record(curve)
-    if record is None:
-        return paths
-    is_corner = record.note_kind == KINDS.index(Kind.CORNER)
-    cornered, splines = set(record.note_spline[is_corner].tolist()), list(curve.splines)
-
-    def restored(place: int, path: SourcePath) -> SourcePath:
-        if place not in cornered or record.joint_counts[place] != len(path.points):
-            return path
-        notes = record.notes_of(place)
-        joints = record.note_joint[notes][is_corner[notes]]
-        return replace(path, corners=(*path.corners, *joints[kinks(splines[place])[joints]].tolist()))
-
-    return [restored(place, path) for place, path in zip(places, paths, strict=True)]
+    places, paths, settings = paths_to_refair(obj, chosen, settings)
+    if not paths:
+        return _Plan(obj, [], None)
+    fitted = fit_paths(paths, settings)
+    places = np.array(places)[fitted.kept].tolist()
+    check_fits(obj.data, fitted, obj.matrix_world, len(places) == len(chosen))
+    return _Plan(obj, places, fitted)
 
 
 def _apply(plan: _Plan) -> Outcome:
     obj, places, fitted = plan
+    if fitted is None:
+        return Outcome(obj.name, None, "Nothing has changed since it was fitted, so it stays as it is")
     rewrite(obj.data, fitted, obj.matrix_world, places)
+    keep_if_asked(obj.data, fitted.settings)
     others = len(obj.data.splines) - len(places)
     text = f"Refaired {fitted.summary()}" + f", and left {counted(others, 'other')} alone" * bool(others)
     return Outcome(obj.name, fitted, text)

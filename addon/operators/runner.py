@@ -6,8 +6,10 @@ from typing import Any, NamedTuple, TypeVar
 
 from ...solver import FitError
 from ..forms.properties import choices_of, remember_sizes, show_choices, unused_options
-from ..recipe.errors import NothingSelected, Refusal, counted
+from ..live import keep, watch
+from ..recipe.errors import Hint, NothingSelected, Refusal, counted
 from ..recipe.fitting import Fitted
+from ..recipe.hints import hints
 from ..recipe.settings import Settings, settings_from
 from ..view.overlay.studies import reveal
 
@@ -21,9 +23,10 @@ class Outcome(NamedTuple):
     """What became of one object."""
 
     name: str
-    fitted: Fitted
+    fitted: Fitted | None  # None if it needed no change
     text: str
     warnings: tuple[str, ...] = ()
+    hints: tuple[Hint, ...] = ()
 
 
 def is_editing(context: Any) -> bool:
@@ -56,20 +59,40 @@ def run(
         operator.report({"ERROR"}, str(error))
         return {"CANCELLED"}
     warnings = [
-        f"{each.name}: {text}" for each in outcomes for text in (*each.warnings, *each.fitted.warnings)
+        f"{each.name}: {text}"
+        for each in outcomes
+        for text in (*each.warnings, *(each.fitted.warnings if each.fitted else ()))
     ]
     from_script = operator.properties.is_property_set("choices") and not operator.has_run
     if from_script and (unused := unused_options(operator)):
         warnings.append(f"The {operator.scheme} scheme has no option {', '.join(unused)}")
     operator.has_run = True
-    remember_sizes(operator, outcomes[0].fitted.settings)
+    if outcomes[0].fitted:
+        remember_sizes(operator, outcomes[0].fitted.settings)
     show_choices(operator)
     for text in _abridged([f"{each.name}: {each.text}" for each in outcomes]):
+        operator.report({"INFO"}, text)
+    advice = [
+        f"{each.name}: {text}"
+        for each in outcomes
+        if each.fitted
+        for text in (*hints(each.fitted), *map(Hint.words, each.hints))
+    ]
+    for text in _abridged(advice):
         operator.report({"INFO"}, text)
     for text in _abridged(refusals + warnings):  # last, because the status bar shows only the last
         operator.report({"WARNING"}, text)
     reveal(context)
     return {"FINISHED"}
+
+
+def keep_if_asked(curve: Any, settings: Settings) -> None:
+    """After writing a curve. If it stayed kept with the option off, its handles would count as hand-made."""
+    if settings.keep_fair:
+        keep.start(curve, settings)
+        watch.watch()
+    else:
+        keep.stop(curve)
 
 
 def _plan_all(

@@ -1,4 +1,17 @@
-"""What the extension says when it will not go on."""
+"""What the extension says when it will not go on, or has advice."""
+
+from typing import NamedTuple
+
+
+class Hint(NamedTuple):
+    """One line that names a setting which is plainly wanted."""
+
+    seen: str
+    in_panel: str
+    as_flag: str
+
+    def words(self, command: bool = False) -> str:
+        return f"{self.seen}. Try {self.as_flag if command else self.in_panel}"
 
 
 class Refusal(ValueError):

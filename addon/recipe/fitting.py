@@ -1,25 +1,28 @@
 """Source paths and settings in, splines out. The operators, the live link and the command line come here."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from ...solver import FitError, Spline, fit_many
+from ...solver import Fair, FitError, Spline, fit_many
 from ...solver.toolkit import KINDS, Kind, Layout, NoteTable, note_table, to_cubics_many
 from ...solver.vectors import Array, norm
+from .body import MOST_STEPS, Plane, check_on_faces, plane_to_fill, steps_for, turning
+from .course import Course
 from .errors import Refusal, counted
 from .handles import given_data
-from .settings import OPTIONS, SIZED, Settings
-from .source_path import SourcePath
+from .outlines import fit_outlines, has_handles
+from .settings import OPTIONS, Settings
+from .sizing import fillet_for, tolerance_for, width_for
+from .source_path import SourcePath, column, joined, marked_corners
 
-# A tolerance chosen for the user is this many times the paths' typical jitter, which covers its largest ...
-_JITTERS = 4.0
-# ... but stays between these shares of a typical path's size.
-_FINEST, _COARSEST = 0.004, 0.025
 # Higher degrees become cubics to within this share of a mean span, and this share of the user's tolerance.
 _REDUCTION, _REDUCTION_OF_TOLERANCE = 2e-4, 1e-3
+
+# A tilt below this, in radians, is float32's rounding of none.
+_NO_TILT = 1e-6
 
 _LABELS = {each.name: each.label for each in OPTIONS} | {
     "tangents": "Keep Directions",
@@ -28,6 +31,7 @@ _LABELS = {each.name: each.label for each in OPTIONS} | {
 _GAVE_WAY = {
     Kind.FALLBACK: "A simpler rule had to stand in at {}",
     Kind.ITERATION_CAP: "The solver stopped before it had settled at {}",
+    Kind.SMALL_FILLET: "There was no room for the corners' radius at {}",
 }
 
 
@@ -38,10 +42,12 @@ class Fitted:
     paths: list[SourcePath]
     splines: list[Spline]
     kept: Array  # for each path that was given: whether it is in `paths`
-    settings: Settings  # as used: the tolerance is a number or None, and the output BEZIER or NURBS
+    settings: Settings  # as used: each distance is a number or None, and the output BEZIER or NURBS
     deviation: float  # how far turning higher degrees into cubics moved the curve
     notes: NoteTable  # the solver's own decisions
     warnings: tuple[str, ...]
+    plane: Plane | None = None  # of a fill
+    resolution: int | None = None  # for the facet angle
 
     @property
     def tolerance(self) -> float:
@@ -71,45 +77,91 @@ def fit_paths(paths: Sequence[SourcePath], settings: Settings) -> Fitted:
     if not kept.all():
         warnings.append(f"Left out {counted(len(paths) - len(usable), 'path')} with all points in one place")
 
-    tolerance = _sized_tolerance(usable) if settings.tolerance == SIZED else settings.tolerance or None
-    keywords: dict[str, Any] = {}
-    keeps = settings.keep_tangents or settings.keep_curvatures
-    if keeps and any(path.handles is not None for path in usable):
-        keywords = _from_handles(usable, settings.keep_curvatures)
-    elif any(path.corners for path in usable):
-        keywords = {"corners": [path.corners for path in usable]}
-    if keeps and "tangents" not in keywords:
-        warnings.append("The source has no Bézier handles, so there were no directions to keep")
-    try:
-        splines = fit_many(
-            [path.points for path in usable],
-            settings.scheme,
-            closed=[path.closed or settings.closed for path in usable],
-            corner_angle=settings.corner_angle,
-            straight_ratio=settings.straight_ratio,
-            tolerance=tolerance,
-            noise=[path.noise for path in usable],
-            **keywords,
-        )
-    except FitError as error:
-        raise Refusal(_explained(error, usable, np.flatnonzero(kept))) from error
-
+    settings = _in_force(usable, settings)
+    if settings.tilt == "SURFACE":
+        check_on_faces(usable)
+    splines = _splines(usable, np.flatnonzero(kept), settings, warnings)
     cubic, deviation = splines[0].degree == 3, 0.0
     output = ("BEZIER" if cubic else "NURBS") if settings.output == "AUTO" else settings.output
     if output == "BEZIER" and not cubic:
-        splines, deviation = _as_cubics(splines, tolerance)
+        splines, deviation = _as_cubics(splines, float(settings.tolerance or 0))
     notes = note_table(splines, measured=False)
+    warnings += _gave_way(usable, notes)
+
+    plane = resolution = width = None
+    if settings.body != "NONE" or settings.facet_angle:
+        course = Course(splines)
+        plane = plane_to_fill(course, usable) if settings.body == "FILL" else None
+        rate, tightest = turning(course)
+        width = width_for(usable, settings, tightest)
+        resolution = steps_for(rate, settings.facet_angle) if settings.facet_angle else None
+        if resolution and resolution > MOST_STEPS:
+            resolution = MOST_STEPS
+            warnings.append(f"The tightest bend shows facets even at Blender's top resolution, {MOST_STEPS}")
+    used = replace(settings, output=output, width=width)
+    return Fitted(usable, splines, kept, used, deviation, notes, tuple(warnings), plane, resolution)
+
+
+def _in_force(paths: Sequence[SourcePath], settings: Settings) -> Settings:
+    """With the distances that the solver needs as numbers, and each option as the others imply."""
+    settings = replace(settings, tolerance=tolerance_for(paths, settings), fillet=fillet_for(paths, settings))
+    if settings.body == "FILL":
+        settings = replace(settings, tilt="SOURCE")
+    elif (settings.body, settings.tilt) == ("RIBBON", "SOURCE") and abs(
+        column(paths, "tilt", 0.0)
+    ).max() < _NO_TILT:
+        settings = replace(settings, tilt="LEVEL")
+    if settings.keep_fair:
+        if settings.output == "NURBS":
+            raise Refusal("Keep Fair works on Bézier splines. Set Output to Bézier or Automatic")
+        steady = isinstance(settings.scheme, Fair) and not settings.tolerance
+        scheme = replace(settings.scheme, steady=True) if steady else settings.scheme
+        settings = replace(settings, output="BEZIER", scheme=scheme)
+    return settings
+
+
+def _splines(
+    paths: list[SourcePath], numbers: Array, settings: Settings, warnings: list[str]
+) -> list[Spline]:
+    def solve(paths: Sequence[SourcePath], **given: Any) -> list[Spline]:
+        keywords = {
+            "closed": [path.closed or settings.closed for path in paths],
+            "corners": [path.corners for path in paths] if any(path.corners for path in paths) else (),
+            "noise": [path.noise for path in paths],
+            **{
+                name: getattr(settings, name)
+                for name in ("corner_angle", "straight_ratio", "tolerance", "fillet")
+            },
+            **({"ease": settings.ease} if settings.fillet else {}),
+        }
+        try:
+            return fit_many([path.points for path in paths], settings.scheme, **keywords | given)
+        except FitError as error:
+            raise Refusal(_explained(error, paths, numbers)) from error
+
+    keeps = settings.keep_tangents or settings.keep_curvatures
+    if settings.tolerance and getattr(settings.scheme, "steady", False):
+        warnings.append("A fit within a tolerance picks its points anew each time, so it is not steady")
+    if keeps and any(path.handles is not None for path in paths):
+        return solve(paths, **_from_handles(paths, settings.keep_curvatures))
+    if keeps:
+        warnings.append("The source has no Bézier handles, so there were no directions to keep")
+    if reads_outlines(paths, settings) and np.isfinite(joined(paths)[1]).all():
+        return fit_outlines(paths, settings, solve)
+    return solve(paths)
+
+
+def reads_outlines(paths: Sequence[SourcePath], settings: Settings) -> bool:
+    """Whether corners and straights come from a Bézier source's handles, and not from its points."""
+    asked = settings.corner_angle is not None or settings.straight_ratio is not None
+    return asked and not (settings.keep_tangents or settings.keep_curvatures) and any(map(has_handles, paths))
+
+
+def _gave_way(paths: Sequence[SourcePath], notes: NoteTable) -> Iterator[str]:
     for kind, text in _GAVE_WAY.items():
-        if number := int(np.count_nonzero(notes.kind == KINDS.index(kind))):
-            warnings.append(text.format(counted(number, "place")))
-    used = replace(settings, tolerance=tolerance, output=output, width=None, fillet=None)
-    return Fitted(usable, splines, kept, used, deviation, notes, tuple(warnings))
-
-
-def _joined(paths: Sequence[SourcePath]) -> tuple[Layout, Array]:
-    counts = np.array([len(path.points) for path in paths], int)
-    closed = np.array([path.closed for path in paths], bool)
-    return Layout(counts, closed), np.concatenate([path.points for path in paths])
+        if len(rows := np.flatnonzero(notes.kind == KINDS.index(kind))):
+            first = paths[int(notes.spline[rows[0]])].place(int(notes.vertex[rows[0]]))
+            yield text.format(counted(len(rows), "place")) + f", {'the first ' * (len(rows) > 1)}near {first}"
 
 
 def _has_length(paths: Sequence[SourcePath]) -> Array:
@@ -117,36 +169,20 @@ def _has_length(paths: Sequence[SourcePath]) -> Array:
     kept = np.array([len(path.points) > 1 for path in paths], bool)
     if kept.any():
         several = [path for path in paths if len(path.points) > 1]
-        layout, points = _joined(several)
+        layout, points = joined(several)
         with np.errstate(invalid="ignore"):
             steps = np.where(layout.mask(layout.last), 0, norm(layout.ahead(points.T) - points.T))
             kept[kept] = ~(layout.reduce(np.maximum, steps) <= [path.noise or 0 for path in several])
     return kept
 
 
-def _sized_tolerance(paths: Sequence[SourcePath]) -> float:
-    """A tolerance that covers the paths' noise and is small beside their size, to two digits."""
-    layout, points = _joined(paths)
-    points = np.where(np.isfinite(points), points, 0).T
-    sizes = norm(layout.reduce(np.maximum, points) - layout.reduce(np.minimum, points))
-    size = np.median(layout.spread(sizes))  # by point, so that a few specks do not set the scale
-    # Fourth differences hardly see a smooth, dense path, and magnify independent noise by the root of 70.
-    within_one_path = layout.path[4:] == layout.path[:-4]
-    differences = norm(np.diff(points, 4))[within_one_path]
-    jitter = np.median(differences) / np.sqrt(70) if len(differences) else 0.0
-    return float(f"{np.clip(_JITTERS * jitter, _FINEST * size, _COARSEST * size):.2g}")
-
-
 def _from_handles(paths: Sequence[SourcePath], with_curvatures: bool) -> dict[str, Any]:
     """The solver's keywords for keeping what the handles say. A kink in them stays a corner."""
-    layout, points = _joined(paths)
-    absent = np.full((layout.counts.max(), 2, 3), np.nan)
-    handles = np.concatenate([absent[: len(p.points)] if p.handles is None else p.handles for p in paths])
+    layout, points = joined(paths)
+    handles = column(paths, "handles", np.full((2, 3), np.nan))
     noise = layout.spread(np.array([path.noise or 0.0 for path in paths]))
     corner, tangents, curvatures = given_data(layout, points, handles, noise)
-    corner[
-        [first + index for first, path in zip(layout.first, paths, strict=True) for index in path.corners]
-    ] = True
+    corner |= marked_corners(paths, layout)
     tangents[corner & ~layout.is_end] = curvatures[corner & ~layout.is_end] = np.nan
     cuts = layout.first[1:]
     return {
@@ -156,7 +192,7 @@ def _from_handles(paths: Sequence[SourcePath], with_curvatures: bool) -> dict[st
     }
 
 
-def _as_cubics(splines: list[Spline], tolerance: float | None) -> tuple[list[Spline], float]:
+def _as_cubics(splines: list[Spline], tolerance: float) -> tuple[list[Spline], float]:
     layout = Layout(np.array([len(s.segments) for s in splines]), np.zeros(len(splines), bool))
     segments = np.concatenate([spline.segments for spline in splines])
     reach = _REDUCTION * layout.reduce(np.add, norm((segments[:, -1] - segments[:, 0]).T)) / layout.counts

@@ -8,7 +8,7 @@ from ...solver.vectors import Array, cross, dot, norm, unit
 FREE, VECTOR, ALIGNED = 0, 2, 3  # handle types, as foreach_get and foreach_set number them
 
 # Handles this close to one line (a sine) were meant to be smooth: imported outlines are rounded that much.
-_SMOOTH = 0.01
+SMOOTH = 0.01
 
 
 def rounding(positions: Array) -> Array:
@@ -16,7 +16,7 @@ def rounding(positions: Array) -> Array:
     return FLOAT32_NOISE * norm(positions.T)
 
 
-def kinked(handles: Array, noise: Array, smooth: float = _SMOOTH) -> Array:
+def kinked(handles: Array, noise: Array, smooth: float = SMOOTH) -> Array:
     """Where two handles, shaped (n, 2, 3), are further from one line than `smooth` and `noise` allow."""
     incoming, outgoing = -handles[:, 0].T, handles[:, 1].T
     a, b = norm(incoming), norm(outgoing)

@@ -138,6 +138,7 @@ class Settings:
     keep_fair: bool = option(
         False, "Keep Fair", "Keep the curve smooth as you move, add or delete its own points"
     )
+    choices: Choices = field(default_factory=dict, compare=False)  # that gave these settings
 
 
 OPTIONS = options_of(Settings)
@@ -194,7 +195,15 @@ def settings_from(choices: Choices) -> Settings:
     return Settings(
         scheme(**{each.name: values[each.name] for each in options_of(scheme)}),
         **{each.name: values[each.name] for each in OPTIONS},
+        choices=choices,
     )
+
+
+def choices_used(used: Settings) -> dict[str, Any]:
+    """The choices that would give the same curve again: with the distances that were sized, as numbers."""
+    values = values_of(used.choices)
+    sized = {name: getattr(used, name) for name in SIZABLE if values[name] == SIZED and getattr(used, name)}
+    return {name: value for name, value in used.choices.items() if not isinstance(value, tuple)} | sized
 
 
 def to_text(choices: Choices) -> str:

@@ -8,13 +8,17 @@ import numpy as np
 from mathutils import Matrix
 
 from ...solver.toolkit import FLOAT32_NOISE
-from ...solver.vectors import Array, cross, norm
-from ..recipe.control_points import DEFAULTS, Control, control_points
+from ...solver.vectors import Array, norm
+from ..recipe.control_points import DEFAULTS, Control, Target, control_points
 from ..recipe.errors import Refusal
 from ..recipe.fitting import Fitted
+from ..recipe.geometry import cofactors
+from ..recipe.settings import choices_used, values_of
 from . import bulk
-from .record import Record, read_record, write_record
-from .splines import Form, reshape
+from .bodies import give_body, give_material, give_resolution, matrix_in_plane
+from .guards import users_of
+from .record import Record, is_ribbon, read_record, write_record
+from .splines import Form, reshape, set_values
 
 # Paths this many times their size from the origin would lose two of float32's seven digits to the distance.
 _FAR = 100
@@ -25,17 +29,37 @@ def make_curve(name: str, fitted: Fitted, collection: Any, like: Any = None) -> 
 
     It takes the origin and the rotation of the object `like`, but no scale, so that a bevel stays round.
     """
+    if like is None:
+        matrix = Matrix.Translation(_origin_for(fitted).tolist())
+    else:
+        location, rotation, _ = like.matrix_world.decompose()
+        # A level curve is upright itself, so that it stays level when it is edited.
+        is_level = fitted.settings.tilt in ("LEVEL", "BANK")
+        matrix = Matrix.LocRotScale(location, None if is_level else rotation.normalized(), None)
     curve = bpy.data.curves.new(name, "CURVE")
     curve.dimensions = "3D"
     obj = bpy.data.objects.new(name, curve)
-    if like is None:
-        obj.matrix_world = Matrix.Translation(_origin_for(fitted).tolist())
-    else:
-        location, rotation, _ = like.matrix_world.decompose()
-        obj.matrix_world = Matrix.LocRotScale(location, rotation.normalized(), None)
+    obj.matrix_world = matrix_in_plane(fitted, np.array(matrix)) or matrix
     rewrite(curve, fitted, obj.matrix_basis)
+    if like is not None and fitted.settings.body != "NONE":
+        give_material(curve, like)
     collection.objects.link(obj)
     return obj
+
+
+def check_fits(curve: Any, fitted: Fitted, matrix_world: Any, is_whole: bool) -> Any:
+    """Raises `Refusal` if the curve cannot take the fit. Gives the matrix to move its object to, if any."""
+    settings = fitted.settings
+    if settings.tilt != "SOURCE" and settings.body == "NONE" and curve.dimensions == "2D":
+        raise Refusal("A 2D curve has no tilt. Make it 3D, or set Tilt to From Source")
+    if not is_whole and settings.body != "NONE" and (settings.body == "RIBBON") != is_ribbon(curve):
+        raise Refusal("A ribbon takes every spline of the curve. Select them all")
+    if not is_whole and settings.body == "FILL" and curve.dimensions == "3D":
+        raise Refusal("A fill takes every spline of the curve. Select them all")
+    moved = matrix_in_plane(fitted, np.array(matrix_world, float))
+    if moved and (len(users := users_of(curve)) != 1 or users[0].children or not is_whole):
+        raise Refusal("A fill must turn the object onto its plane, which would move its copies or children")
+    return moved
 
 
 def rewrite(curve: Any, fitted: Fitted, matrix_world: Any, places: Sequence[int] | None = None) -> None:
@@ -43,21 +67,40 @@ def rewrite(curve: Any, fitted: Fitted, matrix_world: Any, places: Sequence[int]
 
     `matrix_world` is that of the curve's object. Raises `Refusal` before anything is changed.
     """
-    to_local, earlier = inverse(matrix_world), read_record(curve)
-    if curve.dimensions == "2D":
+    settings, earlier, old = fitted.settings, read_record(curve), curve.splines
+    count = len(fitted.splines) if places is None else len(old)
+    is_whole = len(fitted.splines) == count
+    moved = check_fits(curve, fitted, matrix_world, is_whole)
+    matrix, choices = np.array(moved or matrix_world, float), choices_used(settings)
+    to_local = inverse(matrix)
+    if settings.body == "FILL" or (settings.body == "NONE" and curve.dimensions == "2D"):
         to_local[2] = 0
-    control = control_points(fitted, to_local)
+    if settings.body == "NONE" and is_ribbon(curve):
+        choices |= {"body": "RIBBON"}
+    places = places or range(count)
+    target = Target(to_local, is_ribbon=values_of(choices)["body"] == "RIBBON")
+    if settings.tilt != "SOURCE":
+        own = [old[place].resolution_u if place < len(old) else curve.resolution_u for place in places]
+        twist = None if is_whole else "Z_UP" if curve.twist_mode == "Z_UP" else "MINIMUM"
+        target = target._replace(resolution=fitted.resolution or np.array(own), twist=twist)
+    control = control_points(fitted, target)
     record = Record.of(fitted, control, to_local)
-    count = len(record) if places is None else len(curve.splines)
-    if len(record) < count:
-        record = record.placed(places or (), count, earlier)
-    wanted = dict(zip(places or range(count), _forms(control), strict=True))
+    if not is_whole:
+        record = record.placed(places, count, earlier)
     columns = dict(control.columns)
-    for name, default in () if curve.splines else DEFAULTS.items():
+    for name, default in () if old else DEFAULTS.items():
         if (columns[name] == default).all():  # each column costs a call for every spline
             del columns[name]
-    bulk.scatter(reshape(curve, wanted, count), columns)
-    write_record(curve, record)
+
+    if moved:
+        users_of(curve)[0].matrix_world = moved
+    give_body(curve, fitted, matrix)
+    bulk.scatter(reshape(curve, dict(zip(places, _forms(control), strict=True)), count), columns)
+    if fitted.resolution:
+        give_resolution(curve, fitted.resolution, None if is_whole else [old[place] for place in places])
+    if control.twist:
+        set_values(curve, {"twist_mode": control.twist, "twist_smooth": 0.0})
+    write_record(curve, record, choices)
     curve.update_tag()
 
 
@@ -65,12 +108,12 @@ def inverse(matrix_world: Any) -> Array:
     """By cofactors: mathutils has only float32, and LAPACK can take milliseconds to wake its threads."""
     matrix = np.array(matrix_world, float)
     axes = matrix[:3, :3]
-    cofactors = cross(axes[:, [1, 2, 0]], axes[:, [2, 0, 1]]).T
-    volume = cofactors[0] @ axes[:, 0]
+    rows = cofactors(axes)
+    volume = rows[0] @ axes[:, 0]
     if not (np.isfinite(matrix).all() and abs(volume) > FLOAT32_NOISE * norm(axes).prod()):
         raise Refusal("The curve's scale is zero along an axis")
     undone = np.eye(4)
-    undone[:3, :3], undone[:3, 3] = cofactors / volume, -cofactors @ matrix[:3, 3] / volume
+    undone[:3, :3], undone[:3, 3] = rows / volume, -rows @ matrix[:3, 3] / volume
     return undone
 
 

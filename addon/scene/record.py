@@ -5,6 +5,7 @@ It is one custom property of the curve's data, so it follows copies and is harml
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
+from enum import IntEnum
 from functools import cached_property
 from typing import Any, Self
 
@@ -12,16 +13,28 @@ import numpy as np
 
 from ...solver.toolkit import KINDS
 from ...solver.vectors import Array
-from ..recipe.control_points import Control
+from ..recipe.control_points import Control, polygon_lengths
 from ..recipe.errors import Refusal, check_format
-from ..recipe.fitting import Fitted
+from ..recipe.fitting import Fitted, reads_outlines
 from ..recipe.geometry import transformed
+from ..recipe.outlines import has_handles
+from ..recipe.settings import Choices, from_text, to_text, values_of
+from ..recipe.source_path import joined, marked_corners
 
 FORMAT = 1
 KEY = "fair_curves"
 
 # With the shape of a row. All other arrays hold integers.
-_FLOAT_ARRAYS = {"points": (3,), "joints": (3,), "stations": ()}
+_FLOAT_ARRAYS = {"points": (3,), "joints": (3,), "stations": (), "polygons": ()}
+
+
+class Departure(IntEnum):
+    """Why a spline is more than the curve through its joints."""
+
+    NONE = 0
+    TOLERANCE = 1
+    FILLETS = 2
+    TRACED = 3  # it follows a Bézier source's handles, which the record does not hold
 
 
 @dataclass(frozen=True)
@@ -37,23 +50,30 @@ class Record:
     joint_counts: Array  # (k,) a closed spline does not repeat its first
     joints: Array  # (j, 3) as they were written
     stations: Array  # (j,) where each joint lies along its source path, in vertex indices
-    approximate: Array  # (k,) whether it was fitted within a tolerance, and not through its points
+    approximate: Array  # (k,) a `Departure`; above zero, its joints are not its path's vertices
     note_spline: Array  # the solver's own decisions, one per row, in order of spline
     note_kind: Array  # indexes KINDS
     note_joint: Array
+    # Release 0.1.0 wrote neither of these, and its records get zeros.
+    marked: Array  # (n,) whether the source marked the point as a corner
+    polygons: Array  # (k,) the length of the control polygon, to tell when a handle has moved
 
     @classmethod
     def of(cls, fitted: Fitted, control: Control, to_local: Array) -> Self:
+        layout, points = joined(fitted.paths)
+        departures = _departures(fitted, control)
         return cls(
-            np.array([len(path.points) for path in fitted.paths]),
-            transformed(np.concatenate([path.points for path in fitted.paths]), to_local),
+            layout.counts,
+            transformed(points, to_local),
             control.layout.counts,
             control.joints,
             control.stations,
-            np.full(len(fitted.paths), fitted.settings.tolerance is not None),
+            departures,
             fitted.notes.spline,
             fitted.notes.kind,
-            fitted.notes.joint,
+            control.note_joints,
+            marked_corners(fitted.paths, layout),
+            polygon_lengths(control.columns, control.counts) if departures.any() else 0 * departures,
         )
 
     def __len__(self) -> int:
@@ -89,6 +109,18 @@ class Record:
         return _spliced(sources)
 
 
+def _departures(fitted: Fitted, control: Control) -> Array:
+    settings, layout = fitted.settings, control.layout
+    departures = np.full(len(fitted.paths), Departure.TOLERANCE * bool(settings.tolerance))
+    between = layout.reduce(np.logical_or, control.stations != np.rint(control.stations))
+    if settings.fillet and not settings.tolerance:
+        departures[between] = Departure.FILLETS
+    if reads_outlines(fitted.paths, settings):
+        traced = np.array([has_handles(path) and path.traced for path in fitted.paths])
+        departures[traced & ((departures > 0) | (settings.straight_ratio is not None))] = Departure.TRACED
+    return departures
+
+
 def _spliced(sources: list[tuple[Record, int] | None]) -> Record:
     """A record with the given spline of the given record in each place, or a spline of no rows for None."""
     columns: dict[str, list[Any]] = {
@@ -96,23 +128,24 @@ def _spliced(sources: list[tuple[Record, int] | None]) -> Record:
     }
     for place, source in enumerate(sources):
         if source is None:
-            for name in ("point_counts", "joint_counts", "approximate"):
+            for name in ("point_counts", "joint_counts", "approximate", "polygons"):
                 columns[name].append([0])
             continue
         record, spline = source
         own, joints, notes = slice(spline, spline + 1), record.joints_of(spline), record.notes_of(spline)
-        rows = {"points": record.points_of(spline), "joints": joints, "stations": joints}
+        points = record.points_of(spline)
+        rows = {"points": points, "marked": points, "joints": joints, "stations": joints}
         for name, parts in columns.items():
             parts.append(getattr(record, name)[notes if name.startswith("note_") else rows.get(name, own)])
         columns["note_spline"][-1] = np.full(notes.stop - notes.start, place)
     return Record(**{name: np.concatenate(parts) for name, parts in columns.items()})
 
 
-def write_record(curve: Any, record: Record) -> None:
+def write_record(curve: Any, record: Record, choices: Choices) -> None:
     kinds = KINDS[
         : record.note_kind.max(initial=0) + 1
     ]  # no more, so that older releases can read most curves
-    stored: dict[str, Any] = {"format": FORMAT, "kinds": " ".join(kinds)}
+    stored: dict[str, Any] = {"format": FORMAT, "kinds": " ".join(kinds), "choices": to_text(choices)}
     for name in (f.name for f in fields(Record)):
         stored[name] = np.asarray(getattr(record, name), _stored_type(name)).tobytes()
     curve[KEY] = stored
@@ -131,12 +164,29 @@ def read_record(curve: Any) -> Record | None:
         arrays = {
             f.name: np.frombuffer(stored[f.name], _stored_type(f.name)).reshape(-1, *_row_shape(f.name))
             for f in fields(Record)
+            if f.name in stored
         }
+        arrays.setdefault("marked", np.zeros(len(arrays["points"]), int))
+        arrays.setdefault("polygons", np.zeros(len(arrays["point_counts"])))
         # Kinds are stored by name, so that adding one does not change the meaning of old files.
         kinds = np.array([KINDS.index(name) for name in stored["kinds"].split()], int)
         return Record(**arrays | {"note_kind": kinds[arrays["note_kind"]]})
     except (KeyError, IndexError, TypeError, ValueError) as error:
         raise Refusal(f"{what} cannot be read by this version of Fair Curves") from error
+
+
+def stored_choices(curve: Any) -> dict[str, Any] | None:
+    """Those that last wrote the curve, if they were stored. Raises `Refusal` for a newer release's."""
+    stored = curve.get(KEY)
+    return from_text(stored["choices"]) if hasattr(stored, "get") and "choices" in stored else None
+
+
+def is_ribbon(curve: Any) -> bool:
+    """Whether the curve's tilt holds the quarter turn that lays our ribbons flat."""
+    try:
+        return curve.extrude > 0 and values_of(stored_choices(curve) or {})["body"] == "RIBBON"
+    except Refusal:
+        return False
 
 
 def _stored_type(name: str) -> str:

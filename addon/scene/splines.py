@@ -62,6 +62,8 @@ def reshape(curve: Any, wanted: Mapping[int, Form], count: int) -> list[Any]:
     first = next(misfits, count)
     looks = {place: _values(old[place], _LOOK) for place in range(first, len(old))}
     copies = {place: _copy(old[place]) for place in range(first, count) if place not in wanted}
+    if curve.splines.active in old[first:]:  # Blender knows the active point only by its number
+        curve.splines.active = None
     if first == 0:
         curve.splines.clear()
     for spline in old[first:] if first else ():
@@ -76,7 +78,7 @@ def reshape(curve: Any, wanted: Mapping[int, Form], count: int) -> list[Any]:
             if curve.is_editmode or len(wanted) < count:  # it was chosen by being selected
                 _select(spline)
         if place in looks:
-            _set(spline, looks[place])
+            set_values(spline, looks[place])
     return points
 
 
@@ -96,7 +98,7 @@ def _new(curve: Any, form: Form) -> Any:
     if form.closed:
         spline.use_cyclic_u = True
     if form.type == "NURBS":  # only now: Blender holds the order down to the number of points
-        _set(spline, _knots(form))
+        set_values(spline, _knots(form))
     return spline
 
 
@@ -117,7 +119,7 @@ def _copy(spline: Any) -> _Copy:
 def _paste(curve: Any, copy: _Copy) -> Any:
     spline = curve.splines.new(copy.type)
     points_of(spline).add(len(copy.columns["co"]) - 1)
-    _set(spline, copy.settings)
+    set_values(spline, copy.settings)
     bulk.scatter([points_of(spline)], copy.columns)
     return spline
 
@@ -126,8 +128,8 @@ def _values(spline: Any, names: tuple[str, ...]) -> dict[str, Any]:
     return {name: getattr(spline, name) for name in names}
 
 
-def _set(spline: Any, values: Mapping[str, Any]) -> None:
+def set_values(owner: Any, values: Mapping[str, Any]) -> None:
     """Setting costs far more than reading, since Blender follows each with an update."""
     for name, value in values.items():
-        if getattr(spline, name) != value:
-            setattr(spline, name, value)
+        if getattr(owner, name) != value:
+            setattr(owner, name, value)

@@ -5,12 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from ..numerics.bezier import split
-from ..vectors import Array
+from ..vectors import TINY, Array
 
 
 def part_between(control: Array, low: Array, high: Array) -> Array:
-    """Each segment from the parameter `low` to `high`, which must be above zero."""
-    part = split(split(control, high)[0], low / high)[1]
+    """Each segment from the parameter `low` to `high`."""
+    part = split(split(control, high)[0], low / (high + TINY))[1]
     part[-1] = np.where(high == 1, control[-1], part[-1])
     return part
 

@@ -25,7 +25,7 @@ MEET, IN_LINE = 1e-6, np.radians(2)
 STEPS = 32
 
 
-def road_ups(layout: Layout, points: Array, tangents: Array, curvatures: Array, speed: float) -> Array:
+def road_ups(layout: Layout, points: Array, tangents: Array, curvatures: Array | None, speed: float) -> Array:
     """Unit up vectors: level from side to side, and then banked for `speed`."""
     # A closed curve is driven round three times, and its middle lap has no seam.
     laps = Layout(layout.counts * np.where(layout.closed, 3, 1), np.zeros(len(layout.counts), bool))
@@ -38,7 +38,7 @@ def road_ups(layout: Layout, points: Array, tangents: Array, curvatures: Array, 
     meeting = _meetings(pick(points, ends), laps.reduce(np.add, steps).max())
 
     ups = _level(laps, tangents, steps, ends, meeting)
-    if speed:
+    if speed and curvatures is not None:
         pull = GRAVITY * SKY + speed**2 * cross(pick(curvatures, source), tangents)
         lean = np.arctan2(dot(pull, cross(tangents, ups)), np.maximum(dot(pull, ups), LEAST_LOAD * GRAVITY))
         allowed = np.minimum(steps * (ROLL_RATE / speed), np.pi)
@@ -139,7 +139,7 @@ def _banked(lean: Array, budget: Array, ups: Array, tangents: Array, ends: Array
     mean = np.array([np.bincount(meeting, x)[meeting] for x in rolled(level, heading, lean[ends])])
     # Roads that meet at an angle can share no up but the level one.
     askew = np.bincount(meeting, norm(cross(heading, pick(heading, meeting))) > IN_LINE)[meeting] > 0
-    goal = (roll_between(level, mean, heading) * ~askew)[shared]
+    goal = np.where(askew, 0.0, roll_between(level, mean, heading))[shared]
     high, low = np.full((2, len(lean)), np.pi)
     high[ends[shared]], low[ends[shared]] = goal, -goal
     return np.clip(lean, -below(low), below(high))

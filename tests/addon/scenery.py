@@ -220,3 +220,40 @@ def distances(points, chain, steps=200):
 
 def assert_close(found, wanted, within=1e-5):
     np.testing.assert_allclose(found, wanted, rtol=0, atol=within)
+
+
+def unit(vectors):
+    return vectors / np.linalg.norm(vectors, axis=-1, keepdims=True)
+
+
+def degrees_between(a, b):
+    return np.degrees(np.arctan2(np.linalg.norm(np.cross(a, b), axis=-1), (a * b).sum(axis=-1)))
+
+
+def surface(obj):
+    """What Blender builds of the object, as a BMesh in world space."""
+    import bmesh
+
+    found = bmesh.new()
+    owner = obj.evaluated_get(bpy.context.evaluated_depsgraph_get())
+    found.from_mesh(owner.to_mesh())
+    owner.to_mesh_clear()
+    found.transform(obj.matrix_world)
+    found.normal_update()
+    return found
+
+
+def drawn_frames(obj):
+    """Points, tangents and ups of a curve of one spline, from the strip that Blender extrudes along it."""
+    data, is_ribbon = obj.data, obj.data.extrude > 0
+    before = data.extrude, data.offset
+    data.extrude, data.offset = 0.05, 0
+    strip = evaluated(obj).reshape(-1, 2, 3)
+    data.extrude, data.offset = before
+    points, across = strip.mean(axis=1), unit(strip[:, 1] - strip[:, 0])
+    steps = unit(np.roll(points, -1, axis=0) - points)
+    tangents = steps + np.roll(steps, 1, axis=0)
+    if not data.splines[0].use_cyclic_u:
+        tangents[[0, -1]] = steps[[0, -2]]
+    tangents = unit(tangents)
+    return points, tangents, unit(np.cross(across, tangents)) if is_ribbon else across

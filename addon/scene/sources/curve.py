@@ -5,24 +5,31 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
+import bpy
 import numpy as np
 
 from ....solver.toolkit import Routes
 from ....solver.vectors import Array
+from ...recipe.control_points import QUARTER
 from ...recipe.errors import NothingSelected, Refusal
 from ...recipe.geometry import Geometry, Reading
 from ...recipe.handles import VECTOR, kinked, rounding, vector_corners
 from .. import bulk
+from ..record import is_ribbon
 from ..splines import SELECTION, points_of
 from .scope import Scope
 
 
 def read_geometry(obj: Any, after_modifiers: Any) -> Geometry:
-    return _read_all(obj, after_modifiers)[0]
+    return read_all(obj, after_modifiers)[0]
 
 
 def read(obj: Any, scope: Scope) -> Reading:
-    geometry, routes = _read_all(obj, scope.after_modifiers)
+    geometry, routes = read_all(obj, scope.after_modifiers)
+    if obj.type == "FONT":
+        if not len(routes):
+            raise Refusal("The text has no letters")
+        return Reading(geometry, routes, "letters")
     if scope.selected:
         routes = routes.subset(selected_splines(obj.data))
         if not len(routes):
@@ -57,14 +64,20 @@ def kinks(spline: Any) -> Array:
     return kinked(handles, rounding(here)) & (spline.type == "BEZIER" or stride > 1)
 
 
-def _read_all(obj: Any, after_modifiers: Any) -> tuple[Geometry, Routes]:
-    if not after_modifiers:
-        return read_splines(obj.data)
-    owner = obj.evaluated_get(after_modifiers)
-    try:
-        return read_splines(owner.to_curve(after_modifiers, apply_modifiers=True))
-    finally:
-        owner.to_curve_clear()
+def read_all(obj: Any, after_modifiers: Any) -> tuple[Geometry, Routes]:
+    """As `read_splines`, of a curve or a text object. A ribbon's tilt is that of its faces."""
+    if after_modifiers or obj.type == "FONT":
+        layer: Any = bpy.context.view_layer
+        owner = obj.evaluated_get(depsgraph := after_modifiers or layer.depsgraph)
+        try:
+            geometry, routes = read_splines(owner.to_curve(depsgraph, apply_modifiers=bool(after_modifiers)))
+        finally:
+            owner.to_curve_clear()
+    else:
+        geometry, routes = read_splines(obj.data)
+    if geometry.tilt is not None and is_ribbon(obj.data):
+        geometry = replace(geometry, tilt=geometry.tilt - QUARTER)
+    return geometry, routes
 
 
 def read_splines(curve: Any) -> tuple[Geometry, Routes]:

@@ -11,17 +11,17 @@ import bmesh
 import bpy
 import numpy as np
 
-from ....solver.toolkit import Routes, chain_by_nearness, routes_from_edges
+from ....solver.toolkit import Routes, chain_by_nearness
 from ....solver.vectors import Array
 from ...recipe.errors import NothingSelected, Refusal, counted
-from ...recipe.geometry import Geometry, Reading
+from ...recipe.geometry import Geometry, Reading, welded_routes
 from .. import bulk
 from .deform import group_weights, with_shape_keys
 from .scope import Scope
 
 
 def read_geometry(obj: Any, after_modifiers: Any) -> Geometry:
-    with _current_mesh(obj, after_modifiers) as mesh:
+    with current_mesh(obj, after_modifiers) as mesh:
         return _geometry(obj, mesh)
 
 
@@ -37,17 +37,21 @@ def read(obj: Any, scope: Scope) -> Reading:
     if scope.selected and scope.after_modifiers:
         obj.data.update_tag()  # selecting alone does not send the new selection through the modifiers
         scope.after_modifiers.update()
-    with _current_mesh(obj, scope.after_modifiers) as mesh:
+    with current_mesh(obj, scope.after_modifiers) as mesh:
         geometry = _geometry(obj, mesh)
         if scope.vertex_group is not None:
             return _in_group(obj, mesh, geometry, scope.vertex_group)
         if scope.selected:
-            return _selected(mesh, geometry, [] if scope.after_modifiers else _picked(obj))
-        return _whole(mesh, geometry)
+            reading = _selected(mesh, geometry, [] if scope.after_modifiers else _picked(obj))
+        else:
+            return _whole(mesh, geometry)
+    if scope.after_modifiers and reading.warnings:  # a Subdivision selects vertices that the artist never did
+        return replace(reading, warnings=read(obj, Scope(selected=True)).warnings)
+    return reading
 
 
 @contextmanager
-def _current_mesh(obj: Any, after_modifiers: Any) -> Iterator[Any]:
+def current_mesh(obj: Any, after_modifiers: Any) -> Iterator[Any]:
     """A mesh whose attributes can be read in bulk, which those of one in edit mode cannot."""
     if not after_modifiers and not obj.data.is_editmode:
         yield obj.data
@@ -89,10 +93,23 @@ def _geometry(obj: Any, mesh: Any) -> Geometry:
         corner=None if crease is None else crease > 0,
         radius=bulk.attribute(mesh, "radius"),
         tilt=bulk.attribute(mesh, "tilt"),
+        normals=_normals(mesh),
     )
     if mesh == obj.data and mesh.shape_keys:
         return replace(geometry, positions=with_shape_keys(obj, mesh.shape_keys))
     return geometry
+
+
+def _normals(mesh: Any) -> Array | None:
+    """Zero for a vertex that is on no face."""
+    corners = bulk.attribute(mesh, ".corner_vert", "CORNER")
+    if corners is None or not len(corners):
+        return None
+    normals = bulk.get(mesh.vertex_normals, "vector", width=3)
+    on_face = np.zeros(len(normals), bool)
+    on_face[corners] = True
+    normals[~on_face] = 0
+    return normals
 
 
 def _whole(mesh: Any, geometry: Geometry) -> Reading:
@@ -104,7 +121,7 @@ def _whole(mesh: Any, geometry: Geometry) -> Reading:
     faces_at_edge = np.bincount(corners, minlength=len(edges))
     for faces, how in enumerate(("loose edges", "boundary loops")):
         if (faces_at_edge == faces).any():
-            return Reading(geometry, routes_from_edges(edges[faces_at_edge == faces]), how)
+            return Reading(geometry, welded_routes(geometry.positions, edges[faces_at_edge == faces]), how)
     raise Refusal("The mesh has no loose edges and no boundary. Select a path of edges in Edit Mode")
 
 
@@ -149,7 +166,7 @@ def _part(geometry: Geometry, vertices: Array, edges: Array, where: str) -> Read
     warnings = (f"Left out {counted(int(strays), 'vertex', 'vertices')} on none of the edges {where}",)
     return Reading(
         geometry,
-        routes_from_edges(edges),
+        welded_routes(geometry.positions, edges),
         "selected edges" if where == "selected" else f"edges {where}",
         warnings if strays else (),
     )

@@ -60,7 +60,9 @@ def read_all(obj: Any, after_modifiers: Any) -> tuple[Geometry, Routes, Array]:
     strands = _joined(parts or [_from_strokes([])])
     routes = Routes.of(np.arange(len(strands.positions)), strands.counts, strands.closed)
     tilt = strands.tilt if strands.tilt.any() else None
-    geometry = Geometry(strands.positions, routes.edges(), radius=strands.radius, tilt=tilt)
+    geometry = Geometry(
+        strands.positions, routes.edges(), radius=strands.radius, tilt=tilt, true_radius=obj.type != "GPENCIL"
+    )
     if not np.isnan(strands.handles).all():
         corner = vector_corners(strands.positions, strands.handles, strands.is_vector)
         geometry = replace(geometry, handles=strands.handles, corner=corner)

@@ -1,4 +1,4 @@
-"""Fillets, against the closed forms of an arc and a clothoid. FAIR_CURVES_PATHS sets how many random paths."""
+"""Fillets, against the closed forms of arcs and clothoids. FAIR_CURVES_PATHS sets how many random paths."""
 
 import os
 

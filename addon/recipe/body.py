@@ -1,0 +1,78 @@
+"""What a body and a tilt need of their curves: a plane to fill, faces to lie on, and steps to be drawn in."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ...solver.toolkit import derivative, in_blocks, sample
+from ...solver.vectors import TINY, Array, cross, dot, norm
+from .course import Course
+from .errors import Refusal
+from .source_path import SourcePath
+
+# Outlines count as flat within this share of their size.
+_FLAT = 1e-3
+MOST_STEPS = 1024  # Blender's limit on a spline's resolution
+# A straight still gets a few steps, for its tilt and for whatever deforms it.
+_FEWEST_STEPS = 4
+# The turn between two chords can exceed that of the tangents by a few percent.
+_MARGIN = 1.05
+_SAMPLES = np.linspace(0, 1, 49)
+
+
+class Plane(NamedTuple):
+    point: Array
+    normal: Array
+    reach: float  # how far from it the curves may lie
+
+
+def plane_to_fill(course: Course, paths: Sequence[SourcePath]) -> Plane:
+    """Raises `Refusal` unless the splines are closed, and share one plane."""
+    for index in np.flatnonzero(~course.layout.closed)[:1]:
+        raise Refusal(
+            f"A fill needs closed outlines, and that from {paths[index].place(0)} is open. Try Close Path"
+        )
+    points = course.segments.reshape(-1, 3)
+    centre, size = points.mean(axis=0), np.linalg.norm(np.ptp(points, axis=0))
+    spread, axes = np.linalg.eigh(np.einsum("ni,nj->ij", points - centre, points - centre))
+    heights = abs(((points - centre) * axes[:, 0]).sum(axis=1))
+    reach = _FLAT * size + 4 * max(path.noise or 0 for path in paths)
+    if heights.max() > reach:
+        segment = heights.argmax() // course.segments.shape[1]
+        index = int(course.layout.path[segment])
+        place = paths[index].place(int(course.stations[segment + index]))
+        raise Refusal(
+            f"A fill needs flat outlines in one plane, and near {place} they leave it by {heights.max():.2g}"
+        )
+    if spread[1] <= 1e-12 * spread[2]:
+        raise Refusal("A fill needs an outline with some area, and this one lies along a line")
+    return Plane(centre, axes[:, 0], float(reach))
+
+
+def check_on_faces(paths: Sequence[SourcePath]) -> None:
+    for path in paths:
+        if path.normals is None:
+            raise Refusal(
+                "Tilt: Surface needs a mesh with faces, and the source has none. Choose Level instead"
+            )
+        for index in np.flatnonzero(~path.normals.any(axis=1))[:1]:
+            raise Refusal(f"Tilt: Surface needs a path along faces, and {path.place(index)} is on none")
+
+
+def turning(course: Course) -> tuple[float, float]:
+    """The greatest turn for each unit of a segment's parameter, and the least radius."""
+
+    def measure(control: Array) -> tuple[Array, Array]:
+        first, second = (sample(derivative(np.ascontiguousarray(control), k), _SAMPLES) for k in (1, 2))
+        squared = dot(first, first)
+        rate = norm(cross(first, second)) / (squared + TINY)
+        return rate.max(axis=0), (rate / np.sqrt(squared + TINY)).max(axis=0)
+
+    rate, bend = in_blocks(measure, course.segments.transpose(1, 2, 0), block=2048)
+    return float(rate.max()), float(1 / (bend.max() + TINY))
+
+
+def steps_for(rate: float, facet_angle: float) -> int:
+    """The resolution at which no step turns by more than the angle. It may be beyond Blender's limit."""
+    return max(int(np.ceil(_MARGIN * rate / facet_angle)), _FEWEST_STEPS)

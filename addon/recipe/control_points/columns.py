@@ -1,0 +1,105 @@
+"""The control points as columns under Blender's property names."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ....solver.toolkit import Layout, in_blocks
+from ....solver.vectors import Array, norm
+from ..course import Course
+from ..fitting import Fitted
+from ..geometry import transformed
+from ..handles import ALIGNED, FREE, kinked, rounding
+from ..sizing import true_radius
+from .carrying import Carrier
+from .drawn import QUARTER
+from .tilting import Target, tilted
+
+# Blender straightens aligned handles when they are first edited. Within this sine, nobody sees them move.
+_IN_LINE = 1e-5
+
+DEFAULTS = {"radius": 1.0, "tilt": 0.0}  # as a new control point has them
+
+
+@dataclass(frozen=True)
+class Control:
+    """Splines of one type, end to end, in their object's space. A joint is an end of a segment."""
+
+    type: str  # "BEZIER" or "NURBS"
+    order: int
+    counts: Array  # of each spline's control points
+    columns: dict[str, Array]  # a row per control point, under Blender's property names
+    layout: Layout  # of the joints
+    joints: Array  # (j, 3)
+    stations: Array  # (j,) where each joint lies along its source path, in vertex indices
+    note_joints: Array  # the joint of each of the fit's notes, in its spline
+    twist: str | None  # the twist method that the tilt was worked out for
+
+
+def control_points(fitted: Fitted, target: Target) -> Control:
+    course, settings, notes, twist = Course(fitted.splines), fitted.settings, fitted.notes, None
+    carrier = Carrier(fitted, course)
+    keys, values = carrier.at_joints(
+        DEFAULTS if settings.tilt == "SOURCE" else {"radius": DEFAULTS["radius"]}
+    )
+    if settings.tilt != "SOURCE":
+        more, tilt, twist = tilted(course, carrier, keys, settings, target)
+        keys, values = more, {"radius": np.interp(more, keys, values["radius"]), "tilt": tilt}
+    values["tilt"] += QUARTER * target.is_ribbon
+    if settings.body != "NONE":  # so that the width is that of the thickest place
+        values["radius"] /= true_radius(fitted.paths) or 1
+
+    segments, ends = course.between(keys), course.layout_of(keys)
+    degree, closed, spans = segments.shape[1] - 1, course.layout.closed, ends.counts - 1
+    layout, own = Layout(spans + ~closed, closed), ~ends.mask(ends.last[closed])
+    # A row per joint: the joint, then the control points up to the next. An open end has only the joint.
+    rows = np.zeros((layout.size, degree, 3))
+    rows[layout.is_span] = segments[:, :-1]
+    rows[layout.ends, 0] = segments[np.cumsum(spans)[~closed] - 1, -1]
+    rows = transformed(rows.reshape(-1, 3), target.to_local).reshape(rows.shape)
+
+    if settings.output == "BEZIER":
+        counts, columns = layout.counts, _bezier_columns(rows, layout)
+        columns |= {name: each[own] for name, each in values.items()}
+    else:
+        exists = layout.is_span[:, None] | (np.arange(degree) == 0)
+        counts, columns = (
+            spans * degree + ~closed,
+            {"co": np.pad(rows[exists], ((0, 0), (0, 1)), constant_values=1)},
+        )
+        for name, each in values.items():
+            gain = (ends.ahead(each) - each)[own, None] * np.arange(degree) / degree
+            columns[name] = (each[own, None] + gain)[exists]
+    stations = np.interp(keys, course.keys, course.stations)[own]
+    note_joints = (
+        np.searchsorted(keys, course.joints.first[notes.spline] + notes.joint) - ends.first[notes.spline]
+    )
+    return Control(
+        settings.output, degree + 1, counts, columns, layout, rows[:, 0], stations, note_joints, twist
+    )
+
+
+def polygon_lengths(columns: dict[str, Array], counts: Array) -> Array:
+    """The length of each spline's control polygon, which changes when any handle is moved."""
+    names = ("handle_left", "co", "handle_right") if "handle_left" in columns else ("co",)
+    points = np.stack([columns[name][:, :3] for name in names], axis=1).reshape(-1, 3).T
+    layout = Layout(counts * len(names), np.zeros(len(counts), bool))
+    return layout.reduce(np.add, norm(layout.ahead(points) - points) * layout.is_span)
+
+
+def _bezier_columns(rows: Array, layout: Layout) -> dict[str, Array]:
+    def is_kinked(joints: Array, left: Array, right: Array) -> Array:
+        handles = np.stack([left - joints, right - joints]).transpose(2, 0, 1)
+        return kinked(handles, rounding(joints.T), _IN_LINE)
+
+    joints, left, right = rows[:, 0], rows[layout.previous, 2], rows[:, 1]
+    left[layout.starts] = 2 * joints[layout.starts] - right[layout.starts]
+    right[layout.ends] = 2 * joints[layout.ends] - left[layout.ends]
+    types = np.where(in_blocks(is_kinked, joints.T, left.T, right.T), np.uint8(FREE), np.uint8(ALIGNED))
+    return {
+        "handle_left_type": types,
+        "handle_right_type": types,
+        "co": joints,
+        "handle_left": left,
+        "handle_right": right,
+    }

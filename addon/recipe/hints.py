@@ -1,0 +1,137 @@
+"""Notices when another setting is plainly wanted. Clean input gets no hint."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...solver.toolkit import KINDS, Kind, Layout, evaluate
+from ...solver.vectors import TINY, Array, across, angle, cross, dot, norm, pick, unit
+from .course import Course
+from .errors import Hint
+from .fitting import Fitted
+from .outlines import has_handles
+from .presets import SIZED
+from .sizing import jitter_of, typical_size
+from .source_path import joined
+
+# A leg balloons when the curve leaves it by this share of its length, and it is this many times longer than
+# a neighbour; or when it belongs to a path of right angles, to within this cosine.
+_BULGE, _UNEVEN, _SQUARE = 0.08, 10.0, 0.01
+# A path nearly closes when its gap is at most this many of its longer steps and this share of its length,
+# and when crossing the gap turns it by less than this, in radians.
+_GAP_STEPS, _GAP_SHARE, _RUNS_ON = 1.3, 0.21, 1.3
+# A turn above this, in radians, is a hairpin; a right angle is not.
+_HAIRPIN = 1.75
+# Noise needs this many points to be told from shape.
+_FEWEST = 24
+# It makes each change of turn undo the last: their correlation is −0.75, and no smooth path's is this low.
+_ALTERNATES = -0.6
+# It matters once it makes this share of the turning, and is still noise up to this share of the path's size.
+_ROUGH, _LOUDEST = 0.5, 0.02
+# Turns below this, in radians, show in nothing.
+_UNSEEN = 2e-3
+
+
+def hints(fitted: Fitted, command: bool = False) -> list[str]:
+    """One line each, in the panel's words or the command's."""
+    return [hint.words(command) for hint in _hints(fitted)]
+
+
+def _hints(fitted: Fitted) -> Iterator[Hint]:
+    settings, (layout, points) = fitted.settings, joined(fitted.paths)
+    layout = Layout(layout.counts, np.array([spline.closed for spline in fitted.splines]))
+    steps = (layout.ahead(points.T) - points.T) * layout.is_span
+    is_noisy = not settings.tolerance and _is_noisy(fitted, layout, steps)
+    if is_noisy:
+        yield Hint(
+            "The path is noisy, and the curve follows every wobble",
+            "the Noisy Stroke preset",
+            "--tolerance auto",
+        )
+    plain = not (settings.tolerance or settings.straight_ratio or settings.corner_angle or is_noisy)
+    if plain and not any(map(has_handles, fitted.paths)) and (place := _ballooning(fitted, layout, steps)):
+        yield Hint(
+            f"The long edge from {place} bows out",
+            "the Pipe or Outline preset",
+            "--preset pipe or --preset outline",
+        )
+    if _nearly_closes(layout, points.T, steps):
+        yield Hint("The path ends one step from its start", "Close Path", "--closed")
+    if settings.choices.get("fillet") not in (None, 0, SIZED) and not _has_corners(fitted):
+        yield Hint("There is no corner to round", "a Corner Angle", "--corner-angle")
+
+
+def _is_calm(layout: Layout, steps: Array) -> Array:
+    """The paths with no hairpin. One that has some is no built thing, and could end anywhere."""
+    return layout.reduce(np.maximum, angle(layout.behind(steps), steps)) < _HAIRPIN
+
+
+def _has_corners(fitted: Fitted) -> bool:
+    """A fillet puts joints between the vertices; so does much else, and then there is no telling."""
+    stations = Course(fitted.splines).stations
+    return bool(
+        (stations != np.rint(stations)).any() or (fitted.notes.kind == KINDS.index(Kind.CORNER)).any()
+    )
+
+
+def _ballooning(fitted: Fitted, layout: Layout, steps: Array) -> str | None:
+    chords, real = norm(steps), layout.is_span & steps.any(axis=0)
+    beside = np.where(real, chords, np.inf)
+    uneven = chords > _UNEVEN * np.minimum(layout.ahead(beside), layout.behind(beside))
+    cosines = abs(dot(unit(steps), layout.behind(unit(steps))))
+    boxy = layout.reduce(np.logical_and, (cosines < _SQUARE) | (cosines > 1 - _SQUARE**2))
+    # Four points of a square are the usual way to ask for a circle, and three at a right angle for an arc.
+    even = layout.reduce(np.maximum, chords) < (1 + _SQUARE) * layout.reduce(np.minimum, beside)
+    suspects = real & (uneven | layout.spread(boxy & ~(even & (layout.closed | (layout.counts == 3)))))
+    suspects &= layout.spread(_is_calm(layout, steps))
+    if not suspects.any():
+        return None
+    course = Course(fitted.splines)
+    spline = course.layout.path
+    vertex = course.stations[course.joints.spans].astype(int) % layout.counts[spline]
+    slots = layout.first[spline] + vertex
+    rows = np.flatnonzero(suspects[slots])
+    slots = slots[rows]
+    offsets = (
+        evaluate(course.segments[rows], np.array([0.25, 0.5, 0.75])).T
+        - joined(fitted.paths)[1][slots].T[:, None]
+    )
+    bulges = norm(across(offsets, unit(pick(steps, slots))[:, None])).max(axis=0, initial=0) / chords[slots]
+    if not (bulges > _BULGE).any():
+        return None
+    worst = rows[bulges.argmax()]
+    return fitted.paths[spline[worst]].place(int(vertex[worst]))
+
+
+def _nearly_closes(layout: Layout, points: Array, steps: Array) -> bool:
+    starts, ends, is_open, chords = layout.starts, layout.ends, ~layout.closed, norm(steps)
+    gaps, first, last = pick(points, starts) - pick(points, ends), pick(steps, starts), pick(steps, ends - 1)
+    length = layout.reduce(np.add, chords)[is_open]
+    step = np.maximum(np.maximum(norm(first), norm(last)), length / (layout.counts[is_open] - 1))
+    near = (norm(gaps) <= _GAP_STEPS * step) & (norm(gaps) <= _GAP_SHARE * length)
+    # A gap far shorter than a step has no direction to speak of.
+    turn = np.where(
+        norm(gaps) < step / 4, angle(last, first), np.maximum(angle(last, gaps), angle(gaps, first))
+    )
+    return bool((near & _is_calm(layout, steps)[is_open] & (turn < _RUNS_ON)).any())
+
+
+def _is_noisy(fitted: Fitted, layout: Layout, steps: Array) -> bool:
+    inner = np.flatnonzero(
+        layout.spread(layout.counts >= _FEWEST) & ~layout.near(np.flatnonzero(layout.is_end), 2)
+    )
+    if len(inner) < _FEWEST - 6 or 2 * len(inner) < layout.size:
+        return False
+    chords = norm(steps)
+    bends = cross(layout.behind(unit(steps)), unit(steps)) / (chords + layout.behind(chords) + TINY)
+    changes = layout.ahead(bends) - bends
+    here, there = pick(changes, inner), pick(layout.behind(changes), inner)
+    # Medians, since a few corners alternate too.
+    typical = np.median(norm(here))
+    agreement = np.median(2 * dot(here, there) / (dot(here, here) + dot(there, there) + TINY))
+    rough = (
+        typical > _ROUGH * np.median(norm(pick(bends, inner))) and 2 * typical * np.median(chords) > _UNSEEN
+    )
+    return bool(
+        rough and agreement < _ALTERNATES and jitter_of(fitted.paths) < _LOUDEST * typical_size(fitted.paths)
+    )
