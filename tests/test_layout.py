@@ -28,7 +28,7 @@ LAYERS = """
     addon.recipe
     solver
     solver.editing
-    solver.approximation solver.finishing
+    solver.interpolation solver.approximation solver.finishing
     solver.schemes
     solver.curves
     solver.judging

@@ -18,6 +18,8 @@ MOST_STEPS = 1024  # Blender's limit on a spline's resolution
 _FEWEST_STEPS = 4
 # The turn between two chords can exceed that of the tangents by a few percent.
 _MARGIN = 1.05
+# Beyond this many splines, setting each one's own resolution takes too long, so they share one.
+_MANY = 500
 _SAMPLES = np.linspace(0, 1, 49)
 
 
@@ -60,8 +62,8 @@ def check_on_faces(paths: Sequence[SourcePath]) -> None:
             raise Refusal(f"Tilt: Surface needs a path along faces, and {path.place(index)} is on none")
 
 
-def turning(course: Course) -> tuple[float, float]:
-    """The greatest turn for each unit of a segment's parameter, and the least radius."""
+def turning(course: Course) -> tuple[Array, float]:
+    """Each spline's greatest turn for a unit of a segment's parameter; and the least radius of all."""
 
     def measure(control: Array) -> tuple[Array, Array]:
         first, second = (sample(derivative(np.ascontiguousarray(control), k), _SAMPLES) for k in (1, 2))
@@ -70,9 +72,10 @@ def turning(course: Course) -> tuple[float, float]:
         return rate.max(axis=0), (rate / np.sqrt(squared + TINY)).max(axis=0)
 
     rate, bend = in_blocks(measure, course.segments.transpose(1, 2, 0), block=2048)
-    return float(rate.max()), float(1 / (bend.max() + TINY))
+    return course.layout.reduce(np.maximum, rate), float(1 / (bend.max() + TINY))
 
 
-def steps_for(rate: float, facet_angle: float) -> int:
-    """The resolution at which no step turns by more than the angle. It may be beyond Blender's limit."""
-    return max(int(np.ceil(_MARGIN * rate / facet_angle)), _FEWEST_STEPS)
+def steps_for(rate: Array, facet_angle: float) -> Array:
+    """Each spline's resolution, so that no step turns by more than the angle. It may pass Blender's limit."""
+    steps = np.clip(np.ceil(_MARGIN * rate / facet_angle), _FEWEST_STEPS, MOST_STEPS + 1).astype(int)
+    return steps if len(steps) <= _MANY else np.full(len(steps), steps.max())

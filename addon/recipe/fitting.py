@@ -47,7 +47,7 @@ class Fitted:
     notes: NoteTable  # the solver's own decisions
     warnings: tuple[str, ...]
     plane: Plane | None = None  # of a fill
-    resolution: int | None = None  # for the facet angle
+    resolution: Array | None = None  # of each spline, for the facet angle
 
     @property
     def tolerance(self) -> float:
@@ -95,8 +95,8 @@ def fit_paths(paths: Sequence[SourcePath], settings: Settings) -> Fitted:
         rate, tightest = turning(course)
         width = width_for(usable, settings, tightest)
         resolution = steps_for(rate, settings.facet_angle) if settings.facet_angle else None
-        if resolution and resolution > MOST_STEPS:
-            resolution = MOST_STEPS
+        if resolution is not None and resolution.max() > MOST_STEPS:
+            resolution = np.minimum(resolution, MOST_STEPS)
             warnings.append(f"The tightest bend shows facets even at Blender's top resolution, {MOST_STEPS}")
     used = replace(settings, output=output, width=width)
     return Fitted(usable, splines, kept, used, deviation, notes, tuple(warnings), plane, resolution)

@@ -44,14 +44,13 @@ def give_body(curve: Any, fitted: Fitted, matrix_world: Array) -> None:
     )
 
 
-def give_resolution(curve: Any, resolution: int, splines: list[Any] | None) -> None:
-    """To these splines, or else to all."""
-    if splines is None:
-        if curve.resolution_u != resolution or any(each.resolution_u != resolution for each in curve.splines):
-            curve.resolution_u = resolution  # which sets every spline's
-        set_values(curve, {"render_resolution_u": 0})
-    for spline in splines or ():
-        set_values(spline, {"resolution_u": resolution})
+def give_resolution(curve: Any, resolutions: dict[int, int]) -> None:
+    """To the splines in these places."""
+    splines = list(curve.splines)
+    if len(resolutions) == len(splines):  # the curve's own sets every spline's
+        set_values(curve, {"resolution_u": max(resolutions.values()), "render_resolution_u": 0})
+    for place, resolution in resolutions.items():
+        set_values(splines[place], {"resolution_u": resolution})
 
 
 def give_material(curve: Any, source: Any) -> None:

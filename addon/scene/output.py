@@ -80,9 +80,12 @@ def rewrite(curve: Any, fitted: Fitted, matrix_world: Any, places: Sequence[int]
     places = places or range(count)
     target = Target(to_local, is_ribbon=values_of(choices)["body"] == "RIBBON")
     if settings.tilt != "SOURCE":
-        own = [old[place].resolution_u if place < len(old) else curve.resolution_u for place in places]
+        own = [spline.resolution_u for spline in old] + [curve.resolution_u] * count
         twist = None if is_whole else "Z_UP" if curve.twist_mode == "Z_UP" else "MINIMUM"
-        target = target._replace(resolution=fitted.resolution or np.array(own), twist=twist)
+        target = target._replace(
+            resolution=np.array(own)[list(places)] if fitted.resolution is None else fitted.resolution,
+            twist=twist,
+        )
     control = control_points(fitted, target)
     record = Record.of(fitted, control, to_local)
     if not is_whole:
@@ -96,8 +99,8 @@ def rewrite(curve: Any, fitted: Fitted, matrix_world: Any, places: Sequence[int]
         users_of(curve)[0].matrix_world = moved
     give_body(curve, fitted, matrix)
     bulk.scatter(reshape(curve, dict(zip(places, _forms(control), strict=True)), count), columns)
-    if fitted.resolution:
-        give_resolution(curve, fitted.resolution, None if is_whole else [old[place] for place in places])
+    if fitted.resolution is not None:
+        give_resolution(curve, dict(zip(places, fitted.resolution.tolist(), strict=True)))
     if control.twist:
         set_values(curve, {"twist_mode": control.twist, "twist_smooth": 0.0})
     write_record(curve, record, choices)

@@ -251,7 +251,8 @@ def drawn_frames(obj):
     strip = evaluated(obj).reshape(-1, 2, 3)
     data.extrude, data.offset = before
     points, across = strip.mean(axis=1), unit(strip[:, 1] - strip[:, 0])
-    steps = unit(np.roll(points, -1, axis=0) - points)
+    steps = np.roll(points, -1, axis=0) - points
+    steps /= np.linalg.norm(steps, axis=1, keepdims=True) + 1e-30
     tangents = steps + np.roll(steps, 1, axis=0)
     if not data.splines[0].use_cyclic_u:
         tangents[[0, -1]] = steps[[0, -2]]

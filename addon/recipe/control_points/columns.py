@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....solver.toolkit import Layout, in_blocks
-from ....solver.vectors import Array, norm
+from ....solver.vectors import Array, across, norm, unit
 from ..course import Course
 from ..fitting import Fitted
 from ..geometry import transformed
-from ..handles import ALIGNED, FREE, kinked, rounding
+from ..handles import ALIGNED, FREE, VECTOR, kinked, rounding
 from ..sizing import true_radius
 from .carrying import Carrier
 from .drawn import QUARTER
@@ -38,19 +38,19 @@ class Control:
 
 def control_points(fitted: Fitted, target: Target) -> Control:
     course, settings, notes, twist = Course(fitted.splines), fitted.settings, fitted.notes, None
-    carrier = Carrier(fitted, course)
+    carrier, closed = Carrier(fitted, course), course.layout.closed
     keys, values = carrier.at_joints(
         DEFAULTS if settings.tilt == "SOURCE" else {"radius": DEFAULTS["radius"]}
     )
     if settings.tilt != "SOURCE":
-        more, tilt, twist = tilted(course, carrier, keys, settings, target)
+        more, tilt, twist, closed = tilted(course, carrier, keys, settings, target)
         keys, values = more, {"radius": np.interp(more, keys, values["radius"]), "tilt": tilt}
     values["tilt"] += QUARTER * target.is_ribbon
     if settings.body != "NONE":  # so that the width is that of the thickest place
         values["radius"] /= true_radius(fitted.paths) or 1
 
     segments, ends = course.between(keys), course.layout_of(keys)
-    degree, closed, spans = segments.shape[1] - 1, course.layout.closed, ends.counts - 1
+    degree, spans = segments.shape[1] - 1, ends.counts - 1
     layout, own = Layout(spans + ~closed, closed), ~ends.mask(ends.last[closed])
     # A row per joint: the joint, then the control points up to the next. An open end has only the joint.
     rows = np.zeros((layout.size, degree, 3))
@@ -60,6 +60,8 @@ def control_points(fitted: Fitted, target: Target) -> Control:
 
     if settings.output == "BEZIER":
         counts, columns = layout.counts, _bezier_columns(rows, layout)
+        if settings.body == "FILL":
+            _mark_straights(columns, layout)
         columns |= {name: each[own] for name, each in values.items()}
     else:
         exists = layout.is_span[:, None] | (np.arange(degree) == 0)
@@ -103,3 +105,14 @@ def _bezier_columns(rows: Array, layout: Layout) -> dict[str, Array]:
         "handle_left": left,
         "handle_right": right,
     }
+
+
+def _mark_straights(columns: dict[str, Array], layout: Layout) -> None:
+    """Blender draws a segment with vector handles in one step, and so fills it without slivers."""
+    start, end = columns["co"].T, layout.ahead(columns["co"].T)
+    handles = columns["handle_right"].T - start, layout.ahead(columns["handle_left"].T) - end
+    straight = np.maximum(
+        *(norm(across(handle, unit(end - start))) for handle in handles)
+    ) <= _IN_LINE * norm(end - start)
+    for side, mask in (("right", straight), ("left", layout.behind(straight))):
+        columns[f"handle_{side}_type"] = np.where(mask, np.uint8(VECTOR), columns[f"handle_{side}_type"])

@@ -42,39 +42,48 @@ class Target(NamedTuple):
     is_ribbon: bool = False  # whether its tilt has a quarter turn more
 
 
-def tilted(
-    course: Course, carrier: Carrier, keys: Array, settings: Settings, target: Target
-) -> tuple[Array, Array, str]:
-    """The keys, with joints added where the tilt needs them; the tilt there; and the twist method.
+class Tilted(NamedTuple):
+    keys: Array  # with joints added where the tilt needs them
+    tilt: Array
+    twist: str  # the method that it holds for
+    closed: Array
 
-    Blender does not wrap tilt. A closed spline that rolls by whole turns gets its first key twice, and unwinds
-    in that segment of no length.
+
+def tilted(course: Course, carrier: Carrier, keys: Array, settings: Settings, target: Target) -> Tilted:
+    """Blender does not wrap tilt, so a closed spline that rolls by whole turns needs a hidden seam.
+
+    A Bézier gets its first key twice, and unwinds in that segment of no length. Blender may draw such a
+    segment of a NURBS, so that is left open, with its ends together.
     """
-    aim, number = _Aim(course, carrier, settings, target), 0
+    aim = _Aim(course, carrier, settings, target)
     while True:
-        at, angles, steps = aim.measure(keys)
-        tilt = np.interp(keys, at, angles)
-        more = _wanted_joints(keys, at, abs(np.interp(at, keys, tilt) - angles), steps)
-        if number == _ROUNDS or not len(more):
+        more, tilt = aim.refined(keys)
+        layout = course.layout_of(more)
+        winds = aim.closed & (abs(tilt[layout.last] - tilt[layout.first]) > np.pi)
+        if not winds.any() or settings.output != "NURBS":
             break
-        keys, number = np.union1d(keys, more), number + 1
-    layout = course.layout_of(keys)
-    winds = course.layout.closed & (abs(tilt[layout.last] - tilt[layout.first]) > np.pi)
-    if winds.any():
-        starts = layout.first[winds]
-        keys, tilt = np.insert(keys, starts, keys[starts]), np.insert(tilt, starts, tilt[layout.last[winds]])
-    return keys, tilt, aim.twist or "MINIMUM"
+        aim.closed = aim.closed & ~winds
+    starts = layout.first[winds]
+    keys, tilt = np.insert(more, starts, more[starts]), np.insert(tilt, starts, tilt[layout.last[winds]])
+    return Tilted(keys, tilt, aim.twist or "MINIMUM", aim.closed)
 
 
 class _Aim:
     def __init__(self, course: Course, carrier: Carrier, settings: Settings, target: Target) -> None:
         self.course, self.carrier, self.settings, self.target = course, carrier, settings, target
-        self.twist = target.twist
+        self.twist, self.closed = target.twist, course.layout.closed
+
+    def refined(self, keys: Array, rounds: int = _ROUNDS) -> tuple[Array, Array]:
+        """The keys with more joints where they are needed, and the tilt at them."""
+        at, angles, steps = self.measure(keys)
+        tilt = np.interp(keys, at, angles)
+        more = _wanted_joints(keys, at, abs(np.interp(at, keys, tilt) - angles), steps)
+        return self.refined(np.union1d(keys, more), rounds - 1) if rounds and len(more) else (keys, tilt)
 
     def measure(self, keys: Array) -> tuple[Array, Array, Array]:
         """The drawn points' keys, both ends included; the tilt that each needs; and the roll to the next."""
         course, target, joints = self.course, self.target, self.course.layout_of(keys)
-        segments, splines = course.between(keys), Layout(joints.counts - 1, course.layout.closed)
+        segments, splines = course.between(keys), Layout(joints.counts - 1, self.closed)
         local = transformed(segments.reshape(-1, 3), target.to_local).reshape(segments.shape)
         resolution = np.broadcast_to(target.resolution, len(splines.counts))
         world, own = (

@@ -81,6 +81,6 @@ def _is_deformed(obj: Any) -> bool:
 def _reader(obj: Object) -> ModuleType:
     if obj.type not in SOURCE_TYPES:
         raise Refusal(
-            "Only meshes, curves, text, hair and Grease Pencil have paths; convert it to one of those"
+            "Only meshes, curves, hair and Grease Pencil, or text, have paths. Convert it first"
         )
     return {"MESH": mesh, "CURVE": curve, "FONT": curve}.get(obj.type, strands)

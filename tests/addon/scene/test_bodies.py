@@ -102,7 +102,7 @@ def test_text_becomes_a_logo_as_it_stands():
     source.rotation_euler, source.data.extrude = (radians(90), 0, 1), 0.05
     made = make(preset="LOGO", width=0.1)
     assert volume(made) == pytest.approx(surface(source).calc_volume(), rel=0.01)
-    assert (source.type, len(made.data.splines)) == ("FONT", 10)
+    assert (source.type, len(made.data.splines)) == ("FONT", 11)
 
 
 def test_a_link_follows_text_as_it_is_typed():
