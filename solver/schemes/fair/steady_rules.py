@@ -12,7 +12,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 # Over this range of a turn's cosine, equal curvature gives way to a round tip on the bisector.
-HAIRPIN = (-0.2, -1.0)
+HAIRPIN = (-0.32, -0.8)
 # A short edge swings its tangents quickly. So a handle levels off at about the first figure times the edge on
 # the other side of its vertex; the second is the share of that which a full reversal takes away.
 LEVERAGE, SHARP_LEVERAGE = 2.7, 0.8

@@ -14,8 +14,8 @@ from fair_curves.solver import Fair, fit, fit_many
 
 COUNT = int(os.environ.get("FAIR_CURVES_PATHS", "25"))
 STEADY = Fair(steady=True)
-# The cosine of 101°, the sharpest turn that keeps equal curvature.
-GENTLE = -0.19
+# The cosine of 108°, the sharpest turn that keeps equal curvature.
+GENTLE = -0.31
 
 pytestmark = pytest.mark.filterwarnings("error")
 every_kind = pytest.mark.parametrize("kind", KINDS)
