@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, fields
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -89,6 +90,11 @@ def option(default: Any, label: str, help: str, **rules: Any) -> Any:  # noqa: A
 
 
 def options_of(scheme: Any) -> tuple[Option, ...]:
-    """The options that a scheme declares, in order."""
+    """The options that a scheme, or its class, declares, in order."""
+    return _declared(scheme if isinstance(scheme, type) else type(scheme))
+
+
+@cache
+def _declared(scheme: Any) -> tuple[Option, ...]:
     declared = (f for f in fields(scheme) if "option" in f.metadata)
     return tuple(Option(name=f.name, default=f.default, **f.metadata["option"]) for f in declared)

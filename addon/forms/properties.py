@@ -7,6 +7,7 @@ option follows the preset and the scheme. Blender applies a call's keywords in o
 
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,7 @@ from ..recipe.settings import (
     OPTIONS,
     SCHEME,
     Settings,
+    applying,
     from_text,
     scheme_options,
     settings_from,
@@ -87,9 +89,7 @@ def with_options(without: Collection[str] = (), changed: Callable[[Any], None] |
 
 def choices_of(owner: Any) -> dict[str, Any]:
     """What was set, less the options of other schemes, which are kept for a change of mind."""
-    choices = from_text(owner.choices)
-    applying = values_of(choices)
-    return {name: value for name, value in choices.items() if name in applying}
+    return applying(from_text(owner.choices))
 
 
 def remember_sizes(owner: Any, used: Settings) -> None:
@@ -101,9 +101,14 @@ def remember_sizes(owner: Any, used: Settings) -> None:
 
 def settled(owner: Any) -> Settings:
     """The owner's settings. A distance that was sized to the paths once stays so, or it would flicker."""
-    settings = settings_from(choices_of(owner))
+    settings = _settings_of(owner.choices)
     sizes = {name: getattr(owner, f"sized_{name}") for name in SIZABLE if getattr(settings, name) == SIZED}
     return replace(settings, **{name: size for name, size in sizes.items() if size > 0})
+
+
+@lru_cache(maxsize=32)  # a link asks at every update
+def _settings_of(text: str) -> Settings:
+    return settings_from(applying(from_text(text)))
 
 
 def unused_options(owner: Any) -> list[str]:

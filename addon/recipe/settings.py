@@ -180,6 +180,12 @@ def values_of(choices: Choices) -> dict[str, Any]:
     return {each.name: chosen.get(each.name, each.default) for each in declared}
 
 
+def applying(choices: Choices) -> dict[str, Any]:
+    """The choices, less those for the options of other schemes."""
+    values = values_of(choices)
+    return {name: value for name, value in choices.items() if name in values}
+
+
 def settings_from(choices: Choices) -> Settings:
     """Check the choices. Raises `FitError` for a bad value, and `Refusal` for another scheme's option."""
     for declared in (PRESET, SCHEME):

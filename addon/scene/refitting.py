@@ -9,7 +9,7 @@ from ...solver.toolkit import KINDS, Kind
 from ...solver.vectors import Array, norm
 from ..recipe.control_points import polygon_lengths
 from ..recipe.geometry import transformed
-from ..recipe.settings import Choices, Settings, settings_from, values_of
+from ..recipe.settings import Choices, Settings, applying, settings_from, values_of
 from ..recipe.source_path import SourcePath
 from . import bulk
 from .record import Departure, Record, read_record, stored_choices
@@ -83,7 +83,7 @@ def _resumed(stored: Choices, given: Choices) -> dict[str, Any]:
     choices = (
         {**stored, **given} if given.get("preset", stored.get("preset")) == stored.get("preset") else given
     )
-    return {name: value for name, value in choices.items() if name in values_of(choices)}
+    return applying(choices)
 
 
 def _is_unmoved(record: Record, place: int, joints: Array) -> bool:

@@ -80,7 +80,5 @@ def _is_deformed(obj: Any) -> bool:
 
 def _reader(obj: Object) -> ModuleType:
     if obj.type not in SOURCE_TYPES:
-        raise Refusal(
-            "Only meshes, curves, hair and Grease Pencil, or text, have paths. Convert it first"
-        )
+        raise Refusal("Only meshes, curves, hair and Grease Pencil, or text, have paths. Convert it first")
     return {"MESH": mesh, "CURVE": curve, "FONT": curve}.get(obj.type, strands)
