@@ -7,10 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from ..curves.batch import Batch
-from ..judging.notes import Finding, Kind, moved
+from ..judging.crossings import find_crossings
+from ..judging.notes import Finding, Kind, found, moved
 from ..numerics import bezier
 from ..numerics.layout import Layout
 from ..paths.pieces import Pieces, cut_into_pieces, straight_edges
+from ..paths.polyline import Polyline
 from ..paths.request import Request
 from ..paths.rounding import float64_noise
 from ..schemes.base import Chain, Scheme
@@ -24,9 +26,28 @@ from .track import Track
 GUIDE_SHARE = 0.85
 # An edge shorter than this many tolerances owes its direction to noise, and is never held straight.
 STRAIGHT_EDGE = 8.0
+# Parts of a path that are still too near after this many halvings of the tolerance all but touch.
+TIGHTENINGS = 8
 
 
 def approximate(request: Request, scheme: Scheme) -> Batch:
+    """Halves the tolerance where a curve crosses itself though its path does not, and fits again."""
+    layout, scale = request.paths.layout, np.ones(request.paths.layout.size)
+    chosen, slots = np.ones(len(layout.counts), bool), np.arange(layout.size)
+    batch, crossed = _attempt(request, scheme, scale)
+    for number in range(TIGHTENINGS * scheme.untangles):
+        if not crossed.any():
+            break
+        # A crossing that has only moved along two close strands is no easier to undo at its new place.
+        scale[slots[crossed]] = 0.5 ** (number + 1)
+        chosen = layout.reduce(np.logical_or, layout.mask(slots[crossed]))
+        slots = layout.spread(chosen).nonzero()[0]
+        batch, crossed = _attempt(request.select(chosen), scheme, scale[slots])
+    return batch if chosen.all() else _attempt(request, scheme, scale)[0]
+
+
+def _attempt(request: Request, scheme: Scheme, scale: Array) -> tuple[Batch, Array]:
+    """With the tolerance at each vertex times its `scale`. Also masks the vertices beside a new crossing."""
     paths, layout = request.paths, request.paths.layout
     track = Track(paths, request.tolerance)
     corners = (
@@ -39,13 +60,13 @@ def approximate(request: Request, scheme: Scheme) -> Batch:
 
     if pieces.paths is not paths:
         track = Track(pieces.paths, tolerance)
-    share = 1 if scheme.is_least_squares else GUIDE_SHARE
-    guide, findings = guide_of(pieces, track, share * tolerance, seams, scheme.keeps_straights)
+    share, scale = 1 if scheme.is_least_squares else GUIDE_SHARE, scale[pieces.slots]
+    guide, findings = guide_of(pieces, track, share * tolerance, scale, seams, scheme.keeps_straights)
     if scheme.is_least_squares:
         chain = Chain(guide.control, np.arange(len(guide.end)), [])
         guide.require_finite(pieces, chain, scheme)
     else:
-        guide, chain = follow(guide, pieces, scheme, tolerance)
+        guide, chain = follow(guide, pieces, scheme, tolerance, scale)
     findings = [
         Finding(Kind.CORNER, guide.layout(pieces).first[corners[pieces.slots[parts.first]]], "a corner"),
         *(finding._replace(slots=guide.at(finding.slots)) for finding in findings),
@@ -60,16 +81,28 @@ def approximate(request: Request, scheme: Scheme) -> Batch:
     slots, share, segment = slots[order], share[order], np.argsort(order)
     stations, end_stations = request.stations(slots, share)
     curves = Layout(np.bincount(layout.path[slots]), layout.closed)
-    return Batch(
-        bezier.as_segments(pick(chain.control, order)),
+    control = pick(chain.control, order)
+    crossed = _new_crossings(control, curves, paths)
+    batch = Batch(
+        bezier.as_segments(control),
         curves,
         stations,
         end_stations,
         float64_noise(layout, paths.points),
         curves.reduce(np.maximum, guide.error[chain.span[order]]),
-        moved(findings, segment[np.searchsorted(chain.span, np.arange(len(guide.end)))]),
+        [
+            *moved(findings, segment[np.searchsorted(chain.span, np.arange(len(guide.end)))]),
+            found(
+                Kind.CROSSING, crossed, "the curve crosses itself in the segment from here; its path does not"
+            ),
+        ],
         request.merged,
     )
+    beside = layout.mask(slots[crossed])
+    if crossed.any():
+        beside |= crossed[np.searchsorted(slots + share, np.arange(layout.size), side="right") - 1]
+        beside |= layout.behind(beside & layout.is_span)
+    return batch, beside
 
 
 def _pieces(request: Request, corners: Array) -> Pieces:
@@ -84,3 +117,24 @@ def _pieces(request: Request, corners: Array) -> Pieces:
     lone = pieces.paths.layout.reduce(np.logical_or, joined)
     straight = pieces.straight & (edges[pieces.slots] | ~pieces.paths.layout.spread(lone))
     return replace(pieces, straight=straight, pinned=pins.any(axis=0), pins=pins)
+
+
+def _new_crossings(control: Array, curves: Layout, paths: Polyline) -> Array:
+    """Masks the segments that cross, in the curves whose paths are planar and do not touch themselves.
+
+    A path has far more edges than its curve has segments, so it is searched only if its curve is suspect.
+    """
+    layout, noise = paths.layout, paths.noise[paths.layout.first]
+    crossed, judged = find_crossings(control, curves, np.arange(curves.size), noise)
+    suspect = ~judged | curves.reduce(np.logical_or, crossed)
+    if suspect.any():
+        spans = (layout.is_span & layout.spread(suspect)).nonzero()[0]
+        edges = np.array([pick(paths.points, spans), pick(paths.points, layout.next[spans])])
+        suspect[suspect.nonzero()] = find_crossings(edges, layout.select(spans), spans, noise[suspect])[1]
+    crossed = np.zeros(curves.size, bool)
+    if suspect.any():
+        own = curves.spread(suspect).nonzero()[0]
+        crossed[own] = find_crossings(
+            pick(control, own), curves.select(own), own, noise[suspect], edges_may_touch=True
+        )[0]
+    return crossed

@@ -27,8 +27,13 @@ PROJECTIONS = 3
 ROUNDINGS = 64
 
 
-def follow(guide: Guide, pieces: Pieces, scheme: Scheme, tolerance: Array) -> tuple[Guide, Chain]:
-    """The divided guide, whose errors count the scheme's too; and a chain whose spans are its segments."""
+def follow(
+    guide: Guide, pieces: Pieces, scheme: Scheme, tolerance: Array, scale: Array
+) -> tuple[Guide, Chain]:
+    """The divided guide, whose errors count the scheme's too; and a chain whose spans are its segments.
+
+    `scale` is, for each slot, the share that the scheme may use of the tolerance that the guide leaves.
+    """
     for _ in range(HALVINGS):
         if not (steep := _steep(guide)).any():
             break
@@ -37,22 +42,23 @@ def follow(guide: Guide, pieces: Pieces, scheme: Scheme, tolerance: Array) -> tu
 
     # No halving brings a curve nearer than the rounding in its control points.
     layout = pieces.paths.layout
-    limit = np.maximum(tolerance, ROUNDINGS * float64_noise(layout, pieces.paths.points))
+    rounding = ROUNDINGS * float64_noise(layout, pieces.paths.points)
     number = 0
     while True:
         chain = _build(guide, pieces, scheme)
         guide.require_finite(pieces, chain, scheme)
-        error, piece = guide.error + _gaps(chain, guide), layout.path[guide.position.astype(int)]
-        far = ~(error <= limit[piece])
+        gaps, slots = _gaps(chain, guide), guide.position.astype(int)
+        spare = tolerance[layout.path[slots]] - guide.error
+        far = ~(gaps <= np.maximum(spare * scale[slots], rounding[layout.path[slots]]))
         if not far.any() or number == HALVINGS:
             break
         guide, number = _halved(guide, far if number < HASTY else _culprits(guide, pieces, far)), number + 1
     findings = [
         *chain.findings,
-        found(Kind.ITERATION_CAP, error > tolerance[piece], "beyond the tolerance, and halved all it can be"),
+        found(Kind.ITERATION_CAP, gaps > spare, "beyond the tolerance, and halved all it can be"),
         Finding(Kind.ITERATION_CAP, guide.at(cusps), f"still turns sharply after {HALVINGS} halvings"),
     ]
-    return guide._replace(error=error), chain._replace(findings=findings)
+    return guide._replace(error=guide.error + gaps), chain._replace(findings=findings)
 
 
 def _steep(guide: Guide) -> Array:

@@ -67,13 +67,14 @@ class Guide(NamedTuple):
 
 
 def guide_of(
-    pieces: Pieces, track: Track, tolerance: Array, joints: Array, preserve_shape: bool
+    pieces: Pieces, track: Track, tolerance: Array, scale: Array, joints: Array, preserve_shape: bool
 ) -> tuple[Guide, list[Finding]]:
     """Also gives findings, by slot of the pieces. One that cannot be approximated passes through every point.
 
-    `joints` are sorted slots at which a segment must start, at most one to a piece.
+    `scale` is as for `samples_of`. `joints` are sorted slots at which a segment must start, at most one
+    to a piece.
     """
-    paths, layout, samples = pieces.paths, pieces.paths.layout, samples_of(track, tolerance)
+    paths, layout, samples = pieces.paths, pieces.paths.layout, samples_of(track, tolerance, scale)
     fit = refine(Fitter(pieces, samples, *first_guess(track, samples)))
     guide, failed, findings = _read(fit, samples, track, joints), fit.failed, []
     if failed.any():
@@ -92,7 +93,9 @@ def guide_of(
         faired = fair(pieces, preserve_shape=preserve_shape)
         spans, cubics = layout.spans, faired.cubics(pieces)
         handles = across((cubics[1:3] - cubics[0]).swapaxes(0, 1), paths.along[:, None, spans])
-        near = 0.75 * norm(handles).max(axis=0) <= most_bulge(paths, layout.spread(tolerance))[spans]
+        near = (
+            0.75 * norm(handles).max(axis=0) <= (scale * most_bulge(paths, layout.spread(tolerance)))[spans]
+        )
         through &= failed | (np.bincount(layout.path[spans], ~near) == 0)
         guide = guide.replaced(
             pieces, through, Guide(cubics, spans.astype(float), spans + 1.0, np.zeros(len(spans)))

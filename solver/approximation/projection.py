@@ -84,9 +84,11 @@ class Curve:
         edge = pick(samples.points, after) - start
         offset = _BETWEEN_POWERS @ pick(self.powers, spans).swapaxes(0, 1) - start
         along = np.minimum(np.maximum(dot(offset, edge) / (dot(edge, edge) + TINY), 0), 1)
-        allowed = 2 * np.maximum(samples.allowed[before], samples.allowed[after]) - samples.tolerance[piece]
+        allowed = np.maximum(samples.leeway[before], samples.leeway[after])
         # Between feet that crowd closer than the tolerance there is no room to stray, whatever the noise.
-        roomy = (feet[after] - feet[before] + (after < before)) > samples.tolerance[piece] / 2
+        roomy = (feet[after] - feet[before] + (after < before)) > np.minimum(
+            samples.tolerance[piece], allowed
+        ) / 2
         return (norm(offset - edge * along) * roomy / allowed).max(axis=0)
 
 

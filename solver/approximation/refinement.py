@@ -22,7 +22,8 @@ from .samples import Samples
 PATIENCE, ROUNDS, CROWDED = 20, 44, 12
 # Fits on one set of knots. They stop where the error is more than those that are left can be hoped to mend:
 # so many tolerances each in the first round, and so many more with each round, as knots prove to help little.
-TRIES, HOPE, LATER_HOPE = 4, 0.3, 0.1
+# The first is no round number, so that rounding does not decide a tie on a path of round numbers.
+TRIES, HOPE, LATER_HOPE = 4, 0.3017, 0.1
 # A cubic's error goes with the fourth power of its length. A round aims for this multiple of the tolerance,
 # as weights do the rest, and changes the number of knots in a place by no more than these factors.
 AIM, GROWTH = 1.8, (0.6, 3.0)

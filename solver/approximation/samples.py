@@ -31,6 +31,7 @@ class Samples:
     piece: Array
     points: Array
     allowed: Array  # how far the curve may pass
+    leeway: Array  # and how far it may be from the lines to the samples on either side
     is_vertex: Array
     home: Array  # the place along the piece, plus twice the piece's index
     origins: Array  # one per piece, as are the next two
@@ -49,30 +50,32 @@ class Samples:
         return np.where(after == first, stop, after) - 1, np.where(after == stop, first, after)
 
 
-def samples_of(track: Track, tolerance: Array) -> Samples:
+def samples_of(track: Track, tolerance: Array, scale: Array) -> Samples:
+    """`scale` is, for each vertex, the share of the tolerance and of its edge's bulge that may be used."""
     paths, layout = track.paths, track.paths.layout
-    allowed = layout.spread(tolerance)
+    allowed = layout.spread(tolerance) * scale
     neighbour = np.minimum(paths.chords_in, layout.ahead(paths.chords))
     parts = np.ceil(paths.chords / np.maximum(neighbour, SHORT * allowed) - 1e-6).clip(2, MOST_FILLERS + 1)
     parts = np.where(layout.is_span & (paths.chords > SHORT * allowed), parts, 1).astype(int)
     slots, within = np.repeat(np.arange(layout.size), parts), positions(parts)
     piece, origins = layout.path[slots], pick(paths.points, layout.first)
     points, places = pick(paths.points - layout.spread(origins), slots), track.places[slots]
-    allowed, fillers = allowed[slots], within.nonzero()[0]
+    allowed, doubt, fillers = allowed[slots], np.zeros(len(slots)), within.nonzero()[0]
     if len(fillers):
         edges = slots[fillers]
         # They lie closest where the edge meets shorter ones.
         share = (1 - np.cos(np.pi * within[fillers] / parts[edges])) / 2
-        arch, (first, second) = share * (1 - share), _leans(paths, layout.spread(tolerance))
-        first, second = pick(first, edges), pick(second, edges)
+        arch = share * (1 - share) * scale[edges]
+        first, second = (pick(lean, edges) for lean in _leans(paths, layout.spread(tolerance)))
         points[:, fillers] += share * pick(paths.steps, edges) + arch * (first + second) / 2
-        allowed[fillers] += BULGE_DOUBT * arch * np.maximum(norm(first), norm(second))
+        doubt[fillers] = BULGE_DOUBT * arch * np.maximum(norm(first), norm(second))
         places[fillers] = np.minimum(places[fillers] + share * track.shares[edges], 1)
-    scale = 1 / track.lengths[piece]
+    shrink = 1 / track.lengths[piece]
     return Samples(
         piece,
-        points * scale,
-        allowed * scale,
+        points * shrink,
+        (allowed + doubt) * shrink,
+        (allowed + 2 * doubt) * shrink,
         within == 0,
         2 * piece + places,
         origins,
