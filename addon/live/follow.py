@@ -16,6 +16,7 @@ from ..forms.properties import remember_sizes, settled, show_choices
 from ..recipe.errors import Refusal
 from ..recipe.fitting import fit_paths
 from ..recipe.geometry import Geometry, Reading
+from ..recipe.presets import SIZABLE
 from ..recipe.settings import Settings
 from ..scene import sources
 from ..scene.guards import check_rewritable, is_from_library, users_of
@@ -145,8 +146,9 @@ def _follow(curve: Any, link: Any, depsgraph: Any) -> bool:
     finally:
         if not is_from_library(curve):
             patiently(remember, curve, memory)  # even while the curve cannot follow, so that it can later
+    sizes = [getattr(link, f"sized_{name}") for name in SIZABLE]
     patiently(remember_sizes, link, fitted.settings)
-    if depsgraph.mode != "RENDER":
+    if sizes != [getattr(link, f"sized_{name}") for name in SIZABLE]:
         patiently(show_choices, link)
     return True
 

@@ -28,7 +28,7 @@ def snapshot(curve: Any) -> Array:
         bulk.gather(points, "tilt"),
     )
     handles = [bulk.gather(bezier, name, width=3) for name in ("handle_left", "handle_right")]
-    return np.concatenate([np.ravel(part).astype(np.float32) for part in (*exact, *handles)])
+    return np.concatenate((*exact, *handles), axis=None, dtype=np.float32)
 
 
 def was_edited(curve: Any, written: Array) -> bool:
@@ -36,6 +36,8 @@ def was_edited(curve: Any, written: Array) -> bool:
     now = snapshot(curve)
     if now.shape != written.shape:
         return True
+    if now.tobytes() == written.tobytes():
+        return False
     cut = len(now) - 6 * sum(len(spline.bezier_points) for spline in curve.splines)
     reach = SETTLING * np.abs(written[cut:]).max(initial=0)
     return not np.array_equal(now[:cut], written[:cut]) or not (np.abs(now - written)[cut:] <= reach).all()

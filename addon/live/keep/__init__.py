@@ -64,9 +64,9 @@ def release(curve: Any) -> None:
     _check(curve)
     before, roles, choices = store.recall(curve)
     points = store.read_points(curve)
-    roles, chosen = roles.after_edit(before, points, by_hand=True), np.ones(len(points.positions), bool)
+    roles, chosen = roles.after_edit(before, points, _picked(curve)), np.ones(len(points.positions), bool)
     if curve.is_editmode:
-        chosen = store.selected(curve)
+        chosen = store.selected(curve).any(axis=1)
     if not roles.held[chosen].any():
         raise Refusal("No selected point has a handle that was placed by hand")
     roles = Roles(roles.corner, roles.held & ~chosen[:, None], roles.usual)
@@ -120,7 +120,7 @@ def _update(curve: Any, undone: bool) -> bool:
     digest = _digest(curve, points)
     if digest == _digest(curve, before):
         return False
-    roles = roles.after_edit(before, points, by_hand=not undone)
+    roles = roles.after_edit(before, points, _picked(curve), by_hand=not undone)
     if undone and digest in _EARLIER:
         corner, held = np.zeros_like(roles.corner), np.zeros_like(roles.held)
         corner[_EARLIER[digest][0]] = held.flat[_EARLIER[digest][1]] = True
@@ -150,6 +150,13 @@ def _refit(
     while len(_EARLIER) > _MOST_STATES:
         del _EARLIER[next(iter(_EARLIER))]
     return written
+
+
+def _picked(curve: Any) -> Array | None:
+    if not curve.is_editmode:
+        return None
+    selected = store.selected(curve)
+    return selected[:, 1:] & ~selected[:, :1]
 
 
 def _digest(curve: Any, points: Points) -> bytes:

@@ -47,8 +47,8 @@ def faired(points: Points, roles: Roles, splines: Array, settings: Settings) -> 
 
     ours = chosen[:, None] & ~roles.held
     tips = np.where(ours[:, :, None], places[:, None] + handles, points.tips).astype(np.float32)
-    # Blender would fold an aligned handle onto an opposite one of no length.
-    is_free = roles.corner | ~handles.any(axis=2).all(axis=1)
+    # Blender would straighten aligned handles at a cusp, and fold one onto an opposite one of no length.
+    is_free = roles.corner | kinked(handles, rounding(places)) | ~handles.any(axis=2).all(axis=1)
     keeps_type = ~ours | (roles.corner[:, None] & (points.types == VECTOR))
     types = np.where(keeps_type, points.types, np.where(is_free, FREE, ALIGNED)[:, None])
     return replace(points, tips=tips, types=types.astype(points.types.dtype))

@@ -9,7 +9,7 @@ from typing import Self
 
 import numpy as np
 
-from ....solver.toolkit import Layout
+from ....solver.toolkit import FLOAT32_NOISE, Layout
 from ....solver.vectors import Array
 from ...recipe.handles import ALIGNED, FREE, VECTOR, kinked, rounding, vector_corners
 from ..hand_edits import SETTLING
@@ -39,8 +39,15 @@ class Points:
 
     def differ(self, handles: Array) -> Array:
         """(n, 2) Where these handles differ from the points' own, by more than Blender's straightening."""
-        reach = SETTLING * np.abs(np.nan_to_num(self.tips)).max(axis=(1, 2))[:, None]
-        return ~(np.abs(self.handles - handles).max(axis=2) <= reach)
+        return ~(np.abs(self.handles - handles).max(axis=2) <= self._settling)
+
+    @cached_property
+    def _settling(self) -> Array:
+        """A long handle that is aligned with a short one magnifies the rounding in that."""
+        lengths = np.linalg.norm(self.handles, axis=2)
+        lever = np.divide(lengths, lengths[:, ::-1], out=np.ones_like(lengths), where=lengths[:, ::-1] > 0)
+        size = np.abs(np.nan_to_num(self.tips)).max(axis=(1, 2))[:, None]
+        return size * (SETTLING + FLOAT32_NOISE * np.where(self.types == ALIGNED, lever, 0))
 
 
 @dataclass(frozen=True)
@@ -60,8 +67,11 @@ class Roles:
         held = np.full(is_vector.shape, hold) & (points.types != _AUTO)
         return cls(corner, held, np.where(held[:, :, None], np.nan, handles))
 
-    def after_edit(self, before: Points, now: Points, by_hand: bool) -> Self:
-        """These were the roles of `before`. Unless `by_hand`, no handle is taken to have been moved."""
+    def after_edit(self, before: Points, now: Points, picked: Array | None, by_hand: bool = True) -> Self:
+        """These were the roles of `before`. Unless `by_hand`, no handle is taken to have been moved.
+
+        `picked` is (n, 2) in Edit Mode: the handles that are selected without their point.
+        """
         old = _matches(before, now)
         is_old, fresh = old >= 0, self.of(now)
         if not is_old.any():
@@ -75,14 +85,18 @@ class Roles:
         roles = replace(self, corner=corner, held=held, usual=usual)
         # Adding and deleting points changes their neighbours' handles, and turning a spline swaps its own.
         same = _has_same_splines(before, now) and np.array_equal(old, np.arange(len(old)))
-        return roles._with_hand(self, before, now) if by_hand and same else roles
+        return roles._with_hand(self, before, now, picked) if by_hand and same else roles
 
-    def _with_hand(self, earlier: "Roles", before: Points, now: Points) -> Self:
-        layout, moved = now.layout, (now.positions != before.positions).any(axis=1)
-        # The pivot of a turn or a scaling stays in place while its handles move.
-        beside = (layout.ahead(moved) & layout.is_span) | layout.behind(moved & layout.is_span)
-        changed = now.differ(before.handles) & ~(moved | beside)[:, None]
-        is_usual = ~now.differ(earlier.usual)
+    def _with_hand(self, earlier: "Roles", before: Points, now: Points, picked: Array | None) -> Self:
+        moved = (now.positions != before.positions).any(axis=1)
+        changed, is_usual = now.differ(before.handles), ~now.differ(earlier.usual)
+        # A transform can move the handles of a point that stays: at its pivot, or at the rim of proportional
+        # editing. A script that sets a position is no such transform, and leaves the handles behind.
+        carried = moved & now.differ(before.tips - now.positions[:, None]).all(axis=1)
+        if picked is None:
+            changed &= ~moved[:, None] & ~(carried[:, None] & changed & ~is_usual).any()
+        else:
+            changed &= ~moved[:, None] & (picked | ~carried.any())
         retyped = now.types != before.types
         automatic, vector = now.types == _AUTO, now.types == VECTOR
 

@@ -80,4 +80,5 @@ def write_handles(curve: Any, points: Points) -> None:
 
 
 def selected(curve: Any) -> Array:
-    return np.any([bulk.gather(_collections(curve), name, bool) for name in SELECTION["BEZIER"]], axis=0)
+    """(n, 3) Whether each point is selected, then its left handle, then its right."""
+    return np.column_stack([bulk.gather(_collections(curve), name, bool) for name in SELECTION["BEZIER"]])

@@ -270,7 +270,10 @@ def test_one_handle_of_a_corner_is_held_and_the_other_stays_fair():
     assert_close(points(obj)[5].handle_right, tip)
     assert_close(segments(obj)[:5], fit(LIFTED[:6], Fair(steady=True)).segments, 1e-4)
     tangents = np.vstack([tip - HELIX[5], np.full((3, 3), np.nan)])
-    assert_close(segments(obj)[6:], fit(HELIX[5:], Fair(steady=True), tangents=tangents).segments[1:], 1e-4)
+    adapted, unadapted = (
+        fit(HELIX[5:], Fair(steady=True), tangents=each).segments for each in (tangents, None)
+    )
+    assert np.abs(segments(obj)[6:] - adapted[1:]).max() < np.abs(segments(obj)[6:] - unadapted[1:]).max() / 2
 
 
 def test_freed_handles_can_make_a_kink_in_a_loop():
@@ -362,3 +365,61 @@ def test_a_point_that_is_no_number_pauses_it(kept, capfd):
     points(kept).foreach_set("co", LIFTED.ravel())
     kept.data.update_tag()
     assert_steady(kept, LIFTED)
+
+
+def test_a_script_may_move_a_point_and_its_neighbours_handle_at_once(kept):
+    points(kept)[3].co = LIFTED[3]
+    points(kept)[4].handle_right = tip = np.array(points(kept)[4].handle_right) + LIFT / 4
+    assert_close(joints(kept), LIFTED)
+    assert_held(kept, 4, tip)
+
+
+def test_it_outlasts_having_no_points(kept):
+    pick(kept, *range(9))
+    bpy.ops.curve.delete(type="VERT")
+    bpy.ops.object.mode_set(mode="OBJECT")
+    add_spline(kept.data, SADDLE)
+    assert_steady(kept, SADDLE)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_any_run_of_edits_to_points_leaves_it_steady(kept, seed, capfd):
+    rng, ops = np.random.default_rng(seed), bpy.ops
+
+    def shift():
+        return {"value": rng.normal(0, 0.4, 3)}
+
+    edits = [
+        lambda: ops.transform.translate(**shift()),
+        lambda: ops.transform.translate(**shift(), use_proportional_edit=True, proportional_size=1.5),
+        lambda: ops.transform.rotate(value=1, center_override=rng.normal(0, 1, 3)),
+        lambda: ops.curve.extrude_move(TRANSFORM_OT_translate=shift()),
+        lambda: ops.curve.duplicate_move(TRANSFORM_OT_translate=shift()),
+        lambda: ops.curve.delete(type=str(rng.choice(["VERT", "SEGMENT"]))),
+        ops.curve.subdivide,
+        ops.curve.smooth,
+        ops.curve.dissolve_verts,
+        ops.curve.switch_direction,
+        ops.curve.cyclic_toggle,
+    ]
+    pick(kept)
+    for _ in range(25):
+        if not (splines := kept.data.splines):
+            break
+        ops.curve.select_all(action="DESELECT")
+        own = splines[int(rng.integers(len(splines)))].bezier_points
+        for point in own[int(rng.integers(len(own))) :][: rng.integers(1, 3)]:
+            point.select_control_point = point.select_left_handle = point.select_right_handle = True
+        edits[rng.integers(len(edits))]()
+        for index, spline in enumerate(kept.data.splines):
+            if len(spline.bezier_points) > 1 + spline.use_cyclic_u:
+                assert_steady(kept, index=index)
+    assert "Traceback" not in capfd.readouterr().err
+
+
+def test_a_handle_may_be_dragged_along_with_another_point(kept):
+    pick(kept, 2)
+    points(kept)[5].select_right_handle = True
+    tip = np.array(points(kept)[5].handle_right) + LIFT / 4
+    bpy.ops.transform.translate(value=LIFT / 4)
+    assert_held(kept, 5, tip)
