@@ -32,6 +32,8 @@ ROUNDS = 8
 AT_REST = 1e-3
 # The rounding in a leg, on a unit chord.
 ROUNDING = 1e-15
+# A tangent's lift out of its span's plane is slight below this share of its lean within it.
+SLIGHT = 1e-3
 # Given speeds, as multiples of the chord, stay within this factor of it.
 SPEED_RANGE = 1e6
 
@@ -248,7 +250,9 @@ class _Solver:
         )
         hand = shape.hand[slots]
         blur = NO_TWIST + paths.blur[slots] + paths.blur[following]
-        planar = (hand == 0) & (abs(start[2]) + abs(end[2]) <= CLEARLY * blur)
+        lift, lean = abs(start[2]) + abs(end[2]), np.minimum(abs(start[1]), abs(end[1]))
+        # Where both tangents lean well off the chord, a lift that the path does not clearly have is noise too.
+        planar = (hand == 0) & (lift <= np.clip(SLIGHT * lean, blur, CLEARLY * blur))
         speeds = pick(self.speeds, slots)
         return _Spans(
             start * speeds[0],
