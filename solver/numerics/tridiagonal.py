@@ -13,7 +13,7 @@ UNCOUPLED = 1e-17
 DENSE = 48
 # More rows than the first of these are swept in runs of the second, which passes over memory less often. That
 # is odd, as a stride of a power of two crowds the processor's cache.
-LONG, RUN = 16_000, 31
+LONG, RUN = 6000, 9
 
 
 def solve_tridiagonal(layout: Layout, lower: Array, upper: Array, right: Array) -> Array:

@@ -27,12 +27,14 @@ def match_curvatures(draft: Draft, active: Array) -> Array:
     """Moves the active tangents. Returns a mask of the vertices at which the answer cannot be used."""
     handles = draft.handles()
     lower, upper = draft.far_handles(handles)
-    before, after = draft.arms(lower, upper)
     ratio = np.square(handles[1] / handles[0])
-    before *= ratio
-    before += after
-    length = norm(before)
     lower *= ratio
+    right = draft.steps[0] * ratio
+    right += draft.steps[1]
+    arms = draft.layout.times_beside(lower, draft.tangents, -1)
+    arms += draft.layout.times_beside(upper, draft.tangents, 1)
+    length = norm(np.subtract(right, arms, out=arms))
+    del arms, ratio  # the solve needs the room
     smooth = active & (draft.role == Role.SMOOTH)
     solved = smooth & (lower + upper <= ILL_POSED * length)
 
@@ -40,8 +42,6 @@ def match_curvatures(draft: Draft, active: Array) -> Array:
     scale = np.divide(solved, length, out=length)
     lower *= scale
     upper *= scale
-    right = np.multiply(draft.steps[0], ratio, out=before)
-    right += draft.steps[1]
     right *= scale
     np.copyto(right, draft.tangents, where=~solved)
     ends = draft.free_ends.among(active)

@@ -108,8 +108,9 @@ class Draft:
         """The lengths of the handles at the other ends of the spans before and after each vertex."""
         return self.layout.behind(handles[1]), self.layout.ahead(handles[0])
 
-    def arms(self, far_before: Array, far_after: Array) -> tuple[Array, Array]:
+    def arms(self) -> tuple[Array, Array]:
         """From the far handle before each vertex to the vertex, and from there to the far handle after it."""
+        far_before, far_after = self.far_handles(self.handles())
         before = self.layout.times_beside(far_before, self.tangents, -1)
         after = self.layout.times_beside(far_after, self.tangents, 1)
         return np.subtract(self.steps[0], before, out=before), np.subtract(self.steps[1], after, out=after)

@@ -52,6 +52,7 @@ def first_draft(pieces: Pieces, slack: float, preserve_shape: bool) -> Draft:
     draft = Draft(
         layout, *chords, *signs, paths.cosines < -RIGHT_ANGLE, reach, np.zeros(size), role, tangents, *handles
     )
+    draft.steps = layout.behind(paths.steps), paths.steps
     ends = draft.free_ends
     if len(ends.slots):
         draft.end_ratio[ends.slots] = _end_ratios(paths, ends, turns)
@@ -70,14 +71,19 @@ def first_draft(pieces: Pieces, slack: float, preserve_shape: bool) -> Draft:
     return draft
 
 
-def refresh_handles(draft: Draft, mask: Array | None = None) -> None:
-    """Suits the natural handle lengths, at the masked vertices or at all, to the present tangents."""
-    cos_start = dot(draft.tangents, draft.along)
-    cos_end = draft.layout.ahead(dot(draft.tangents, draft.along_in))
-    leaving, arriving = spiral_handles(draft.reach, cos_start, cos_end)
-    where = True if mask is None else mask
-    np.copyto(draft.natural[0], draft.layout.behind(arriving), where=where)
-    np.copyto(draft.natural[1], leaving, where=where)
+def refresh_handles(draft: Draft, slots: Array | None = None) -> None:
+    """Suits the natural handle lengths, at the given vertices or at all, to the present tangents."""
+    layout = draft.layout
+    if slots is None:
+        cos_end = layout.ahead(dot(draft.tangents, draft.along_in))
+        draft.natural[1], arriving = spiral_handles(draft.reach, dot(draft.tangents, draft.along), cos_end)
+        draft.natural[0] = layout.behind(arriving)
+        return
+    spans = np.concatenate([slots, layout.previous[slots]])
+    along = pick(draft.along, spans)
+    cosines = (dot(pick(draft.tangents, ends), along) for ends in (spans, layout.next[spans]))
+    leaving, arriving = spiral_handles(draft.reach[spans], *cosines)
+    draft.natural[0, slots], draft.natural[1, slots] = arriving[len(slots) :], leaving[: len(slots)]
 
 
 def round_off(draft: Draft, mask: Array) -> None:

@@ -65,7 +65,7 @@ class _Check:
 
     def __init__(self, draft: Draft, active: Array, margins: Margins | None) -> None:
         self.draft, self.active, self.margins, self.layout = draft, active, margins, draft.layout
-        self.before, self.after = draft.arms(*draft.far_handles(draft.handles()))
+        self.before, self.after = draft.arms()
         if margins is not None:  # signs alone do not hang on the lengths of the arms
             self.before /= _scales(self.before, draft.along_in, draft.chords_in)
             self.after /= _scales(self.after, draft.along, draft.chords)

@@ -27,8 +27,8 @@ PATIENCE, LATE, LAST_ROUND = 15, 24, 48
 TOUCHED, REACH = 2, 16
 # A tangent at the rim of a window may move by this share of its turn without spoiling its held neighbour.
 RIM_DRIFT = 2e-8
-# In a batch as small as this, copying windows out costs more than it saves.
-SMALL = 1500
+# In a batch as small as this, or where they hold this share of it, copying windows out saves nothing.
+SMALL, MOST = 1500, 0.6
 # A handle below this share of the slack makes a spike of a sharp turn.
 CRUSHED = 0.5
 # A span is reported as under tension when a handle is below this share of the slack.
@@ -107,7 +107,7 @@ def _round(draft: Draft, active: Array, slack: float, number: int, margins: Marg
         wild = draft.layout.near(slots_of(wild), 1) & active
         round_off(draft, wild & ((draft.role == Role.SMOOTH) | draft.loose))
         mirror_ends(draft, draft.free_ends.among(wild))
-        refresh_handles(draft, wild)
+        refresh_handles(draft, slots_of(wild))
     if number == LAST_ROUND:
         draft = draft.window(np.arange(draft.layout.size))  # a repair without a solve would break curvature
     wrong = repair(draft, active & ~wild, slack, margins)
@@ -146,19 +146,25 @@ def _local_round(
     """A round on windows about the given slots. Returns the unsettled, and the rims that drifted."""
     seeds = np.concatenate([unsettled, drifted])
     small = draft.layout.size <= SMALL
-    slots = np.arange(draft.layout.size) if small else draft.layout.around(seeds, REACH + TOUCHED + 1)
-    whole = len(slots) == draft.layout.size
-    window = draft if whole else draft.window(slots)
+    slots = None if small else draft.layout.around(seeds, REACH + TOUCHED + 1)
+    window = draft
+    if slots is not None and len(slots) < MOST * draft.layout.size:
+        window, seeds, unsettled = (
+            draft.window(slots),
+            slots.searchsorted(seeds),
+            slots.searchsorted(unsettled),
+        )
     layout = window.layout
-    active = layout.near(np.searchsorted(slots, seeds), REACH)
-    refresh_handles(window, layout.near(np.searchsorted(slots, unsettled), TOUCHED))
-    rim = _rim(layout, active)
+    active = layout.near(seeds, REACH)
+    refresh_handles(window, layout.around(unsettled, TOUCHED))
+    rim = _rim(layout, active) if some(~active) else seeds[:0]
     before = pick(window.tangents, rim)
     wrong = _round(window, active, slack, number)
     turn = norm(pick(window.along, rim) - pick(window.along_in, rim))
     drift = norm(pick(window.tangents, rim) - before) > RIM_DRIFT * (turn + 1e-3)
-    if not whole:
-        draft.update(slots, window)
+    if slots is None or window is draft:
+        return slots_of(wrong), rim[drift]
+    draft.update(slots, window)
     return slots[wrong], slots[rim[drift]]
 
 

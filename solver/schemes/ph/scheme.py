@@ -251,7 +251,7 @@ class _Solver:
         hand = shape.hand[slots]
         blur = NO_TWIST + paths.blur[slots] + paths.blur[following]
         lift, lean = abs(start[2]) + abs(end[2]), np.minimum(abs(start[1]), abs(end[1]))
-        # Where both tangents lean well off the chord, a lift that the path does not clearly have is noise too.
+        # Where both tangents lean well off the chord, a lift that is not clearly the path's is noise too.
         planar = (hand == 0) & (lift <= np.clip(SLIGHT * lean, blur, CLEARLY * blur))
         speeds = pick(self.speeds, slots)
         return _Spans(

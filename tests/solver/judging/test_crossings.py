@@ -37,11 +37,12 @@ def strokes_cross(strokes):
 
     i, j = np.nonzero(np.triu(overlap & overlap.T))
     pair, a, b = np.nonzero(astride(i, j) & astride(j, i).swapaxes(1, 2))
-    i, j = i[pair], j[pair]
-    joined = (strokes[i, a + 1] == strokes[j, b]).all(axis=-1) | (strokes[i, a] == strokes[j, b + 1]).all(
-        axis=-1
-    )
-    return not joined.all()
+    one, other = (np.array([strokes[x[pair], k], strokes[x[pair], k + 1]]) for x, k in ((i, a), (j, b)))
+    joined = (one == other[::-1]).all(axis=-1).any(axis=0)
+    apart = (one.min(axis=0) > other.max(axis=0)) | (
+        other.min(axis=0) > one.max(axis=0)
+    )  # all but in one line
+    return not (joined | apart.any(axis=-1)).all()
 
 
 def curve_crosses(segments, count=20):

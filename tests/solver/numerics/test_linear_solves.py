@@ -41,7 +41,7 @@ def test_banded_against_a_full_solve(seed, most):
     )
 
 
-@pytest.mark.parametrize("size", [49, 700, 16_001, 31 * 600, 31 * 600 + 30])
+@pytest.mark.parametrize("size", [49, 700, 6001, 9 * 700 + 8, 9 * 7000])
 @pytest.mark.parametrize("closed", [False, True])
 def test_long_and_strongly_coupled_systems_leave_no_residual(size, closed):
     rng, layout = np.random.default_rng(size), Layout(np.array([7, size - 7]), np.array([not closed, closed]))
