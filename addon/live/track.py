@@ -32,8 +32,9 @@ class Track:
 
     @classmethod
     def of(cls, geometry: Geometry, routes: Routes, along_edges: bool | None = None) -> Self:
-        along_edges = _has_edges(geometry, routes) if along_edges is None else along_edges
-        blank = cls(routes, np.zeros((0, 3)), along_edges, *_topology(geometry), exits_of(routes, geometry))
+        joined = _welded(geometry, routes)
+        along_edges = not len(_gaps(joined, routes)) if along_edges is None else along_edges
+        blank = cls(routes, np.zeros((0, 3)), along_edges, *_topology(geometry), exits_of(routes, joined))
         return blank.moved(geometry.positions)
 
     def fits(self, geometry: Geometry) -> bool:
@@ -79,7 +80,7 @@ class Track:
             return None
         if not self.along_edges:
             return routes
-        rerouting = Rerouting(geometry, routes, self.vertex_count)
+        rerouting = Rerouting(_welded(geometry, routes), routes, self.vertex_count)
         return rerouting.routes(None if exits is None else new[np.searchsorted(old, exits)])
 
 
@@ -87,10 +88,24 @@ def _topology(geometry: Geometry) -> tuple[int, int]:
     return len(geometry.positions), crc32(np.ascontiguousarray(geometry.edges, np.int32).data) >> 1
 
 
-def _has_edges(geometry: Geometry, routes: Routes) -> bool:
-    """Merging doubled vertices shrinks the edge between them to nothing, which is no loss."""
-    edges = routes.edges()
-    return bool(np.isin(edge_keys(edges[edges[:, 0] != edges[:, 1]]), edge_keys(geometry.edges)).all())
+def _gaps(geometry: Geometry, routes: Routes) -> Array:
+    """The paths' steps that are no edge. Merging doubled vertices shrinks one to nothing, which is no gap."""
+    steps = routes.edges()
+    return steps[(steps[:, 0] != steps[:, 1]) & ~np.isin(edge_keys(steps), edge_keys(geometry.edges))]
+
+
+def _welded(geometry: Geometry, routes: Routes) -> Geometry:
+    """A path runs on where two loose ends lie in one place, through one of them. Joins the other to it."""
+    if not len(gaps := _gaps(geometry, routes)):
+        return geometry
+    is_loose = np.bincount(geometry.edges.ravel(), minlength=len(geometry.positions)) == 1
+    own, others = np.unique(gaps[is_loose[gaps]]), np.setdiff1d(np.flatnonzero(is_loose), routes.vertices)
+    _, kept, dropped = np.intersect1d(
+        *(position_keys(geometry.positions[each]) for each in (own, others)), return_indices=True
+    )
+    twin = np.arange(len(is_loose))
+    twin[others[dropped]] = own[kept]
+    return replace(geometry, edges=twin[geometry.edges])
 
 
 def _renumbered(old: Array, was_at: Array, old_count: int, positions: Array) -> Array:

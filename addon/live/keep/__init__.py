@@ -14,6 +14,7 @@ from ...recipe.settings import Settings, from_text, settings_from, to_text
 from ...scene.guards import is_from_library
 from ...scene.sources.deform import has_animated_points
 from ..link import is_linked
+from ..track import position_keys
 from ..writing import patiently
 from . import store
 from .fairing import faired
@@ -51,7 +52,13 @@ def start(curve: Any, settings: Settings | None = None) -> None:
         choices["slack"] = settings.scheme.slack
     fixed = settings.keep_tangents or settings.keep_curvatures or settings.fillet
     splines = np.full(len(points.counts), settings.tolerance is None)
-    _refit(curve, points, Roles.of(points, hold=bool(fixed)), splines, to_text(choices))
+    roles = Roles.of(points, hold=bool(fixed))
+    if is_kept(curve):  # Refair may have left some splines alone, and their handles stay the artist's
+        before, earlier, _ = store.recall(curve)
+        tips = position_keys(points.tips.reshape(-1, 3))
+        held = np.isin(tips, position_keys(before.tips[earlier.held])).reshape(-1, 2)
+        roles = Roles(roles.corner, roles.held | held, np.where(held[:, :, None], np.nan, roles.usual))
+    _refit(curve, points, roles, splines, to_text(choices))
 
 
 def stop(curve: Any) -> None:

@@ -208,3 +208,29 @@ def test_a_selection_under_a_subdivision_is_extruded():
     assert not problem(made)
     assert len(found) == 19
     assert_close(found[[0, -1]], [HELIX[0], HELIX[8] + LIFT])
+
+
+@either_link
+def test_a_path_across_unwelded_ends_is_extruded_and_subdivided(whole):
+    made = linked(source := wire(HELIX[:5], HELIX[4:]), whole=whole)
+    subdivide(source, [5, 6])
+    assert_follows(made, [*HELIX[:5], MIDDLES[4], *HELIX[5:]])
+    extrude(source, [9])
+    assert_follows(made, [*HELIX[:5], MIDDLES[4], *HELIX[5:], HELIX[8] + LIFT])
+
+
+def test_a_text_is_followed_as_it_is_retyped():
+    bpy.ops.object.text_add()
+    text = bpy.context.active_object
+    text.data.body = "l"
+    made = make(live=True, preset="LOGO")
+    text.data.body = "lo"
+    assert not problem(made)
+    assert len(made.data.splines) == 3
+
+
+def test_a_ribbon_turns_with_the_surface_though_its_path_stays():
+    made = linked(source := grid(), range(10, 15), preset="TRIM")
+    before = made.data.splines[0].bezier_points[2].tilt
+    lift(source, 17)
+    assert abs(made.data.splines[0].bezier_points[2].tilt - before) > 0.05

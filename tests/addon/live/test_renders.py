@@ -195,3 +195,22 @@ def test_the_curves_own_animation_goes_on_in_a_render(scene):
         return (sides[0].co - sides[1].co).length / 2, shown.matrix_world[0][0]
 
     assert_close(render(made, animated), [(0.25, 1), (0.5, 2)])
+
+
+@pytest.mark.parametrize("preset", ["CABLE", "PIPE", "ROAD", "CAMERA", "LOGO"])
+def test_a_finished_body_is_rendered_as_the_viewport_shows_it(scene, preset, capfd):
+    source = wire(SADDLE * (1, 1, 0), closed=True)
+    for frame, source.rotation_euler.x, source.scale.x in ((1, 0, 1), (11, 0.5, 2)):
+        source.keyframe_insert("rotation_euler", frame=frame)
+        source.keyframe_insert("scale", frame=frame)
+    scene.frame_set(1)
+    made = make(live=True, preset=preset)
+
+    def shown(depsgraph):
+        obj = made.evaluated_get(depsgraph)
+        return np.array([obj.matrix_world @ each.co for each in obj.to_mesh().vertices])
+
+    for frame, rendered in zip((1, 11), render(made, shown), strict=True):
+        scene.frame_set(frame)
+        assert_close(rendered, shown(bpy.context.evaluated_depsgraph_get()), 1e-4)
+    assert "not following" not in capfd.readouterr().out

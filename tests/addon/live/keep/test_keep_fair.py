@@ -423,3 +423,48 @@ def test_a_handle_may_be_dragged_along_with_another_point(kept):
     tip = np.array(points(kept)[5].handle_right) + LIFT / 4
     bpy.ops.transform.translate(value=LIFT / 4)
     assert_held(kept, 5, tip)
+
+
+@pytest.mark.parametrize("how", ["make", "refair", "refair a made curve"])
+def test_the_option_turns_it_on_with_its_slack(how):
+    obj = curve(HELIX)
+    if how != "refair":
+        obj = make(keep_fair=how == "make", slack=0.8)
+    if how != "make":
+        bpy.ops.fair_curves.refair(keep_fair=True, slack=0.8)
+    assert_steady(obj, HELIX, scheme=Fair(slack=0.8, steady=True))
+    drag(obj, 3)
+    assert_steady(obj, LIFTED, scheme=Fair(slack=0.8, steady=True))
+
+
+def test_the_option_is_refused_together_with_a_link():
+    wire(HELIX)
+    refused(bpy.ops.fair_curves.make, "both", live=True, keep_fair=True)
+
+
+def test_an_outlines_straight_edges_and_corners_stay():
+    outline = np.array(
+        [(0, 0, 0), (4, 0, 0), (4.6, 0.3, 0), (4.9, 0.8, 0), (5, 1.4, 0), (5, 4, 0), (0, 4, 0)]
+    )
+    wire(outline, closed=True)
+    drag(obj := make(preset="OUTLINE", keep_fair=True), 3, (0.05, 0, 0))
+    assert_close(segments(obj)[0, :, 1], 0)
+    assert_close(kinks(obj), outline[[0, 5, 6]])
+
+
+def test_fillets_are_not_faired_away():
+    wire([(0, 0, 0), (4, 0, 0), (4, 4, 0), (4, 4, 4)])
+    source = bpy.context.active_object
+    wanted = segments(make(preset="PIPE"))
+    choose(source)
+    assert_close(segments(make(preset="PIPE", keep_fair=True)), wanted)
+
+
+def test_refairing_one_spline_leaves_the_held_handles_of_another(kept):
+    add_spline(kept.data, SADDLE)
+    tip = drag_handle(kept, 5)
+    pick(kept)
+    points(kept, 1)[0].select_control_point = True
+    bpy.ops.fair_curves.refair(keep_fair=True)
+    drag(kept, 4)
+    assert_held(kept, 5, tip)
