@@ -100,9 +100,8 @@ def _welded(geometry: Geometry, routes: Routes) -> Geometry:
         return geometry
     is_loose = np.bincount(geometry.edges.ravel(), minlength=len(geometry.positions)) == 1
     own, others = np.unique(gaps[is_loose[gaps]]), np.setdiff1d(np.flatnonzero(is_loose), routes.vertices)
-    _, kept, dropped = np.intersect1d(
-        *(position_keys(geometry.positions[each]) for each in (own, others)), return_indices=True
-    )
+    keys = position_keys(geometry.positions)
+    _, kept, dropped = np.intersect1d(keys[own], keys[others], return_indices=True)
     twin = np.arange(len(is_loose))
     twin[others[dropped]] = own[kept]
     return replace(geometry, edges=twin[geometry.edges])
