@@ -18,6 +18,8 @@ BEAD, LONGEST_BEAD = 6.1803, 0.12361
 NOISE_LEFT, MOST_NOISE = 0.3, 0.2
 # A span on an arc of curvature κ can be about this many times (tolerance / κ³)^¼ long.
 REACH = 5.0
+# A closed spline lacks the three spare control points of an open one, and takes this many times the spans.
+CLOSING = 1.5
 # Cubics are at their best when the parameter gains as the cube root of the curvature: so it is on a parabola.
 PACE = 1 / 3
 # Every place counts as having this share of the mean curvature more, so that straights get their due. That
@@ -35,6 +37,7 @@ def first_guess(track: Track, samples: Samples) -> tuple[Knots, Array]:
     noise = beads.spread(beads.reduce(np.add, norm(rough - smooth)) / beads.counts)
     turn = np.maximum(norm(smooth) - np.minimum(NOISE_LEFT * noise, MOST_NOISE * tolerance / width), 0)
     demand = beads.reduce(np.add, widths * ((turn / width) ** 3 / tolerance) ** 0.25) / REACH
+    demand *= np.where(beads.closed, CLOSING, 1)
     even = Knots.even(np.minimum(demand + 0.5, beads.counts).astype(int) * samples.resolved, beads.closed)
 
     floor = FLOOR * beads.spread(np.maximum(beads.reduce(np.add, turn), LEAST_TURN))
