@@ -59,7 +59,7 @@ def edit_tube(bpy: Any, rings: np.ndarray, selected: np.ndarray) -> None:
 
 def time_mode(bpy: Any, mode: str, points: np.ndarray, is_mesh: bool, repeats: int) -> dict[str, float]:
     """The best of the repeats."""
-    solver = importlib.import_module(f"{MODULE}.solver.editing")
+    solver = importlib.import_module(f"{MODULE}.solver")
     rows = slice(None, None, ROWS_PER_LOOP if is_mesh else 1)
     paths, selected = list(points[rows]), np.zeros(points.shape[:2], bool)
     if mode == "THROUGH":

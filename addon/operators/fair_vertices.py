@@ -9,8 +9,7 @@ import numpy as np
 from bpy.props import BoolProperty, EnumProperty, FloatProperty
 
 from ...solver import FitError
-from ...solver.editing.corners import CORNER_ANGLE
-from ...solver.editing.network import Edit, edit_network
+from ...solver.toolkit import CORNER_ANGLE, Edit, edit_network
 from ...solver.vectors import Array
 from ..recipe.errors import NothingSelected, Refusal, counted
 from ..scene.in_place import EDITABLE_TYPES, Points, points_of
@@ -186,6 +185,7 @@ def _is_unseen(points: Points, shifts: Array) -> bool:
 
 def _menu_entry(menu: Any, context: Any) -> None:
     if context.active_object and context.active_object.type in EDITABLE_TYPES:
+        menu.layout.separator()
         menu.layout.operator_menu_enum(FAIR_CURVES_OT_fair_vertices.bl_idname, "mode", icon="MOD_SMOOTH")
 
 

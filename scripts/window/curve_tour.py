@@ -60,7 +60,7 @@ class Tour(Stage):
 
     def toggle_overlays(self) -> Action[None]:
         settings = bpy.context.window_manager.fair_curves_overlay
-        for name in ("use_range", "show_comb", "show_markers", "show_ghost", "show_legend"):
+        for name in ("use_range", "show_comb", "show_ups", "show_markers", "show_ghost", "show_legend"):
             before = getattr(settings, name)
             yield from self.hand.push("UI", name, 60)
             assert getattr(settings, name) != before

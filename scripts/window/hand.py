@@ -58,12 +58,15 @@ class Hand:
         """Clicks the button of an operator or a property, `inset` pixels from the left of that region."""
         region = self.region(kind)
         x, seen = region.x + round(inset * bpy.context.preferences.system.ui_scale), set()
-        for y in range(region.y + region.height - ROW, region.y, -ROW):
-            yield from self.move((x, y))
-            seen.add(button := self._hovered(region))
-            if button == name or button.startswith(f"bpy.ops.{name}("):
-                yield from self.click((x, y - 3))
-                return
+        for scroll in ("PAGE_DOWN", "PAGE_UP", "HOME"):
+            for y in range(region.y + region.height - ROW, region.y, -ROW):
+                yield from self.move((x, y))
+                seen.add(button := self._hovered(region))
+                if button == name or button.startswith(f"bpy.ops.{name}("):
+                    yield from self.click((x, y - 3))
+                    return
+            yield from self.move((x, region.y + region.height // 2))
+            yield from self.press(scroll)
         raise LookupError(f"No button for {name}, only for {sorted(seen)}")
 
     def _hovered(self, region: Any) -> str:

@@ -75,7 +75,7 @@ class Tour(Stage):
         for anchor in anchors:
             yield from hand.click(hand.over(self.lumpy[anchor]), shift=True)
         yield from hand.press("V", ctrl=True)
-        for key in ("UP_ARROW", "RIGHT_ARROW"):  # our entry is the last
+        for key in ("END", "RIGHT_ARROW"):  # our entry is the last
             yield from hand.press(key)
         yield from self.shoot("menu")
         yield from hand.press("TWO")

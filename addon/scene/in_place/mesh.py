@@ -2,20 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 import bmesh
-import bpy
 import numpy as np
 from mathutils.bvhtree import BVHTree
 
-from ....solver.editing.edge_loops import Topology, loops_along, loops_between
-from ....solver.toolkit import Routes
+from ....solver.toolkit import Routes, Topology, loops_along, loops_between
 from ....solver.vectors import Array
 from ...recipe.errors import NothingSelected, Refusal, counted
 from .. import bulk
+from ..sources.mesh import current_mesh
 from .mirror import clipped, mirrored
 from .points import Points, with_inner_points
 
@@ -32,7 +29,7 @@ class MeshPoints(Points):
         self._obj, self._key = obj, obj.active_shape_key
         if self._key and self._key.lock_shape:
             raise Refusal(f"The shape key '{self._key.name}' is locked")
-        with _readable(obj.data) as mesh:
+        with current_mesh(obj, None) as mesh:
             self._mesh = topology = _topology(mesh)
             if self._key and not obj.data.is_editmode:
                 self._mesh = topology = topology._replace(points=bulk.get(self._key.data, "co", width=3))
@@ -42,6 +39,9 @@ class MeshPoints(Points):
             selected = bulk.attribute_or(False, mesh, ".select_vert", count) & self._shown
             chosen = bulk.attribute_or(False, mesh, ".select_edge", edges, "EDGE") & shown_edges
             creased = bulk.attribute_or(0.0, mesh, "crease_vert", count) > 0
+        # A script may have selected vertices alone, and left the edges as they were.
+        joined = selected[topology.edges].all(axis=1) & shown_edges
+        chosen = chosen & joined if (chosen & joined).any() else joined
         anchors = selected & anchored
         if anchored:
             routes = loops_between(topology, anchors, shown_edges)
@@ -113,21 +113,6 @@ def _carried(keys: Any, active: Any) -> list[Any]:
     for base in found if keys.use_relative else ():
         found.extend([key for key in keys.key_blocks[1:] if key.relative_key == base and key not in found])
     return found
-
-
-@contextmanager
-def _readable(data: Any) -> Iterator[Any]:
-    """Writing out the edited BMesh itself would erase the old indices, by which Blender remaps hooks."""
-    if not data.is_editmode:
-        yield data
-        return
-    copy, scratch = bmesh.from_edit_mesh(data).copy(), bpy.data.meshes.new("scratch")
-    try:
-        copy.to_mesh(scratch)
-        yield scratch
-    finally:
-        copy.free()
-        bpy.data.meshes.remove(scratch)
 
 
 def _topology(mesh: Any) -> Topology:

@@ -8,8 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ....solver.editing.edge_loops import between_anchors, within
-from ....solver.toolkit import Routes
+from ....solver.toolkit import Routes, between_anchors, within
 from ....solver.vectors import Array
 from ...recipe.errors import NothingSelected
 from .. import bulk

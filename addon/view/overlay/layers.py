@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ....solver.vectors import Array
-from ..study.palette import GHOST, MODES, Mode
+from ..study.palette import GHOST, MODES, UP, Mode
 from ..study.remarks import TIGHTEST, Remark, Symbol
-from ..study.sampling import sample
+from ..study.sampling import sample, typical_size
 from ..study.study import SAMPLES, Study
 from . import ghost, strokes
 from .strokes import Lines
@@ -15,6 +15,7 @@ from .strokes import Lines
 MOST_MARKERS = 2000  # of one kind; more would only hide the curves
 CROWD = 200  # splines
 GHOST_KEY = Symbol(2, 0, 1, GHOST)  # two sides make a dash
+UP_KEY = GHOST_KEY._replace(colour=UP)
 
 
 class Style(NamedTuple):
@@ -59,6 +60,9 @@ def build(study: Study, style: Style) -> Layers:
         teeth, rims = zip(*(maker.whole(*pair) for pair in painted), strict=True)
         aids += [(Lines.join(teeth), 1.0), (Lines.join(rims), 1.5)]
         others += [maker.rim(samples, GHOST) for samples in automatic]
+    if len(study.ups):
+        aids.append((strokes.pins(study.ups, typical_size(groups)), 2.0))
+        keys.append((UP_KEY, "Up direction"))
     if others:
         keys.append((GHOST_KEY, "Blender's automatic handles"))
 

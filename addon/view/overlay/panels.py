@@ -29,7 +29,7 @@ class FAIR_CURVES_PT_overlay(Sidebar, bpy.types.Panel):
         if MODES[settings.mode].measured:
             _switched(column, settings, "use_range", "range")
         _switched(column, settings, "show_comb", "comb_scale", "comb_density")
-        for name in ("show_markers", "show_ghost", "show_legend", "width"):
+        for name in ("show_ups", "show_markers", "show_ghost", "show_legend", "width"):
             column.prop(settings, name)
 
 

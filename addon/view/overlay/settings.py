@@ -47,6 +47,7 @@ class Preferences(bpy.types.AddonPreferences):
         comb_scale: float
         comb_density: int
         show_markers: bool
+        show_ups: bool
         show_ghost: bool
         show_tightest: bool
         check_large: bool
@@ -102,6 +103,11 @@ class Preferences(bpy.types.AddonPreferences):
             min=1,
             soft_max=500,
             max=10_000,
+        )
+        show_ups: _switch(
+            "Up Direction",
+            "Draw pins that point the way the curve's tilt calls up, to check roads and cameras",
+            False,
         )
         show_markers: _switch("Markers", "Mark faults, corners and other places worth a look", True)
         show_ghost: _switch(

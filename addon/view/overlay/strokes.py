@@ -7,11 +7,12 @@ import numpy as np
 
 from ....solver.toolkit import positions
 from ....solver.vectors import TINY, Array, cross, norm, pick
-from ..study.palette import BEND, Colour
+from ..study.palette import BEND, UP, Colour
 from ..study.sampling import Samples, typical_size
 
 TOOTH = 0.1  # a tooth's length at the top of the curvature range, as a share of a typical curve's size
 LONGEST_TOOTH = 3  # times that, so that a near-cusp does not fill the screen
+PIN = 0.06  # an up vector's length, as a share of a typical curve's size
 MOST_TEETH = 100_000
 OVERLAP = 0.12  # as a share of a step
 DASHES = 8  # in a segment, if it has the samples for them
@@ -69,6 +70,13 @@ def dashes(samples: Samples, colour: Colour) -> Lines:
     starts = _step_starts(samples)
     starts = starts[np.arange(len(starts)) // max(1, samples.steps // (2 * DASHES)) % 2 == 0]
     return _lines(samples.position, _plain(samples, colour), starts, starts + 1)
+
+
+def pins(ups: Array, size: float) -> Lines:
+    """From each place along its direction, growing brighter."""
+    places, directions = ups[:, 0].T, ups[:, 1].T
+    colours, index = np.repeat([(*UP, 0.4), (*UP, 1)], len(ups), 0), np.arange(len(ups))
+    return _lines(np.hstack([places, places + PIN * size * directions]), colours, index, index + len(ups))
 
 
 class Comb:

@@ -11,7 +11,7 @@ from bpy.app.handlers import persistent
 from ..study.reading import is_readable, read
 from ..study.study import Study
 from .presence import AFTERGLOW
-from .settings import redraw
+from .settings import redraw, settings_of
 
 PAUSE = 0.25  # seconds without a change, after which an edit counts as over
 # Beyond these values of `Study.size`, work would slow an edit down, so it waits for the pause.
@@ -46,7 +46,7 @@ class Watch:
     def __init__(self) -> None:
         self._entries: dict[int, _Entry] = {}  # by viewport; those that show the same curves share one
         self._revision = self._noticed = 0
-        self._quiet_from = -inf
+        self._quiet_from, self._with_ups = -inf, False
 
     def note_change(self) -> None:
         self._revision += 1
@@ -60,6 +60,9 @@ class Watch:
         if not objects:
             self._entries.pop(viewport, None)
             return None
+        if self._with_ups != settings_of(context).show_ups:
+            self._with_ups = not self._with_ups
+            self.note_change()
         ids = [obj.session_uid for obj in objects]
         entry = next((each for each in self._entries.values() if each.objects == ids), None)
         if bpy.app.is_job_running("RENDER"):  # a live link rewrites its curve on the render's own thread
@@ -108,7 +111,8 @@ def reveal(context: Any) -> None:
 
 
 def study_of(objects: list[Any], context: Any) -> Study:
-    return Study([read(obj, context.view_layer.depsgraph) for obj in objects])
+    with_ups = settings_of(context).show_ups
+    return Study([read(obj, context.view_layer.depsgraph, with_ups) for obj in objects])
 
 
 def _is_transforming(context: Any) -> bool:

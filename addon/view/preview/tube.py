@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....solver.toolkit import Layout
-from ....solver.vectors import TINY, Array, across, cross, dot, norm, pick, unit
+from ....solver.toolkit import Layout, carried_normals, positions, rolled
+from ....solver.vectors import Array, across, cross, dot, norm, unit
 from ..study.sampling import Samples
 
 WIDEST_MITRE = 2  # times the radius, at a sharp corner
@@ -61,12 +61,5 @@ def sweep(samples: Samples, colours: Array, radius: float, sides: int) -> Tube:
 
 def _untwisted_normals(axis: Array, rings: Layout) -> Array:
     """Normals that turn as little as can be. Round a closed chain, what is left over is shared out evenly."""
-    first = unit(cross(axis, np.eye(3)[:, np.abs(axis).argmin(0)]))
-    second, ahead = cross(axis, first), rings.ahead(axis)
-    carried = first - dot(first, ahead) * (axis + ahead) / np.maximum(1 + dot(axis, ahead), 1e-12)
-    gain = np.arctan2(dot(carried, rings.ahead(second)), dot(carried, rings.ahead(first)) + TINY)
-    left_over = (rings.reduce(np.add, gain) + np.pi) % (2 * np.pi) - np.pi
-    gain -= rings.spread(rings.closed * left_over / rings.counts)
-    angle = np.cumsum(gain) - gain
-    angle -= rings.spread(pick(angle, rings.first))
-    return first * np.cos(angle) + second * np.sin(angle)
+    normals, gap = carried_normals(rings, axis)
+    return rolled(normals, axis, rings.spread(gap / rings.counts) * positions(rings.counts))

@@ -18,7 +18,9 @@ class History(NamedTuple):
     """One row for each segment."""
 
     added: Array  # whether it starts at a joint that the scheme put between two vertices
-    approximate: Array  # whether its spline was fitted within a tolerance, and so owes its joints no shape
+    approximate: (
+        Array  # whether its spline was filleted or fitted within a tolerance, so owes its joints no shape
+    )
     notes: Array  # (m, len(KINDS))
 
 

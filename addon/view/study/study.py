@@ -53,6 +53,7 @@ class Reading(NamedTuple):
     parts: list[Part]
     warnings: list[str]  # what was left out, and why
     body: float = 0.0  # how deep the curves may lie in their own tube or ribbon; infinite if drawn In Front
+    ups: tuple[Array, ...] = ()  # if they were asked for: places and directions, each shaped (n, 2, 3)
 
 
 class Figures(NamedTuple):
@@ -82,6 +83,9 @@ class Study:
         self.parts = [Part.join(parts) for parts in by_degree.values()]
         self.warnings = [warning for reading in readings for warning in reading.warnings]
         self.body = max((reading.body for reading in readings), default=0.0)
+        self.ups = np.concatenate(
+            [np.zeros((0, 2, 3)), *(each for reading in readings for each in reading.ups)]
+        )
         self.splines = sum(len(part.spline) for part in self.parts)
         self.segments = sum(len(part.controls) for part in self.parts)
         self.size = self.segments + SEGMENTS_PER_OBJECT * len(readings)
@@ -91,7 +95,9 @@ class Study:
         """Whether both are of the same curves in the same shape."""
         if (len(self.parts), self.warnings, self.body) != (len(other.parts), other.warnings, other.body):
             return False
-        return all(mine.same_as(theirs) for mine, theirs in zip(self.parts, other.parts, strict=True))
+        return np.array_equal(self.ups, other.ups) and all(
+            mine.same_as(theirs) for mine, theirs in zip(self.parts, other.parts, strict=True)
+        )
 
     @cached_property
     def samples(self) -> list[Samples]:

@@ -126,6 +126,15 @@ def test_the_rungs_between_neighbouring_loops_do_not_hold_them():
     assert all(lumps(places(obj)[loop]) < 0.4 * lumps(before[loop]) for loop in GRID[5:7])
 
 
+@pytest.mark.parametrize("edges", [False, True])
+def test_a_script_need_select_only_the_vertices(edges):
+    before = places(obj := grid())
+    obj.data.vertices.foreach_set("select", np.isin(GRID.ravel(), ROW))
+    obj.data.edges.foreach_set("select", [edges] * len(obj.data.edges))
+    fair()
+    assert moved(obj, before) == set(ROW[1:-1])
+
+
 def test_object_mode_takes_the_boundary_and_keeps_its_corners():
     before = places(obj := grid())
     fair()

@@ -6,8 +6,7 @@ from numpy.linalg import norm
 from scipy.spatial import cKDTree
 from yardstick.paths import SHAPES
 
-from fair_curves.solver import FitError
-from fair_curves.solver.editing import fair_through, relax, space_evenly
+from fair_curves.solver import FitError, fair_through, relax, space_evenly
 
 pytestmark = pytest.mark.filterwarnings("error")
 

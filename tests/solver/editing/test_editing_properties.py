@@ -8,7 +8,7 @@ from figures import TURNED
 from numpy.linalg import norm
 from yardstick.paths import KINDS, many
 
-from fair_curves.solver.editing import fair_through, relax, space_evenly
+from fair_curves.solver import fair_through, relax, space_evenly
 
 COUNT = int(os.environ.get("FAIR_CURVES_PATHS", "25"))
 
