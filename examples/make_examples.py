@@ -77,6 +77,20 @@ def wires() -> list[str]:
     return ["o Lead", *lead, "o Ring", *rows(ring, vertex), "l 23 24 25 26 27 28 29 23"]
 
 
+def trail() -> list[str]:
+    """A GPS track that winds up a hill."""
+    t = np.linspace(0, 1, 40)
+    places = np.stack([46.5 + 0.004 * t, 8 + 0.002 * (1 - 0.6 * t) * np.sin(14 * t), 1200 + 150 * t], axis=1)
+    return [
+        '<?xml version="1.0" encoding="UTF-8"?>',
+        '<gpx version="1.1" creator="Fair Curves" xmlns="http://www.topografix.com/GPX/1/1">',
+        "<trk><name>Trail</name><trkseg>",
+        *rows(places, '<trkpt lat="{:.6f}" lon="{:.6f}"><ele>{:.1f}</ele></trkpt>', 6),
+        "</trkseg></trk>",
+        "</gpx>",
+    ]
+
+
 def rows(points: np.ndarray, form: str, digits: int = 3) -> list[str]:
     return [
         form.format(*point) for point in np.round(points, digits) + 0.0
@@ -89,5 +103,6 @@ if __name__ == "__main__":
         "wing.dat": wing,
         "stroke.csv": stroke,
         "wires.obj": wires,
+        "trail.gpx": trail,
     }.items():
         Path(__file__).with_name(name).write_text("\n".join(make()) + "\n", encoding="utf-8")

@@ -11,8 +11,8 @@ from xml.parsers import expat
 from .limits import MAX_DEPTH, FileError, check_count
 
 _CHUNK = 2**16  # characters that are parsed at a time
-_DECLARATION = re.compile(r"<\?xml[^>\n]*\?>")
-_ADOBE_NAMESPACES = re.compile(r'<!ENTITY\s+ns_\w+\s+"[^"]*"\s*>|&ns_\w+;')  # in every old Illustrator SVG
+_DECLARATION = re.compile(r"<\?xml[^<>\n]*\?>")
+_ADOBE_NAMESPACES = re.compile(r'<!ENTITY\s+ns_\w+\s+"[^"<]*"\s*>|&ns_\w+;')  # in every old Illustrator SVG
 _MOST_KINDS = 6  # that one note lists
 
 

@@ -20,7 +20,7 @@ from .text import name_of, read_text, start_of
 _STARTS = {
     "xml": re.compile(r"<(\?xml|!--|!DOCTYPE|[\w:.-]+(\s+[\w:.-]+\s*=|\s*/?>\s*<))", re.IGNORECASE),
     "json": re.compile(r'[\[\s]*\{\s*"'),
-    "dxf": re.compile(r"(999\s*\n.*\n\s*)*0\s*\n\s*SECTION\s"),
+    "dxf": re.compile(r"(999 *\n.*\n\s*+)*+0 *\n\s*SECTION\s"),
 }
 _BY_SUFFIX = {
     **dict.fromkeys((".gpx", ".kml", ".svg", ".xml"), "xml"),

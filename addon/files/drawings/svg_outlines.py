@@ -11,7 +11,7 @@ from ..documents import Element
 from ..limits import FileError
 from ..text import number
 
-NUMBER = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+NUMBER = r"[-+]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]+)?"
 SHAPES = ("path", "line", "polyline", "polygon", "rect", "circle", "ellipse")
 
 # Each command's arguments: n is a number, and f a flag, which needs nothing after it.

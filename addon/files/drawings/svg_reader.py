@@ -19,12 +19,13 @@ from .svg_outlines import NUMBER, SHAPES, Outline, outlines
 _CONTAINERS = ("svg", "g", "a", "switch")
 _UNREAD = ("text", "image", "foreignObject", "flowRoot")
 _PIXELS = {"": 1, "px": 1, "in": 96, "cm": 96 / 2.54, "mm": 96 / 25.4, "pt": 4 / 3, "pc": 16, "em": 16}
-_LENGTH = re.compile(rf"\s*({NUMBER})\s*([a-z%]*)\s*")
+_LENGTH = re.compile(rf"\s*({NUMBER})\s*+([a-z%]*)\s*")
 _TRANSFORM = re.compile(r"[\s,]*(\w+)\s*\(([^()]*)\)")
 _HIDDEN = re.compile(r"display\s*:\s*none")
 _SMOOTH = (
     0.05  # handles this near one line (a sine) were meant to be smooth, before an optimiser rounded them
 )
+_MISS = 1e-3  # an end this near the start, as a share of a mean segment, misses it by rounding alone
 
 
 def read_svg(name: str, text: str, notes: list[str]) -> list[Group]:
@@ -156,9 +157,12 @@ def _transform(text: str, line: int) -> Array:
 
 def _path(outline: Outline, matrix: Array, line: int) -> SourcePath:
     flat = np.array(outline.segments)
-    flat[-1, -1] = flat[0, 0] if outline.closed else flat[-1, -1]
+    returns = np.abs(flat - flat[0, 0]) <= _MISS * np.abs(flat[:, -1] - flat[:, 0]).mean()
+    if outline.closed and len(flat) > 2 and returns[-1].all():
+        flat = flat[:-1]
+    if closed := bool(outline.closed or (len(flat) > 1 and returns[-1, -1])):
+        flat[-1, -1] = flat[0, 0]
     segments = np.stack([flat.real, flat.imag, np.ones(flat.shape)], axis=-1) @ matrix.T * (1, 1, 0)
     if not (np.abs(segments) < LARGEST).all():
         raise FileError(f"line {line}: the shape is too large to be drawn")
-    returns = len(flat) > 2 and abs(flat[-1, -1] - flat[0, 0]) == 0
-    return path_of_segments(segments, outline.closed or bool(returns), _SMOOTH)
+    return path_of_segments(segments, closed, _SMOOTH)

@@ -45,7 +45,7 @@ def test_the_numbers_are_those_of_the_view_box(load, body, root):
     "body",
     [
         '<path d="M0 0C1 2 3 2 4 0S7-2 8 0z m1 1h1v1z"/>',
-        '<path d="M0 0A3 2 20 0 1 2 1m0 1a3 2 20 1 0 2 1M5 5a2 3 0 1 1 2 0"/>',
+        '<path fill="none" d="M0 0A3 2 20 0 1 2 1m0 1a3 2 20 1 0 2 1M5 5a2 3 0 1 1 2 0"/>',
         '<g transform="skewX(20) rotate(30)"><rect x="1" y="2" width="8" height="5" rx="1"/></g>',
         '<ellipse cx="3" cy="1" rx="4" ry="2"/><polygon points="0 0 3 0 1 2"/><line x2="4" y2="1"/>',
     ],
@@ -92,6 +92,12 @@ def test_quadratics_and_flags_without_spaces(load):
     (path,) = load("a.svg", svg('<path d="M0 0Q3 3 6 0T12 0a1 1 0 012 0"/>'))
     np.testing.assert_allclose(on_page(path), [[0, 0], [6, 0], [12, 0], [13, -1], [14, 0]], atol=1e-12)
     np.testing.assert_allclose(path.handles[1, :, :2], [[-2, -2], [2, 2]])  # two thirds of the way, mirrored
+
+
+@pytest.mark.parametrize("end", ["", "z"])
+def test_a_loop_whose_rounded_steps_just_miss_its_start_is_whole(load, end):
+    (path,) = load("a.svg", svg(f'<path d="M0 0a9 9 0 0 1 18 0a9 9 0 0 1-17.999 0{end}"/>'))
+    assert (len(path.points), path.closed, path.corners) == (4, True, ())
 
 
 def test_shapes_are_chosen_by_name(curves):
