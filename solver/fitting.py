@@ -12,8 +12,7 @@ from .curves.batch import Batch
 from .errors import FitError
 from .finishing.fillets import round_corners
 from .interpolation import interpolate
-from .paths.intake import LARGEST, SMALLEST, read_request
-from .paths.intake import _numbers as read_numbers
+from .paths.intake import LARGEST, SMALLEST, read_numbers, read_request
 from .paths.request import Request
 from .schemes import Fair, Scheme
 from .spline import Spline, splines_of

@@ -101,22 +101,16 @@ class Batch:
     @cached_property
     def entries(self) -> Entries:
         """The solver's own notes, and what measuring the curves adds."""
-        control = self.control
+        wrong = self._crossings()  # first, while there is the most room
         corner, jump, _ = self._breaks
-        wrong = [found(Kind.CUSP, faults.cusps(control), "the curve all but stops, and turns back")]
+        control = self.control
+        wrong.append(found(Kind.CUSP, faults.cusps(control), "the curve all but stops, and turns back"))
         if self.pieces is not None and self.span is not None:
             straight = self.pieces.straight[self.span]
             jump = jump & ~(straight & self.layout.behind(straight))
             noise = self.layout.spread(self.noise)
             turn, twist, bent = faults.shape_faults(control, self.pieces, self.span, noise)
-            rounding = self.pieces.paths.noise[self.span[self.layout.first]]
-            crossed = new_crossings(control, self.layout, self.span, rounding)
             wrong += [
-                found(
-                    Kind.CROSSING,
-                    crossed,
-                    "the curve crosses itself in the span from here; its path does not",
-                ),
                 found(Kind.WRONG_TURN, turn, "the curve bends against the path in the span from here"),
                 found(Kind.WRONG_TWIST, twist, "the curve twists against the path in the span from here"),
                 found(
@@ -132,6 +126,15 @@ class Batch:
             for f in self.findings
         ]
         return self._entries(own + breaks + wrong)
+
+    def _crossings(self) -> list[Finding]:
+        if self.pieces is None or self.span is None:
+            return []
+        noise = self.pieces.paths.noise[self.span[self.layout.first]]
+        crossed = new_crossings(self.segments.transpose(1, 2, 0), self.layout, self.span, noise)
+        return [
+            found(Kind.CROSSING, crossed, "the curve crosses itself in the span from here; its path does not")
+        ]
 
     def _entries(self, findings: list[Finding]) -> Entries:
         """Of several notes of one kind at one vertex, the first stands."""

@@ -7,12 +7,13 @@ angle, and the search stays near linear.
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from ..vectors import TINY, Array
-from .blocks import BLOCK
+from .blocks import BLOCK, in_blocks
 from .layout import Layout, positions, slots_of
 
 # A curve must turn through more than half a circle to come back to itself. This is safely less.
@@ -53,7 +54,7 @@ def near_pairs(boxes: Boxes, layout: Layout, wanted: Array) -> Iterator[tuple[Ar
         above = Layout((layout.counts + 1) // 2, layout.closed)
         low = above.spread(layout.first) + 2 * positions(above.counts)
         high = np.minimum(low + 1, above.spread(layout.last))
-        parents = near_pairs(_merged(boxes, low, high), above, wanted)
+        parents = near_pairs(Boxes(*in_blocks(partial(_merged, boxes), low, high)), above, wanted)
         batches = (_children(low, high, *pairs) for pairs in parents)
     for first, second in batches:
         yield from overlapping(boxes, layout, wanted, first, second)

@@ -45,7 +45,7 @@ def read_request(
         given.refuse(~np.isfinite(points).all(axis=0), "points", "a coordinate is NaN or infinite")
         given.refuse((abs(points) > LARGEST).any(axis=0), "points", f"a coordinate is beyond {LARGEST:g}")
 
-    noise = _numbers("noise", noise, len(rows), "0 or more", 0, LARGEST)
+    noise = read_numbers("noise", noise, len(rows), "0 or more", 0, LARGEST)
     if some(np.isnan(noise)):
         noise = np.where(np.isnan(noise), float32_noise(layout, points), noise)
     given.noise[:] = layout.spread(noise + FLOAT64_NOISE * largest)
@@ -66,9 +66,9 @@ def read_request(
     return Request(
         distinct,
         corners,
-        _numbers("corner_angle", corner_angle, len(rows), "from 0 to pi radians", 0, np.pi + 1e-6),
-        _numbers("straight_ratio", straight_ratio, len(rows), "1 or more", 1, LARGEST),
-        _numbers("tolerance", tolerance, len(rows), "a distance above 0", SMALLEST, LARGEST),
+        read_numbers("corner_angle", corner_angle, len(rows), "from 0 to pi radians", 0, np.pi + 1e-6),
+        read_numbers("straight_ratio", straight_ratio, len(rows), "1 or more", 1, LARGEST),
+        read_numbers("tolerance", tolerance, len(rows), "a distance above 0", SMALLEST, LARGEST),
         counts,
         counts - ~layout.closed,
         (given.owner[doubled], given.vertex[doubled]),
@@ -126,7 +126,7 @@ def _flags(argument: str, value: Any, count: int) -> Array:
     return np.array(values, bool) if values is value else np.full(count, bool(value))
 
 
-def _numbers(argument: str, value: Any, count: int, rule: str, low: float, high: float) -> Array:
+def read_numbers(argument: str, value: Any, count: int, rule: str, low: float, high: float) -> Array:
     if value is None:
         return np.full(count, np.nan)
     values = _each(argument, value, count, 0)
