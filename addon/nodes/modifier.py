@@ -9,7 +9,7 @@ import bpy
 
 from ...solver import Fair
 from ...solver.options import options_of
-from ...solver.schemes.fair.steady_rules import STEADY_RULES
+from ...solver.toolkit import STEADY_RULES
 from . import paths
 from .slots import Rules, inner_tree
 from .tree import Tree, Value

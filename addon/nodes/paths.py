@@ -5,9 +5,7 @@ from __future__ import annotations
 from math import pi
 from typing import Any
 
-from ...solver.paths.pieces import DOUBLES_BACK, TIE
-from ...solver.paths.rounding import FLOAT32_NOISE
-from ...solver.schemes.fair.rounds import MOST_SLACK
+from ...solver.toolkit import DOUBLES_BACK, FLOAT32_NOISE, MOST_SLACK, TIE
 from .slots import NodeSlots, Rules, inner_tree
 from .tree import Tree, Value
 

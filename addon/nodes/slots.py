@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from ...solver.schemes.fair.steady_rules import Slots
+from ...solver.toolkit import Slots
 from .tree import Tree, Value
 
 # Each reduction squares the coupling between tangents. After four, a tangent has heard from 15 on each side,

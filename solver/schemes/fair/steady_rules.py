@@ -25,9 +25,13 @@ LOPSIDED, FAINT_BEND = 0.28, 0.074
 # A handle shortens where it would force its span's twist on a neighbour that has less. The first figure moves
 # length to the span's other handle, and the second does not. Both fade below the third, a squared volume.
 TWIST_SHIFT, TWIST_EASE, FAINT_TWIST = 0.085, 0.05, 0.028
+# Handles stop growing once a span's two cosines add up to only this, unless both its tangents are given.
+# Longer ones would push a sharp turn's tangent backward, into a loop.
+WIDE_ARC = 0.8
 # A tangent's two neighbours weigh at most this much together, so that even a zigzag has one clear solution.
-# The cap sets in over this range of its reciprocal.
-MOST_COUPLING, ONSET = 0.75, 0.2
+MOST_COUPLING = 0.75
+# The last two limits set in gradually: over this range of that sum, and of that weight's reciprocal.
+ONSET = 0.2
 # A free end mirrors its neighbour's tangent in the edge, less this share of one that is square to it.
 END_EASE = 0.8
 
@@ -104,6 +108,7 @@ def limit_handles(s: Slots) -> None:
     s.room_in = 1 / s.smooth_maximum(s.ratio / s.leverage, 1, LEVELLING)
     s.trust = s.room * s.room_in
     s.far_room = s.ahead(s.room_in)
+    s.floor = 2 - ONSET + (WIDE_ARC + ONSET) * s.maximum(s.loose, s.ahead(s.loose))
     s.stretch = STRETCH * s.trust * s.ahead(s.trust)
 
 
@@ -134,7 +139,7 @@ def size_handles(s: Slots) -> None:
     s.agreement = s.dot(s.tangent, s.next_tangent)
     s.arc = (1 - s.start_cosine) * s.room + (1 - s.end_cosine) * s.far_room
     skew = (1 + s.agreement - 0.5 * (s.start_cosine + s.end_cosine) ** 2) / (s.arc + FAINT_ARC)
-    s.share = (4 / 3) * (1 + s.stretch * skew) / s.maximum(4 - s.arc, 2)
+    s.share = (4 / 3) * (1 + s.stretch * skew) / s.smooth_maximum(4 - s.arc, s.floor, ONSET)
     s.leaving = s.start_reach * s.share
     s.arriving = s.end_reach * s.share
 

@@ -61,6 +61,16 @@ def test_a_hairpin_is_round_and_noted():
     np.testing.assert_allclose(unit(spline.segments[2, 1] - spline.segments[2, 0]), [0, 1, 0], atol=0.05)
 
 
+def test_a_sharp_turn_beside_a_hairpin_does_not_loop():
+    splines = fit_all(many("scattered", 700), STEADY)
+    assert not any(noted(spline, "cusp") for spline in splines)
+
+
+def test_opposite_given_tangents_make_a_semicircle():
+    spline = fit([(1, 0), (-1, 0)], STEADY, tangents=[(0, 1), (0, -1)])
+    np.testing.assert_allclose(spline.segments[0, 1], [1, 4 / 3, 0], atol=1e-12)
+
+
 @pytest.mark.parametrize("closed", [False, True])
 def test_an_uneven_circle_stays_round(closed):
     spline = fit(arc(np.cumsum([0, 0.5, 0.9, 0.4, 1, 0.7, 0.8, 0.5, 0.7])), STEADY, closed=closed)

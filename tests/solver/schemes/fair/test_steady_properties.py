@@ -95,9 +95,15 @@ def test_fit_many_is_fit_path_by_path(kind):
 
 @pytest.mark.parametrize("kind", [kind for kind in KINDS if kind != "doubled"])
 def test_dragging_any_vertex_never_throws_the_curve(kind):
-    """A pop would be a gain of about the number of frames."""
+    def segments(frames):
+        return [spline.segments for spline in fit_many(frames, STEADY)]
+
     rng = np.random.default_rng(5)
     for index, path in enumerate(many(kind, COUNT // 10 + 8, seed=5)):
-        frames = dragged(rng, path.points, int(rng.integers(len(path.points))))
+        frames = dragged(rng, path.points, int(rng.integers(len(path.points))), frames=33)
         if frames is not None and not (frames[:, 0] == frames[:, -1]).all(axis=-1).any():
-            assert gain(lambda f: [s.segments for s in fit_many(f, STEADY)], frames, 1) < 4, index
+            # A pop would be four times as fast in four times the frames. A run of edges that each grow
+            # manyfold is a lever, which moves far but does not pop.
+            fine = gain(segments, frames, 1)
+            assert fine < 2 * gain(segments, frames[::4], 1), index
+            assert fine < 4 or kind == "uneven", index
