@@ -14,7 +14,8 @@ from .course import Course
 from .errors import Refusal, counted
 from .handles import given_data
 from .outlines import fit_outlines, has_handles
-from .settings import OPTIONS, Settings
+from .presets import SIZED
+from .settings import OPTIONS, Settings, values_of
 from .sizing import fillet_for, tolerance_for, width_for
 from .source_path import SourcePath, column, joined, marked_corners
 
@@ -86,7 +87,7 @@ def fit_paths(paths: Sequence[SourcePath], settings: Settings) -> Fitted:
     if output == "BEZIER" and not cubic:
         splines, deviation = _as_cubics(splines, float(settings.tolerance or 0))
     notes = note_table(splines, measured=False)
-    warnings += _gave_way(usable, notes)
+    warnings += _gave_way(usable, notes, settings)
 
     plane = resolution = width = None
     if settings.body != "NONE" or settings.facet_angle:
@@ -157,8 +158,11 @@ def reads_outlines(paths: Sequence[SourcePath], settings: Settings) -> bool:
     return asked and not (settings.keep_tangents or settings.keep_curvatures) and any(map(has_handles, paths))
 
 
-def _gave_way(paths: Sequence[SourcePath], notes: NoteTable) -> Iterator[str]:
+def _gave_way(paths: Sequence[SourcePath], notes: NoteTable, settings: Settings) -> Iterator[str]:
+    """A radius that nobody chose may shrink without a warning. The curve's report still has the place."""
     for kind, text in _GAVE_WAY.items():
+        if kind is Kind.SMALL_FILLET and values_of(settings.choices)["fillet"] == SIZED:
+            continue
         if len(rows := np.flatnonzero(notes.kind == KINDS.index(kind))):
             first = paths[int(notes.spline[rows[0]])].place(int(notes.vertex[rows[0]]))
             yield text.format(counted(len(rows), "place")) + f", {'the first ' * (len(rows) > 1)}near {first}"

@@ -97,8 +97,11 @@ def rewrite(curve: Any, fitted: Fitted, matrix_world: Any, places: Sequence[int]
 
     if moved:
         users_of(curve)[0].matrix_world = moved
+    dimensions = curve.dimensions
     give_body(curve, fitted, matrix)
     bulk.scatter(reshape(curve, dict(zip(places, _forms(control), strict=True)), count), columns)
+    for spline in old if curve.dimensions != dimensions else ():
+        spline.use_smooth = settings.body != "FILL"  # or a fill's corners would shade as if they were round
     if fitted.resolution is not None:
         give_resolution(curve, dict(zip(places, fitted.resolution.tolist(), strict=True)))
     if control.twist:
