@@ -42,9 +42,9 @@ class Pieces:
         """Some whole pieces, given as sorted slots."""
         if len(slots) == len(self.slots):
             return self
-        columns = (pick(x, slots) for x in (self.slots, self.straight, self.pinned, self.pins))
+        columns = self.slots[slots], self.straight[slots], self.pinned[slots], pick(self.pins, slots)
         tension = None if self.tension is None else self.tension[slots]
-        return Pieces(self.paths.take(slots, self.paths.layout.select(slots)), *columns, tension)
+        return Pieces(self.paths.take(slots, self.paths.layout.select(slots)), *columns, tension=tension)
 
     def cubics(self, vectors: Array, leaving: Array, arriving: Array) -> Array:
         """The cubic on each span, whose two handles are the given multiples of the `vectors` at its ends."""

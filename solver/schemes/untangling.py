@@ -18,6 +18,8 @@ from .base import Chain, Scheme
 GENTLE, FIRM = 0.75, 0.4
 # By then a handle is as short, beside its edge, as the narrowest gap that a path can have without touching.
 TIGHTEST, ROUNDS = 1e-6, 24
+# A given tangent can force a loop, which more tension than this would only shrink out of the search's sight.
+TIGHTEST_GIVEN = 3e-3
 
 
 def build_untangled(scheme: Scheme, pieces: Pieces, layout: Layout) -> Chain:
@@ -33,9 +35,12 @@ def build_untangled(scheme: Scheme, pieces: Pieces, layout: Layout) -> Chain:
         return slots_of(np.bincount(path[spans], minlength=len(layout.counts))[path] > 0)
 
     tension, tangled = np.ones(size), paths_of(blamed)
+    given = pieces.paths.has_tangent
+    tightest = np.where(given | pieces.paths.layout.ahead(given), TIGHTEST_GIVEN, TIGHTEST)
+    slots, tight = tangled[:0], chain
     for _ in range(ROUNDS):
         present = tension[blamed]
-        tension[blamed] = np.maximum(present * np.clip(np.sqrt(present), FIRM, GENTLE), TIGHTEST)
+        tension[blamed] = np.maximum(present * np.clip(np.sqrt(present), FIRM, GENTLE), tightest[blamed])
         slots = paths_of(blamed)
         part = replace(pieces.select(slots), tension=tension[slots])
         tight = scheme.build(part)

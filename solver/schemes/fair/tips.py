@@ -4,16 +4,19 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...judging import measures
 from ...judging.faults import cusps
-from ...judging.signs import SAMPLES, convex_side, wrong_signs
+from ...judging.signs import convex_side, wrong_signs
 from ...numerics import bezier
 from ...numerics.blocks import in_blocks
 from ...numerics.layout import slots_of
-from ...vectors import TINY, Array, dot, norm, pick, unit
+from ...vectors import Array, dot, pick
 from .draft import Draft, Role
 
 # The handles to try, as shares of the chord. They are longer than a span could use without a cusp to avoid.
 SHARES = np.geomspace(0.01, 1.5, 20)
+# Bending is weighed by this power of the span's length, as the roundest tip lies far beyond its vertex.
+DETOUR = 4
 # So many spans are searched at once, each with every pair of those.
 SPANS = 8
 # The rounding in a leg, on a unit chord.
@@ -61,9 +64,10 @@ def _search(draft: Draft, spans: Array, slack: float) -> Array:
     turns, twists = wrong_signs(
         np.diff(control, axis=0), *sides, convex_side(*sides), draft.hand[each], ROUNDING
     )
-    velocity = bezier.sample(bezier.derivative(control), SAMPLES)
-    speeds, turned = norm(velocity), np.diff(unit(velocity), axis=1)
-    bending = (dot(turned, turned) / (speeds[1:] + speeds[:-1] + TINY)).sum(axis=0)
-    bending = np.where(turns | twists | cusps(control), np.inf, bending).reshape(len(spans), -1)
+    sound = slots_of(~(turns | twists | cusps(control)))
+    bending, control = np.full(len(each), np.inf), pick(control, sound)
+    if len(sound):
+        bending[sound] = measures.bending(control) * measures.lengths(control) ** DETOUR
+    bending = bending.reshape(len(spans), -1)
     best = bending.argmin(axis=1) + pairs.shape[1] * np.arange(len(spans))
     return handles[:, best] * np.isfinite(bending.ravel()[best])

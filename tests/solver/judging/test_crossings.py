@@ -149,6 +149,13 @@ def test_other_paths_are_left_alone(points):
     assert not any("cross" in note.message for note in fit(points).report.notes)
 
 
+@keepers
+def test_a_tangent_that_forces_a_loop_gets_notes_and_no_spike(keeper):
+    spline = fit(flat([0, 1, 2], [0, 2, 0]), keeper, tangents=[[np.nan] * 2, [-1, 0], [np.nan] * 2])
+    assert noted(spline, "crossing") == noted(spline, "iteration_cap") == [0, 1]
+    assert not any("not to cross" in note.message for note in spline.report.notes)
+
+
 def test_reaching_the_last_round_is_reported(monkeypatch):
     monkeypatch.setattr(untangling, "ROUNDS", 1)
     spline = fit(SERPENTINE * [1, 10, 1])
