@@ -20,11 +20,12 @@ from typing import Any
 
 import numpy as np
 import scipy
+from scipy.interpolate import splprep
 from yardstick import peers
 from yardstick.paths import SHAPES, Path, many, stroke, wandering
 from yardstick.scores import score
 
-from fair_curves.solver import fit, fit_many
+from fair_curves.solver import Fair, fit, fit_many, relax
 from fair_curves.solver.schemes import SCHEMES, Scheme
 
 HERE = File(__file__).resolve().parent
@@ -34,6 +35,8 @@ PEERS = {
     "SciPy cubic": peers.scipy_cubic,
     "Catmull-Rom": peers.catmull_rom,
 }
+STEADY = Fair(steady=True)
+OURS = {"Fair": Fair(), "Fair, steady": STEADY} | {scheme.__name__: scheme() for scheme in SCHEMES}
 
 
 def table(title: str, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
@@ -64,7 +67,7 @@ def segments_by(scheme: Scheme, path: Path) -> np.ndarray:
 
 
 def quality(count: int) -> Iterator[str]:
-    makers = PEERS | {scheme.__name__: partial(segments_by, scheme()) for scheme in SCHEMES}
+    makers = PEERS | {name: partial(segments_by, scheme) for name, scheme in OURS.items()}
     for kind in ("sampled", "wandering", "scattered"):
         paths = many(kind, count)
         scores = {
@@ -101,6 +104,77 @@ def economy() -> str:
     )
 
 
+def everyday(strokes: int) -> str:
+    """The sizes that artists edit, each timed in turn with its peer."""
+    rng = np.random.default_rng(0)
+    paths = [wandering(rng, 20, planar=False) for _ in range(max(strokes // 10, 2))]
+    shapes = [name for name, (_, closed, _) in SHAPES.items() if not closed]
+    drawn = [stroke(rng, 600, 0.003, shapes[index % len(shapes)]).points for index in range(strokes)]
+
+    def row(
+        name: str, peer: str, ours: Callable[[], Any], theirs: Callable[[], Any], count: int, repeats: int
+    ) -> list[str]:
+        times = (
+            np.min([[seconds(ours, 1), seconds(theirs, 1)] for _ in range(repeats)], axis=0) * 1000 / count
+        )
+        return [name, f"{times[0]:.2f} ms", peer, f"{times[1]:.2f} ms", f"{times[0] / times[1]:.1f}"]
+
+    def smoothed(some: list[np.ndarray]) -> Callable[[], Any]:
+        return lambda: [splprep(points.T, s=0.022) for points in some]
+
+    rows = [
+        row(
+            name,
+            "SciPy cubic",
+            lambda s=scheme: [fit(p.points, s) for p in paths],
+            lambda: [peers.scipy_cubic(p) for p in paths],
+            len(paths),
+            15,
+        )
+        for name, scheme in (("20 points", Fair()), ("20 points, steady", STEADY))
+    ]
+    few = drawn[: 4 * len(shapes)]
+    rows += [
+        row(
+            "A stroke", "`splprep`", lambda: [fit(p, tolerance=0.02) for p in few], smoothed(few), len(few), 7
+        ),
+        row(
+            f"{strokes} strokes at once",
+            "`splprep`",
+            partial(fit_many, drawn, tolerance=0.02),
+            smoothed(drawn),
+            1,
+            3,
+        ),
+    ]
+    return table("Everyday sizes", ["Work", "Time", "Peer", "Its time", "Ratio"], rows)
+
+
+def growth(size: int) -> str:
+    """The work that follows a fit."""
+    rng = np.random.default_rng(0)
+    route = wandering(rng, 10 * size, planar=False).points
+    steps = np.arange(10 * size)
+    # Rows to and fro, whose every turn crosses the next row until it is tightened.
+    rows_ = np.column_stack([steps // 2, 5.0 * ((steps + 1) // 2 % 2)])
+    lumpy = np.column_stack([steps / 10, np.sin(steps / 10), np.cos(steps / 17)]) + rng.normal(
+        0, 0.01, (10 * size, 3)
+    )
+    works: dict[str, Callable[[int], Any]] = {
+        "Fillets at every point": lambda n: fit(route[:n], corner_angle=0.0, fillet=0.1),
+        "A fit, and its banked up vectors": lambda n: fit(route[:n]).up(np.arange(n), bank_speed=2),
+        "Relaxing": lambda n: relax([lumpy[:n]]),
+        "A serpentine, with its crossings found and mended": lambda n: fit(rows_[:n]),
+    }
+    rows = []
+    for name, work in works.items():
+        small, large = (seconds(partial(work, n), 3) for n in (size, 10 * size))
+        rows.append([name, f"{small:.3f} s", f"{large:.3f} s", f"{large / small:.1f}"])
+    return table(
+        "Growth of the other work", ["Work", f"{size:,} points", f"{10 * size:,} points", "Growth"], rows
+    )
+
+
 def speed(size: int) -> Iterator[str]:
     rng = np.random.default_rng(0)
     long = wandering(rng, 10 * size, planar=False)
@@ -114,9 +188,9 @@ def speed(size: int) -> Iterator[str]:
         rows.append(
             [name, seconds(partial(make, short), repeats), seconds(lambda m=make: [m(s) for s in strands], 1)]
         )
-    for scheme in SCHEMES:
-        one, all_ = partial(fit, short.points, scheme()), partial(fit_many, points, scheme())
-        rows.append([scheme.__name__, seconds(one, 9), seconds(all_, 3)])
+    for name, scheme in OURS.items():
+        one, all_ = partial(fit, short.points, scheme), partial(fit_many, points, scheme)
+        rows.append([name, seconds(one, 9), seconds(all_, 3)])
     base = rows[1]
     header = ["Curve", f"{size:,} points", "÷ SciPy", f"{len(strands):,} strands", "÷ SciPy"]
     yield table(
@@ -131,7 +205,7 @@ def speed(size: int) -> Iterator[str]:
     noisy = fit(long.points[: size // 5 + 1]).position(np.arange(10 * size) / 50) + rng.normal(
         0, 0.003, (10 * size, 3)
     )
-    works = {scheme.__name__: (partial(fit, scheme=scheme()), long.points, 3) for scheme in SCHEMES}
+    works = {name: (partial(fit, scheme=scheme), long.points, 3) for name, scheme in OURS.items()}
     works["Fair, with a tolerance"] = partial(fit, tolerance=0.015), noisy, 1
     rows = []
     for name, (work, path, repeats) in works.items():
@@ -154,13 +228,31 @@ def speed(size: int) -> Iterator[str]:
 
 
 def in_blender(strands: int) -> str:
-    command = [sys.executable, HERE / "benchmark_blender.py", "--strands", str(strands)]
-    figures = json.loads(subprocess.run(command, capture_output=True, text=True, check=True).stdout)
+    def run(script: str, *more: str) -> Any:
+        command = [sys.executable, HERE / script, "--strands", str(strands), *more]
+        return json.loads(subprocess.run(command, capture_output=True, text=True, check=True).stdout)
+
+    figures, in_place = (
+        run("benchmark_blender.py"),
+        run("benchmark_in_place.py", "--loops", str(strands // 100)),
+    )
     operator, live = figures["operator"], figures["live_update"]
     rows = [
         [f"Make Fair Curve on {strands:,} strands, beyond the solve", f"{operator['overhead_s']:.2f} s"],
-        [f"A live update of {live['points']} points, with the overlay", f"{live['total_ms']:.1f} ms"],
+        [f"A steady live update of {live['points']} points", f"{live['link_ms']:.1f} ms"],
+        ["The same, with the overlay drawn in software", f"{live['total_ms']:.1f} ms"],
+        [
+            f"The modifier on {figures['modifier']['points']:,} points",
+            f"{figures['modifier']['update_ms']:.1f} ms",
+        ],
     ]
+    sources = {
+        "hair": f"{strands:,} strands",
+        "mesh": f"{in_place['loops']} loops in {in_place['vertices']:,} vertices",
+    }
+    for kind, words in sources.items():
+        slowest = max(mode["overhead_s"] for mode in in_place[kind].values())
+        rows.append([f"Fair Vertices on {words}, beyond the solve, in its slowest mode", f"{slowest:.2f} s"])
     return table(f"In Blender {figures['blender']}", ["Work", "Time"], rows)
 
 
@@ -180,7 +272,17 @@ def main() -> None:
         f"{processor()}, {os.cpu_count()} cores, {platform.system()}; Python {platform.python_version()}"
     )
     versions = f"{machine}, numpy {np.__version__}, SciPy {scipy.__version__}.\n"
-    text = "\n".join([versions, *quality(count), economy(), *speed(size), in_blender(size // 10)])
+    text = "\n".join(
+        [
+            versions,
+            *quality(count),
+            economy(),
+            everyday(size // 200),
+            *speed(size),
+            growth(size // 10),
+            in_blender(size // 10),
+        ]
+    )
     print(text)
     if given.write:
         PAGE.write_text(f"{PAGE.read_text(encoding='utf-8').split(MARK)[0]}{MARK}\n{text}", encoding="utf-8")

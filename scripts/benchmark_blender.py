@@ -24,7 +24,8 @@ from build_zip import build
 from yardstick.paths import wandering
 
 MODULE = "bl_ext.user_default.fair_curves"
-MOST_OVERHEAD_S, MOST_UPDATE_MS = 0.5, 16.0
+MOST_OVERHEAD_S, MOST_UPDATE_MS = 0.5, 12.0
+MOST_MODIFIER_MS = 16.0
 UPDATES_PER_REPEAT = 20
 
 
@@ -90,7 +91,7 @@ def time_live_update(bpy: Any, points: int, repeats: int) -> dict[str, Any]:
     source = new_source(bpy, wander(np.random.default_rng(2), [points]), "mesh")
     bpy.ops.object.mode_set(mode="EDIT")
     bpy.ops.mesh.select_all(action="SELECT")
-    bpy.ops.fair_curves.make(live=True)
+    bpy.ops.fair_curves.make(live=True, steady=True)
     edited = bmesh.from_edit_mesh(source.data)
     vertex, (curve,) = list(edited.verts)[points // 2], bpy.data.curves
 
@@ -122,6 +123,24 @@ def time_live_update(bpy: Any, points: int, repeats: int) -> dict[str, Any]:
     figures = {"link_ms": link, "overlay_ms": changed, "total_ms": total, "unchanged_overlay_ms": unchanged}
     rounded = {name: round(each, 1) for name, each in figures.items()}
     return {"points": points, **rounded, "target_ms": MOST_UPDATE_MS, "met": total <= MOST_UPDATE_MS}
+
+
+def time_modifier(bpy: Any, points: int, repeats: int) -> dict[str, Any]:
+    """The median time for Blender to evaluate it again, on mesh edges."""
+    source = new_source(bpy, wander(np.random.default_rng(3), [points]), "mesh")
+    bpy.ops.fair_curves.add_modifier()
+
+    def move() -> None:
+        source.data.vertices[points // 2].co.z += 0.002
+        bpy.context.view_layer.update()
+
+    taken = 1000 * float(np.median([seconds(move) for _ in range(repeats * UPDATES_PER_REPEAT)]))
+    return {
+        "points": points,
+        "update_ms": round(taken, 1),
+        "target_ms": MOST_MODIFIER_MS,
+        "met": taken <= MOST_MODIFIER_MS,
+    }
 
 
 def start_gpu(bpy: Any) -> Any:
@@ -158,9 +177,16 @@ def blender_with_extension() -> Iterator[Any]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description="Time the operator and the live link inside Blender.")
+    parser = argparse.ArgumentParser(
+        description="Time the operator, the live link and the modifier inside Blender."
+    )
     parser.add_argument("--strands", type=int, default=10_000, help="for the operator; default: 10,000")
-    parser.add_argument("--points", type=int, default=500, help="of the linked path; default: 500")
+    parser.add_argument(
+        "--points",
+        type=int,
+        default=500,
+        help="of the linked path, and a tenth of the modifier's; default: 500",
+    )
     parser.add_argument("--repeats", type=int, default=5, help="default: 5")
     given = parser.parse_args()
     if min(given.strands, given.points - 1, given.repeats) < 1:
@@ -172,6 +198,7 @@ def main() -> None:
             "machine": f"{platform.machine()}, {os.cpu_count()} cores",
             "operator": time_operator(bpy, given.strands, given.repeats),
             "live_update": time_live_update(bpy, given.points, given.repeats),
+            "modifier": time_modifier(bpy, 10 * given.points, given.repeats),
         }
         print(json.dumps(figures, indent=2), file=output)
 

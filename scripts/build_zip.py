@@ -4,6 +4,7 @@ python scripts/build_zip.py [FOLDER]        needs the bpy wheel; FOLDER defaults
 """
 
 import argparse
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -31,8 +32,15 @@ def build(folder: Path) -> Path:
     name = f"{manifest['id']}-{manifest['version']}.zip"
     folder.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=folder, prefix=".") as scratch:
-        draft = Path(scratch, name)
-        run_blender_tool("build", "--source-dir", ROOT, "--output-filepath", draft)
+        draft, source = Path(scratch, name), Path(scratch, "source")
+        # The manifest's patterns cannot leave out caches within a folder that they let in.
+        for package in ("addon", "solver"):
+            shutil.copytree(
+                ROOT / package, source / package, ignore=shutil.ignore_patterns("__pycache__", ".*")
+            )
+        for file in ("__init__.py", "LICENSE", "blender_manifest.toml"):
+            shutil.copy(ROOT / file, source)
+        run_blender_tool("build", "--source-dir", source, "--output-filepath", draft)
         run_blender_tool("validate", draft)  # Blender 4.2 builds an invalid zip without complaint
         return draft.replace(folder / name)
 

@@ -34,7 +34,7 @@ class FAIR_CURVES_PT_make(Sidebar, bpy.types.Panel):
         layout: Any = self.layout
         column = layout.column()
         column.scale_y = 1.4
-        _buttons(column, context)
+        _buttons(column, can_refair=True)  # always there, so that the buttons below it stay where they are
         jobs = layout.grid_flow(row_major=True, columns=2, even_columns=True, align=True)
         for key, preset in PRESETS.items():
             if preset.icon:
@@ -47,15 +47,15 @@ class FAIR_CURVES_PT_make(Sidebar, bpy.types.Panel):
             column.operator_enum("fair_curves.fair_vertices", "mode")
 
 
-def _buttons(layout: Any, context: Any) -> None:
+def _buttons(layout: Any, can_refair: bool) -> None:
     layout.operator("fair_curves.make", icon="CURVE_BEZCURVE")
-    if context.active_object and context.active_object.type == "CURVE":
+    if can_refair:
         layout.operator("fair_curves.refair", icon="MOD_SMOOTH")
 
 
 def _menu_entries(menu: Any, context: Any) -> None:
     menu.layout.separator()
-    _buttons(menu.layout, context)
+    _buttons(menu.layout, bool(context.active_object) and context.active_object.type == "CURVE")
 
 
 def _menus() -> Iterator[Any]:
