@@ -174,7 +174,7 @@ class FAIR_CURVES_OT_fair_vertices(bpy.types.Operator):
             and self.influence
             and all(_is_unseen(*plan) for plan in plans)
         ):
-            return f"Found no lumps in {paths}. Raise Lump Size to smooth wider waves"
+            return f"Found no lumps in {paths}. For wider waves, select more and raise Lump Size"
         return f"{_MODES[self.mode][2]} {paths}, moving {counted(int(moved), *plans[0][0].noun)}"
 
 

@@ -24,7 +24,8 @@ MOST_AVERAGINGS = 40
 FIRST_STRENGTH = 10.0
 # Powers of ten, from a strength that moves nothing to one that takes out lumps as long as a window.
 POWERS = np.arange(-3.5, 7.1, 1.5)
-# Evidence, as a log of the likelihood, that each power of ten needs. A few points say little either way.
+# Evidence, as a log of the likelihood, for each power of ten away from the first strength. It decides where
+# there are too few points to tell.
 DOUBT = 0.1
 # A pass is a linear guess. It is trusted if its mean step is less than this share of an edge.
 SETTLED = 0.1
@@ -176,7 +177,7 @@ def _likeliest(loops: Loops, rows: _Rows, windows: Windows) -> Array:
     misfits = (windows.misfit(np.full(len(count), 10**power)) for power in POWERS)
     # Each row has two free directions, which cancels the half in a Gaussian's log.
     costs = np.array([count * np.log(squares + TINY) + logs for squares, logs in misfits])
-    costs += DOUBT * POWERS[:, None]
+    costs += DOUBT * abs(POWERS - np.log10(FIRST_STRENGTH))[:, None]
     best = costs.argmin(axis=0)
     inner = np.clip(best, 1, len(POWERS) - 2)
     below, at, above = (costs[inner + by, np.arange(len(best))] for by in (-1, 0, 1))

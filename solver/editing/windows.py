@@ -49,7 +49,7 @@ class Windows:
             row = np.divide(rest, pivot)
             for factor, known in zip(factors, later[: -REACH - 1 : -1], strict=False):
                 size = known.shape[1]
-                np.subtract(row[:, :size], factor[:size] * known, out=row[:, :size])
+                row[:, :size] -= factor[:size] * known
             later.append(row)
         solved = np.empty(self._right.shape)
         solved[:, self._slots] = np.concatenate(later[::-1], axis=1)
@@ -61,7 +61,8 @@ class Windows:
         earlier: list[tuple[Array, Array, Array]] = []
         for row in self._rows:
             size = row.stop - row.start
-            column, rest = strength[:size] * self._bands[:, row], self._right[:, row].copy()
+            column = np.multiply(strength[:size], self._bands[:, row])
+            rest = self._right[:, row].copy()
             column[0] += 1
             for back, (factors, below, known) in enumerate(earlier):
                 column[: REACH - back] -= factors[back, :size] * below[back:, :size]

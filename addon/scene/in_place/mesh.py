@@ -16,7 +16,7 @@ from ..sources.mesh import current_mesh
 from .mirror import clipped, mirrored
 from .points import Points, with_inner_points
 
-_NO_PATH = "Select an edge loop (Alt-click an edge), or two or more edges in a row, in Edit Mode"
+_NO_PATH = "Select an edge loop (Alt-click an edge), or several edges in a row, in Edit Mode"
 _NO_ANCHORS = "Select two or more vertices on one edge loop, and leave those between them unselected"
 
 

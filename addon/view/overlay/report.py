@@ -11,7 +11,7 @@ from ..study.legend import Unit, number
 from ..study.remarks import Remark
 from ..study.study import Study
 from .settings import is_checked, settings_of
-from .studies import WATCH, watched
+from .studies import WATCH, reveal, watched
 
 _CONTINUITY = {"G0": "Has corners (G0)", "G1": "Bend jumps (G1)", "G2": "Fully smooth (G2)"}
 _MEANINGS = {
@@ -33,7 +33,7 @@ class FAIR_CURVES_PT_report(Sidebar, bpy.types.Panel):
         layout: Any = self.layout
         study = WATCH.study(context)
         if study is None:
-            waiting = "Waiting for the edit to pause…"
+            waiting = "Waiting for the edit or the render to pause…"
             paragraph(layout, context, waiting if watched(context) else "Select a Bézier or NURBS curve")
             return
         current, study = study, WATCH.checked(context)
@@ -126,6 +126,7 @@ class FAIR_CURVES_OT_copy_figure(bpy.types.Operator):
     def execute(self, context: Any) -> set[Any]:
         context.window_manager.clipboard = self.text
         self.report({"INFO"}, f"Copied {self.text}")
+        reveal(context)
         return {"FINISHED"}
 
 

@@ -96,6 +96,11 @@ def test_one_vertex_that_sticks_out_is_a_lump():
     assert abs(norm(relax([points], closed=True)[0], axis=1) - 1).max() < 0.005
 
 
+def test_four_points_are_enough_to_lose_a_kink():
+    (moved,) = relax([[(0, 0), (1, 0.1), (2, -0.1), (3, 0)]])
+    assert abs(moved[:, 1]).max() < 0.02
+
+
 def test_lump_size_is_the_wave_that_is_halved():
     x = np.arange(241.0)
     for size, share in ((6, 1), (12, 0.5), (24, 0)):

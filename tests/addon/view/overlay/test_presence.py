@@ -19,6 +19,20 @@ def revealed(curves, shows):
     return curve
 
 
+def test_make_shows_it_and_refair_shows_the_new_shape(curves, draw, shows):
+    curves.made(curves.helix())
+    assert shows()
+    bpy.context.object.select_set(False)
+    curve = curves.drawn(curves.uneven)
+    before = draw()
+    for state in (False, True):
+        curve.select_set(state)
+        assert not shows()
+    assert bpy.ops.fair_curves.refair() == {"FINISHED"}
+    assert shows()
+    assert (draw(wanted=False) != before).any()
+
+
 def test_it_goes_for_good_when_the_selection_changes(revealed, shows):
     for state in (False, True):
         revealed.select_set(state)
