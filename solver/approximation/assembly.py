@@ -66,7 +66,7 @@ def _attempt(request: Request, scheme: Scheme, scale: Array) -> tuple[Batch, Arr
         chain = Chain(guide.control, np.arange(len(guide.end)), [])
         guide.require_finite(pieces, chain, scheme)
     else:
-        guide, chain = follow(guide, pieces, scheme, tolerance, scale)
+        guide, chain = follow(guide, pieces, track, scheme, tolerance, scale)
     findings = [
         Finding(Kind.CORNER, guide.layout(pieces).first[corners[pieces.slots[parts.first]]], "a corner"),
         *(finding._replace(slots=guide.at(finding.slots)) for finding in findings),

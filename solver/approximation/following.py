@@ -13,6 +13,7 @@ from ..paths.rounding import float64_noise
 from ..schemes.base import Chain, Scheme
 from ..vectors import TINY, Array, dot, norm, pick, unit
 from .guide import Guide
+from .track import Track
 
 HALVINGS = 24
 # After this many, a span that is still too far may be so because a neighbour is this many times longer.
@@ -25,10 +26,12 @@ BETWEEN = 1.05
 PROJECTIONS = 3
 # A distance is measured to within this many roundings of the largest coordinate.
 ROUNDINGS = 64
+# A new joint keeps this share of its segment's stretch from either end, so that no two have one station.
+MARGIN = 0.05
 
 
 def follow(
-    guide: Guide, pieces: Pieces, scheme: Scheme, tolerance: Array, scale: Array
+    guide: Guide, pieces: Pieces, track: Track, scheme: Scheme, tolerance: Array, scale: Array
 ) -> tuple[Guide, Chain]:
     """The divided guide, whose errors count the scheme's too; and a chain whose spans are its segments.
 
@@ -37,7 +40,7 @@ def follow(
     for _ in range(HALVINGS):
         if not (steep := _steep(guide)).any():
             break
-        guide = _halved(guide, steep)
+        guide = _halved(guide, track, steep)
     cusps = guide.position[_steep(guide)]
 
     # No halving brings a curve nearer than the rounding in its control points.
@@ -52,7 +55,8 @@ def follow(
         far = ~(gaps <= np.maximum(spare * scale[slots], rounding[layout.path[slots]]))
         if not far.any() or number == HALVINGS:
             break
-        guide, number = _halved(guide, far if number < HASTY else _culprits(guide, pieces, far)), number + 1
+        guide = _halved(guide, track, far if number < HASTY else _culprits(guide, pieces, far))
+        number += 1
     findings = [
         *chain.findings,
         found(Kind.ITERATION_CAP, gaps > spare, "beyond the tolerance, and halved all it can be"),
@@ -73,8 +77,18 @@ def _culprits(guide: Guide, pieces: Pieces, far: Array) -> Array:
     return (far & ~before & ~after) | layout.ahead(before) | layout.behind(after)
 
 
-def _halved(guide: Guide, mask: Array) -> Guide:
-    return guide.cut(np.flatnonzero(mask), 0.5, (guide.position + guide.end)[mask] / 2)
+def _halved(guide: Guide, track: Track, mask: Array) -> Guide:
+    """Each new joint lies as far along its segment's stretch of the path as it is along the segment."""
+    which = mask.nonzero()[0]
+    start, end = guide.position[which], guide.end[which]
+    # A cubic is about as long as the mean of its chord and its control polygon.
+    before, after = (
+        norm(half[3] - half[0]) + norm(np.diff(half, axis=0).swapaxes(0, 1)).sum(axis=0)
+        for half in bezier.split(pick(guide.control, which), 0.5)
+    )
+    middle = track.between(start, end, before / (before + after + TINY))
+    margin = MARGIN * (end - start)
+    return guide.cut(which, 0.5, middle.clip(start + margin, end - margin))
 
 
 def _build(guide: Guide, pieces: Pieces, scheme: Scheme) -> Chain:

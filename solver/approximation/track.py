@@ -52,6 +52,12 @@ class Track:
         slots = np.minimum(slots, (self.paths.layout.last - ~self.paths.layout.closed)[path])
         return slots, np.clip((places - self.places[slots]) / (self.shares[slots] + 1e-30), 0, 1)
 
+    def between(self, start: Array, end: Array, share: Array) -> Array:
+        """A share of the way from `start` to `end`. Like those, it is a slot plus a share of its edge."""
+        first, last = start.astype(int), np.ceil(end).astype(int) - 1
+        low, high = (self.places[i] + (at - i) * self.shares[i] for i, at in ((first, start), (last, end)))
+        return np.add(*self.locate(self.paths.layout.path[first], low + share * (high - low)))
+
     def _wrapped(self, path: Array, places: Array) -> Array:
         closed = self.paths.layout.closed
         return np.clip(places - np.floor(places) * closed[path] if closed.any() else places, 0, 1)

@@ -163,9 +163,10 @@ def test_a_path_is_fitted_the_same_in_any_batch():
 
 
 @pytest.mark.parametrize("shape", SHAPES)
-def test_stations_say_where_each_joint_lies_along_the_stroke(shape):
+@pytest.mark.parametrize("chosen", [Fair(), Strain()], ids=lambda scheme: scheme.key)
+def test_stations_say_where_each_joint_lies_along_the_stroke(shape, chosen):
     path = noisy(shape, noise=0.003)
-    spline = fit(path.points, closed=path.closed, tolerance=0.02)
+    spline = fit(path.points, chosen, closed=path.closed, tolerance=0.02)
     ring = np.vstack([path.points, path.points[:1]])
     beside = np.transpose([np.interp(spline.stations[:-1], np.arange(len(ring)), x) for x in ring.T])
     assert np.linalg.norm(beside - spline.segments[:, 0], axis=1).max() < 0.03
