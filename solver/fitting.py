@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from .curves.batch import Batch
 from .errors import FitError
 from .finishing.fillets import round_corners
 from .interpolation import interpolate
+from .options import as_floats
 from .paths.intake import LARGEST, SMALLEST, read_numbers, read_request
 from .paths.request import Request
 from .schemes import Fair, Scheme
@@ -53,9 +54,9 @@ def fit(
     """
     keywords = {
         "closed": closed,
-        "tangents": tangents,
-        "curvatures": curvatures,
-        "corners": corners,
+        "tangents": None if tangents is None else as_floats("tangents", tangents),
+        "curvatures": None if curvatures is None else as_floats("curvatures", curvatures),
+        "corners": list(corners) if isinstance(corners, Iterator) else corners,
         "corner_angle": corner_angle,
         "straight_ratio": straight_ratio,
         "tolerance": tolerance,

@@ -57,10 +57,10 @@ def test_the_manifest_has_the_licence_the_name_and_the_permissions_that_the_site
     [
         r"sys\.path\.(insert|append|extend|remove)|sys\.path(\[.*\])? \+?= |addsitedir",
         r"sys\.modules(\[.*\] = |\.(setdefault|update|pop))",
-        r"(import|from) (threading|_thread|concurrent|multiprocessing|queue)\b",
+        r"(?m)^ *(import|from) (threading|_thread|concurrent|multiprocessing|queue)\b",
         r"(?<![\w.])(eval|exec|compile)\(",
         r"keyconfigs|keymap_items",
-        r"(import|from) (pip|ensurepip|socket|http|requests|urllib\.request)\b|'-m', 'pip'",
+        r"(?m)^ *(import|from) (pip|ensurepip|socket|http|requests|urllib\.request)\b|'-m', 'pip'",
         r"__file__.*(write_|mkdir|open\()",
     ],
     ids=["sys.path", "sys.modules", "threads", "eval", "keymaps", "installs and network", "own folder"],

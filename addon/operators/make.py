@@ -11,12 +11,12 @@ from ..forms.properties import choices_of, with_options
 from ..live import follow, watch
 from ..recipe.fitting import Fitted, fit_paths
 from ..recipe.geometry import Reading
-from ..recipe.presets import PRESET, PRESETS
+from ..recipe.presets import PRESETS
 from ..recipe.settings import Settings, from_text, to_text, values_of
 from ..scene import sources
 from ..scene.output import make_curve
 from ..scene.placing import collection_for, select
-from .runner import Outcome, is_editing, keep_if_asked, objects_in_hand, run
+from .runner import Outcome, is_editing, keep_if_asked, last_choices, objects_in_hand, run
 
 # Besides the edit modes. In the others, Undo records only the brush's work, and would leave the curve behind.
 _MODES = {"OBJECT", "PAINT_GPENCIL", "PAINT_GREASE_PENCIL", "SCULPT_CURVES"}
@@ -83,10 +83,10 @@ class FAIR_CURVES_OT_make(bpy.types.Operator):
     def invoke(self, context: Any, event: Any) -> set[Any]:
         """Blender fills in the last run's options. Those that belonged to its job or to its source go."""
         if not self.properties.is_property_set("choices"):
-            last = from_text(self.choices)
+            last = last_choices(self)
             if self.chose_steady:
                 last.pop("steady", None)
-            self.choices = to_text({} if PRESETS[last.get("preset", PRESET.default)].icon else last)
+            self.choices = to_text(last)
         self.from_button, self.chose_steady = True, False
         return self.execute(context)
 

@@ -11,12 +11,12 @@ from ..live import keep
 from ..live.link import is_linked
 from ..recipe.errors import NothingSelected, Refusal, counted
 from ..recipe.fitting import Fitted, fit_paths
-from ..recipe.settings import Settings, from_text, to_text
+from ..recipe.settings import Settings, to_text
 from ..scene.guards import check_no_vertex_children, check_rewritable, users_of
 from ..scene.output import check_fits, inverse, rewrite
 from ..scene.refitting import paths_to_refair, starting_choices
 from ..scene.sources.curve import selected_splines
-from .runner import Outcome, is_editing, keep_if_asked, objects_in_hand, run
+from .runner import Outcome, is_editing, keep_if_asked, last_choices, objects_in_hand, run
 
 
 class _Plan(NamedTuple):
@@ -54,7 +54,7 @@ class FAIR_CURVES_OT_refair(bpy.types.Operator):
             self.report({"ERROR"}, f"{context.active_object.name}: {refusal}")
             return {"CANCELLED"}
         if not self.properties.is_property_set("choices"):
-            choices = from_text(self.choices) if choices is None else choices
+            choices = last_choices(self) if choices is None else choices
             choices.pop("keep_fair", None)
             self.choices = to_text(choices | ({"keep_fair": True} if keep.is_kept(curve) else {}))
         return self.execute(context)

@@ -10,7 +10,8 @@ from ..live import keep, watch
 from ..recipe.errors import Hint, NothingSelected, Refusal, counted
 from ..recipe.fitting import Fitted
 from ..recipe.hints import hints
-from ..recipe.settings import Settings, settings_from
+from ..recipe.presets import PRESET, PRESETS
+from ..recipe.settings import Settings, from_text, settings_from
 from ..view.overlay.studies import reveal
 
 Plan = TypeVar("Plan")
@@ -84,6 +85,12 @@ def run(
         operator.report({"WARNING"}, text)
     reveal(context)
     return {"FINISHED"}
+
+
+def last_choices(operator: Any) -> dict[str, Any]:
+    """Those that Blender has filled in from the last run, unless that was a preset with its own button."""
+    last = from_text(operator.choices)
+    return {} if PRESETS[last.get("preset", PRESET.default)].icon else last
 
 
 def keep_if_asked(curve: Any, settings: Settings) -> None:

@@ -28,6 +28,8 @@ class Frame:
 )
 def test_iterators_and_frames_are_points(given):
     np.testing.assert_array_equal(fit(given()).segments, fit(POINTS).segments)
+    wanted = fit(POINTS + 1, tangents=POINTS + 1).segments
+    np.testing.assert_array_equal(fit(POINTS + 1, tangents=(row + 1 for row in POINTS)).segments, wanted)
     np.testing.assert_array_equal(fit_many(given() for _ in range(2))[1].segments, fit(POINTS).segments)
 
 
