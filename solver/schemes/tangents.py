@@ -10,7 +10,7 @@ import numpy as np
 
 from ..judging.notes import Finding, Kind
 from ..paths.pieces import Pieces
-from ..vectors import TINY, Array, across, cross, dot, mirrored, norm, pick, triple, unit
+from ..vectors import TINY, Array, across, angle, between, cross, dot, mirrored, norm, pick, triple, unit
 from .fair.rounds import fair
 
 # The bisector of its chords always agrees with the path. A tangent reaches it in this many equal steps.
@@ -19,6 +19,8 @@ STEPS = 4
 ROUNDS = 3 * STEPS
 # A span is lopsided when one tangent leaves the chord more than this many times as steeply as the other.
 LOPSIDED = 2.75
+# One that is this many times as steep is too far from the other for any speeds to keep the span convex.
+EXTREME = 100
 # Sines and cosines must differ by this much, so that rounding does not decide for paths on a grid.
 TIE = 1e-9
 # A tangent that moves by less than this has only been rounded.
@@ -86,6 +88,21 @@ class Tangents:
         rest = np.setdiff1d(slots[~shallow | widens], moved)
         changed = np.union1d(self._beside(moved), self._toward_bisectors(rest))
         return np.union1d(changed, self.agree(changed))
+
+    def flatten(self, spans: Array) -> Array:
+        """Turns the steeper tangent of each span as near its chord as the other, whatever that does beyond.
+
+        Returns the spans that changed.
+        """
+        paths = self.pieces.paths
+        ends, chords = np.array([spans, paths.layout.next[spans]]), pick(paths.along, spans)
+        angles = np.array([angle(pick(self.vectors, slots), chords) for slots in ends])
+        slots, steep, shallow = np.where(angles[0] > angles[1], *ends), angles.max(axis=0), angles.min(axis=0)
+        # A tangent that two spans ask for would have to follow both.
+        moves = (steep > EXTREME * shallow) & ~self.pieces.pinned[slots] & (np.bincount(slots)[slots] == 1)
+        flat = between(chords, pick(self.vectors, slots), steep, shallow)
+        self.vectors[:, slots[moves]] = flat[:, moves]
+        return self._beside(slots[moves])
 
     def _disagree(self, spans: Array) -> Array:
         paths, shape = self.pieces.paths, self.pieces.shape

@@ -9,7 +9,7 @@ from yardstick.scores import score
 
 from fair_curves.solver import GC2, PH, Fair, Variation, fit
 from fair_curves.solver.schemes import tangents
-from fair_curves.solver.schemes.ph import scheme as ph
+from fair_curves.solver.schemes.ph import tension
 
 keepers = pytest.mark.parametrize("keeper", [Fair(), PH(), GC2()], ids=lambda scheme: scheme.key)
 
@@ -32,7 +32,7 @@ def test_a_hairpin_beside_a_straight_has_no_cusp_corner_or_wrong_turn(keeper, pa
 
 
 @keepers
-@pytest.mark.parametrize("bend", [1e-6, 5e-6, 5e-5])
+@pytest.mark.parametrize("bend", [1e-6, 5e-6, 5e-5, 2e-4])
 @pytest.mark.parametrize("turn", [0.9, 2.0, 2.8])
 def test_a_turn_far_smaller_than_its_neighbour_settles(keeper, bend, turn):
     headings = np.cumsum([0, 0.3, -0.2, bend, 3 * bend, bend, turn, 0.1, 0.2])
@@ -54,7 +54,7 @@ def test_rounded_digits_with_their_noise_give_no_corner_and_no_added_wiggle(shap
     assert score(spline.segments, path).variation <= 1.1 * score(scipy_cubic(path), path).variation
 
 
-@pytest.mark.parametrize(("module", "scheme"), [(tangents, Variation()), (ph, PH())])
+@pytest.mark.parametrize(("module", "scheme"), [(tangents, Variation()), (tension, PH())])
 def test_reaching_a_cap_is_reported_with_its_place(module, scheme, monkeypatch):
     paths = many("wandering", 6)
     assert not any(noted(spline, "iteration_cap") for spline in fit_all(paths, scheme))
