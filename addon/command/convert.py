@@ -11,13 +11,14 @@ import numpy as np
 
 from ...solver import Spline
 from ..files.drawings.svg_writer import svg_text
-from ..files.formats import SCENE_SUFFIXES, Placement, SceneFilter, TableFormat
-from ..files.groups import Group
+from ..files.formats import SCENE_SUFFIXES, Placement, SceneFilter, TableFormat, flag
+from ..files.groups import Group, as_one
 from ..files.json_curves import curves_text
 from ..files.reading import read_file
 from ..files.samples import Sampling, samples_text
 from ..recipe.errors import Refusal
 from ..recipe.fitting import Fitted, fit_paths
+from ..recipe.hints import hints
 from ..recipe.settings import Settings
 from .choosing import matching
 from .status import HOW_TO_GET_BPY, NO_MEMORY
@@ -62,6 +63,10 @@ def convert(
         reached(reading)
         groups, units = _read(source, output, request, outcome.notes)
         reached(fitting)
+        if output.suffix.lower() != ".blend" and (lost := _only_for_blend(request.settings)):
+            outcome.notes.append(
+                f"only a .blend can hold {' and '.join(lost)}; this output has the bare curves"
+            )
         fits = [_fit(group, request.settings, len(groups) > 1, outcome.notes) for group in groups]
         pairs = list(zip(groups, fits, strict=True))
         reached(checking)
@@ -107,7 +112,14 @@ def _read(
         groups = read_file(source, request.table, notes)
         if source.suffix.lower() == ".svg" and request.scene.objects:
             groups = matching(groups, request.scene.objects)
+        if len(groups) > 1 and output.suffix.lower() != ".blend":  # which alone has objects
+            groups = [as_one(source.stem, groups)]
     return [group.placed(request.placement) for group in groups], units
+
+
+def _only_for_blend(settings: Settings) -> list[str]:
+    names = ("body", "tilt", "keep_fair")
+    return [flag(name) for name in names if getattr(settings, name) != getattr(Settings(), name)]
 
 
 def _fit(group: Group, settings: Settings, say_name: bool, notes: list[str]) -> Fitted:
@@ -116,7 +128,7 @@ def _fit(group: Group, settings: Settings, say_name: bool, notes: list[str]) -> 
         fitted = fit_paths(group.paths, settings)
     except Refusal as refusal:
         raise Refusal(f"{prefix}{refusal}") from refusal
-    notes += [prefix + warning for warning in fitted.warnings]
+    notes += [prefix + warning for warning in (*fitted.warnings, *hints(fitted, command=True))]
     return fitted
 
 

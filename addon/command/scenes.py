@@ -11,6 +11,7 @@ from ..files.digits import with_noise
 from ..files.formats import SceneFilter
 from ..files.groups import Group
 from ..files.limits import MAX_SCENE_BYTES, FileError, check_count, check_size
+from ..live import keep
 from ..recipe.errors import Refusal
 from ..recipe.fitting import Fitted
 from ..recipe.source_path import SourcePath
@@ -71,7 +72,11 @@ def write_blend(path: Path, curves: Sequence[tuple[str, Fitted]], units: dict[st
     context: Any = bpy.context
     for name, value in units.items():
         setattr(context.scene.unit_settings, name, value)
-    select(context, [make_curve(name, fitted, context.scene.collection) for name, fitted in curves])
+    made = [make_curve(name, fitted, context.scene.collection) for name, fitted in curves]
+    for obj, (_, fitted) in zip(made, curves, strict=True):
+        if fitted.settings.keep_fair:
+            keep.start(obj.data, fitted.settings)
+    select(context, made)
     _frame(points := np.concatenate([each.points for _, fitted in curves for each in fitted.paths]))
     try:
         call("wm.save_as_mainfile", path, copy=True, check_existing=False)
@@ -83,6 +88,7 @@ def write_blend(path: Path, curves: Sequence[tuple[str, Fitted]], units: dict[st
 def _paths(obj: Any, scope: Scope, notes: list[str]) -> list[SourcePath]:
     found = read(obj, scope)
     notes += [f"{obj.name}: {warning}" for warning in found.warnings]
+    notes += [f"{obj.name}: {hint.words(command=True)}" for hint in found.hints]
     if "nearness" in found.how:  # the one way of reading that is a guess
         notes.append(f"{obj.name}: read {found.how}, as no edges join them")
     return found.geometry.paths(found.routes, np.array(obj.matrix_world))

@@ -20,6 +20,12 @@ from .serving import ANSWER, MAILBOX, STAGE
 from .status import NO_MEMORY
 
 _HOME = Path(__file__).parents[3]  # the folder that holds the package
+# The solver gains nothing from BLAS's threads, which take memory; and glibc is to hand large arrays back.
+_THRIFT = {
+    "OPENBLAS_NUM_THREADS": "1",
+    "MALLOC_MMAP_THRESHOLD_": "2000000",
+    "MALLOC_TRIM_THRESHOLD_": "16000000",
+}
 _KILLED = -9  # the status that the system leaves when it takes a process's memory back
 _OF_MEMORY = re.compile(r"MemoryError|[Mm]emory alloc|[CM]alloc.* null|bad_alloc|allocate memory|map segment")
 
@@ -32,9 +38,7 @@ class Worker:
         self._answer, self._log = Path(self._folder.name, ANSWER), Path(self._folder.name, "log")
         self._stage = Path(self._folder.name, STAGE)
         # Its temporary files go where they are removed even if it is killed.
-        environment = os.environ | dict.fromkeys((MAILBOX, "TMPDIR", "TEMP"), self._folder.name)
-        # The solver gains nothing from BLAS's threads, each of which takes memory.
-        environment.setdefault("OPENBLAS_NUM_THREADS", "1")
+        environment = _THRIFT | os.environ | dict.fromkeys((MAILBOX, "TMPDIR", "TEMP"), self._folder.name)
         if str(_HOME) in sys.path:  # where this copy was found, which may be just the working folder
             environment["PYTHONPATH"] = os.pathsep.join(filter(None, (os.getenv("PYTHONPATH"), str(_HOME))))
         with self._log.open("wb") as log:

@@ -21,7 +21,6 @@ class Group:
     paths: list[SourcePath]
     titles: list[str] = field(default_factory=list)  # the paths' own names, if the file has any
     lines: list[Array] = field(default_factory=list)  # in a table, the line of each point
-    radius_is_length: bool = False  # else it is Blender's factor, which no scale changes
     is_in_metres: bool = False  # else in the file's own units
 
     def title(self, index: int) -> str:
@@ -32,8 +31,7 @@ class Group:
         """Where the user finds a point of a path."""
         if self.lines:
             return f"line {self.lines[index][vertex]}"
-        vertices = self.paths[index].vertices
-        return f"point {vertex}" if vertices is None else f"vertex {vertices[vertex]}"
+        return self.paths[index].place(vertex)
 
     def faults(self, fitted: Fitted) -> list[str]:
         """Each shape fault of the curves that were fitted to this group, with its place."""
@@ -61,13 +59,18 @@ class Group:
                 points=path.points @ linear + shift,
                 handles=None if path.handles is None else path.handles @ linear,
                 noise=path.noise and path.noise * scale,
-                radius=path.radius * scale
-                if self.radius_is_length and path.radius is not None
-                else path.radius,
+                radius=path.radius * scale if path.true_radius and path.radius is not None else path.radius,
+                normals=None if path.normals is None else path.normals @ rotation.T,
             )
             for path in self.paths
         ]
         return replace(self, paths=paths)
+
+
+def as_one(name: str, groups: list[Group]) -> Group:
+    """The paths of many groups under their own titles, so that they are fitted in one solve."""
+    titles = [group.title(index) for group in groups for index in range(len(group.paths))]
+    return Group(name, [path for group in groups for path in group.paths], titles)
 
 
 def without_repeated_end(points: Array, closed: bool) -> Array:

@@ -75,7 +75,7 @@ def read_curves(name: str, document: Any, notes: list[str]) -> Group:
     titles = [
         str(title) if isinstance(title := curve.get("name"), str | int | float) else "" for curve in curves
     ]
-    return Group(name, paths, titles, radius_is_length=True)
+    return Group(name, paths, titles)
 
 
 def _is_ours(document: Any) -> bool:
@@ -105,7 +105,7 @@ def _path(curve: Any, place: str) -> SourcePath:
         path = replace(
             path, **{key: coordinates([[each, 0] for each in values], 2, f'{place}, "{key}"')[:, 0]}
         )
-    return path
+    return replace(path, true_radius=path.radius is not None)
 
 
 def _segments(curve: dict[str, Any], place: str) -> Array:

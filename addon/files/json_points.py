@@ -112,7 +112,8 @@ def _keys_to_read(value: dict[str, Any], notes: list[str]) -> list[str]:
     wanted = [key for key in wanted if key.casefold() not in _OTHER]
     if "coordinates" in wanted and _NOT_GEOJSON not in notes:
         notes.append(_NOT_GEOJSON)
-    for key in lists:
-        if key not in wanted and (note := f'skipped "{key[:40]}", which is taken for no path') not in notes:
-            notes.append(note)
+    if others := sorted({*lists} - {*wanted}):
+        more = f" and {len(others) - 1} more" * (len(others) > 1)
+        note = f'skipped "{others[0][:40]}"{more}, taken for no path'
+        notes += [note] * (note not in notes[-2:])
     return wanted

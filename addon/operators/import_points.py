@@ -17,7 +17,7 @@ from ..recipe.fitting import Fitted, fit_paths
 from ..recipe.settings import Settings
 from ..scene.output import make_curve
 from ..scene.placing import select
-from .runner import Outcome, run
+from .runner import Outcome, keep_if_asked, run
 
 _SUFFIXES = (*TABLE_SUFFIXES, *DOCUMENT_SUFFIXES)
 _READING = (*options_of(TableFormat), *options_of(Placement))
@@ -82,7 +82,7 @@ class FAIR_CURVES_OT_import_points(bpy.types.Operator):
 
     def draw(self, context: Any) -> None:
         layout: Any = self.layout
-        draw_options(layout, self, has_handles=False)
+        draw_options(layout, self, has_handles=False, switches=("keep_fair",))
         header, body = layout.panel("fair_curves_table")
         header.label(text="File")
         for declared in _READING if body else ():
@@ -138,7 +138,10 @@ def _create(context: Any, plans: list[_Plan]) -> list[Outcome]:
     collection = context.collection
     if collection.library or collection.override_library:
         collection = context.scene.collection
-    select(context, [make_curve(name, fitted, collection) for name, fitted, _ in plans])
+    made = [make_curve(name, fitted, collection) for name, fitted, _ in plans]
+    for obj, plan in zip(made, plans, strict=True):
+        keep_if_asked(obj.data, plan.fitted.settings)
+    select(context, made)
     return [Outcome(name, fitted, fitted.summary(), tuple(notes)) for name, fitted, notes in plans]
 
 

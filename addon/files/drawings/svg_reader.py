@@ -25,6 +25,7 @@ _HIDDEN = re.compile(r"display\s*:\s*none")
 _SMOOTH = (
     0.05  # handles this near one line (a sine) were meant to be smooth, before an optimiser rounded them
 )
+_PER_POINT = 8  # characters of a shape's data, roughly
 _MISS = 1e-3  # an end this near the start, as a share of a mean segment, misses it by rounding alone
 
 
@@ -64,7 +65,7 @@ class _Drawing:
         given, length = element.attributes, partial(self._length, element)
         if depth > MAX_DEPTH:
             raise FileError(f"line {element.line}: <use> is nested too deeply, or copies itself")
-        self._count_copies(use, 1 + len(given.get("d", given.get("points", ""))) // 100)
+        self._count_copies(use, 1 + len(given.get("d", given.get("points", ""))) // _PER_POINT)
         if given.get("display") == "none" or _HIDDEN.search(given.get("style", "")):
             self.skipped[f"hidden <{element.tag}>"] += 1
             return

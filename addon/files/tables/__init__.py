@@ -46,7 +46,7 @@ def read_table(path: Path, form: TableFormat, notes: list[str]) -> Group:
     if suffix == ".chan":
         notes.append("the axes were kept; y is up in most .chan files, and --up y turns it to z")
     titles, paths, lines = map(list, zip(*found, strict=True))
-    group = Group(name_of(path), paths, titles, lines, radius_is_length=True)
+    group = Group(name_of(path), paths, titles, lines)
     if sets[0].geographic:
         return on_the_ground(group, notes, "; name them with --columns to read them as they are")
     return replace(group, paths=with_noise(paths))
@@ -96,7 +96,12 @@ def _paths(
     return [
         (
             f"{name} {columns.title}".strip(),
-            SourcePath(points[rows], radius=part("radius", rows), tilt=part("tilt", rows)),
+            SourcePath(
+                points[rows],
+                radius=part("radius", rows),
+                tilt=part("tilt", rows),
+                true_radius="radius" in extras,
+            ),
             lines[rows],
         )
         for name, rows in found

@@ -4,6 +4,8 @@ import re
 from bisect import bisect_left
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import islice, zip_longest
 from typing import Any
 
 import numpy as np
@@ -19,6 +21,7 @@ _SUMMARY = re.compile(
 )
 _END_MARKS = ([">"], ["END"])  # of a block, as GMT and ArcInfo write them
 _FAR = 3  # a row of counts lies this many times the size of the points away from them
+_WIDE, _SMALL = 12, 4_000_000  # columns past which cutting a row is slow; cells that take some 400 MB
 _NEAR = 12  # rows that show how the table is written, and how long its steps are
 _LEAP = 2  # a first step of this many times the longest of those comes from no point
 
@@ -35,7 +38,17 @@ class Body:
     breaks: dict[int, str] = field(default_factory=dict)  # a new path for certain, and its title if any
 
     def column(self, index: int) -> list[str]:
+        if index < len(self._columns):
+            return list(self._columns[index])
         return [cells[index] if index < len(cells) else "" for cells in self.cells]
+
+    @cached_property
+    def _columns(self) -> list[tuple[str, ...]]:
+        """All at once, which spares cutting each row again for each column; for wide tables only."""
+        width = len(self.cells[0]) if self.cells else 0
+        if width <= _WIDE or width * len(self.cells) > _SMALL:
+            return []
+        return list(islice(zip_longest(*self.cells, fillvalue=""), width))
 
     def first(self, count: int) -> "Body":
         return Body(self.cells.part(0, count))
@@ -213,10 +226,9 @@ def _counts(body: Body, head: Head) -> list[int]:
     rest = len(body.cells) - 1
     if rest < 2 or not all(map(is_whole, filled)) or max(counts := list(map(whole, filled))) < 2:
         return []
+    sample = body.first(1000)
     adds_up = rest in (sum(counts), counts[0])
-    points = np.stack(
-        [rough_values(body.first(1000).column(column)) for column in head.numeric or [0]], axis=1
-    )
+    points = np.stack([rough_values(sample.column(column)) for column in head.numeric or [0]], axis=1)
     if len(filled) < len(head.numeric):
         return counts if adds_up or not np.array_equal(points[1:], np.round(points[1:])) else []
     if names_coordinates(head.names):

@@ -185,7 +185,8 @@ def _by_value(head: Head, body: Body, suffix: str, taken: set[int | None], notes
         columns = named if len(named) >= 2 else columns
     if len(columns) < 2:
         raise FileError("two columns of numbers are needed for the coordinates")
-    values = {column: rough_values(body.first(_JUDGED_ROWS).column(column)) for column in columns}
+    sample = body.first(_JUDGED_ROWS)
+    values = {column: rough_values(sample.column(column)) for column in columns}
     if pose := position_columns(np.column_stack(list(values.values()))):
         notes.append(f"each row is {pose[0]}, whose position was read")
         return Columns(dict(zip("xyz", (columns[index] for index in pose[1]), strict=True)))

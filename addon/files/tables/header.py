@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from ..limits import FileError
 from .names import is_unit, names_coordinates
 from .numbers import is_garbled, is_missing, is_number, is_placeholder, is_whole, whole
-from .rows import SAMPLE, Cells, Rows, count_numbers, header_readings
+from .rows import MOST_COLUMNS, SAMPLE, Cells, Rows, count_numbers, header_readings
 
 _LONGEST_PREAMBLE = 1000  # lines
 
@@ -25,6 +25,8 @@ def find_head(rows: Rows, notes: list[str]) -> Head:
     header = _find_named_header(rows)
     after = 0 if header is None else header + 1
     width, numeric = _usual_row(rows.cells.part(after))
+    if width > MOST_COLUMNS:
+        raise FileError(f"the rows have {width:,} cells; if x and y are rows here, transpose the table")
     if header is not None and (names := _align(rows, header, width)):
         return Head(_past_units(rows, after, numeric), width or len(names), numeric, names)
     if len(numeric) < 2:

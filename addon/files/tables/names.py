@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from functools import lru_cache
 
 
 def _set(names: str) -> frozenset[str]:
@@ -22,6 +23,7 @@ _JOINED = re.compile(
     r"(pos|position|coord|point|loc|pt|p|t)([xyz])|([xyz])(pos|position|coord|coordinate|mm|m|c)"
 )
 _COMPONENT = re.compile(r"(?:p|pos|position|points?|co|coords?|coordinates?)[ _:.(\[]*([0-3])[)\]]?")
+_LONGEST = 200  # characters of a name that are looked at
 _LOOKALIKES = {"х": "x", "у": "y"}  # Cyrillic
 
 # Names for x and y that hold only as a pair.
@@ -49,7 +51,7 @@ _NUMBERING = _set("id fid no nr num number index idx")
 
 def words(name: str) -> list[str]:
     """The lower-case words of a name, less any bracket but an axis: "posX (m)" and "pos[x]" give pos, x."""
-    name = re.sub(r"[(\[]([xyzXYZ])[)\]]", r" \1 ", unicodedata.normalize("NFKC", name))
+    name = re.sub(r"[(\[]([xyzXYZ])[)\]]", r" \1 ", unicodedata.normalize("NFKC", name[:_LONGEST]))
     name = re.sub(r"(?<=.)(\(.*?\)|\[.*?\])", " ", name.strip())
     name = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=^[XYZ])(?=[A-Z][a-z])", " ", name).casefold()
     found = re.findall(r"[a-zà-ÿμ]+|[^\W\d_]+|\d+", name)
@@ -81,6 +83,7 @@ def is_bare_axis(name: str) -> bool:
     return [word for word in words(name) if word not in _UNITS] in (["x"], ["y"], ["z"])
 
 
+@lru_cache(maxsize=4096)
 def subject(name: str) -> str:
     """What a name is about, without units and numbering: "Path ID" gives "path", and "id" nothing."""
     found = [word for word in words(name) if word not in _NUMBERING and not word.isdigit()]

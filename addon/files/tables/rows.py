@@ -11,6 +11,7 @@ from .names import MAYBE_PATH, PATH, names_coordinates, subject
 from .numbers import is_number
 
 SAMPLE = 200  # rows at each end of a file from which its form is judged
+MOST_COLUMNS = 2000
 _LONGEST_LINE = 100_000
 _CUT = "\0"  # between cells whose quotes are undone; reading the text removed its own
 _DELIMITERS = ("\t", ";", "|", None, ",")  # None is any run of spaces; in a tie the earlier one wins

@@ -34,8 +34,10 @@ def read_swc(name: str, text: str, notes: list[str]) -> Group:
     if alone := int(((parents < 0) & (children == 0)).sum()):
         notes.append(f"skipped {counted(alone, 'node')} with neither parent nor child")
     check_count(sum(map(len, stretches)))
-    paths = [SourcePath(table[nodes, 1:4], radius=np.abs(table[nodes, 4])) for nodes in stretches]
-    return Group(name, with_noise(paths), lines=[lines[nodes] for nodes in stretches], radius_is_length=True)
+    paths = [
+        SourcePath(table[nodes, 1:4], radius=np.abs(table[nodes, 4]), true_radius=True) for nodes in stretches
+    ]
+    return Group(name, with_noise(paths), lines=[lines[nodes] for nodes in stretches])
 
 
 def _nodes(text: str, notes: list[str]) -> tuple[Array, Array]:

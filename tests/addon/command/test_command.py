@@ -39,6 +39,17 @@ def test_example_becomes_a_blend_a_picture_and_a_report(command, scene):
     assert [curve["name"] for curve in report["files"][0]["curves"]] == ["tendril", "knot", "seam"]
 
 
+@pytest.mark.usefixtures("scene")
+def test_a_curve_that_is_to_stay_fair_does_so_when_its_file_is_opened(command, helix):
+    assert command("helix.csv", "-o", "a.blend", "--keep-fair").returncode == 0
+    bpy.ops.wm.open_mainfile(filepath="a.blend")
+    points = bpy.data.objects["helix"].data.splines[0].bezier_points
+    before = points[4].handle_right.copy()
+    points[5].co.z += 0.5
+    bpy.context.view_layer.update()
+    assert (bpy.data.objects["helix"].data.splines[0].bezier_points[4].handle_right - before).length > 0.01
+
+
 def test_bad_cell_is_named_and_nothing_is_written(command):
     Path("bad.csv").write_text("x,y,z\n0,0,0\n1,oops,0\n2,1,0\n")
     done = command("bad.csv", "-o", "new/a.blend", "--preview", "a.png", "--report", "a.json")

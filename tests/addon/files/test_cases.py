@@ -115,3 +115,60 @@ def test_whole_metres_far_from_the_origin_give_the_same_curve(curves):
     points = np.loadtxt("utm_whole_metres.csv", delimiter=",", skiprows=1)
     moved = curves("utm_whole_metres.csv")[0]["segments"] - [*points[0], 0]
     np.testing.assert_allclose(moved, fit(points - points[0]).segments, atol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("name", "hint"),
+    [
+        ("helix200_2dp.csv", "--tolerance"),
+        ("lap.csv", "--closed"),
+        ("chamfer.csv", "--preset pipe or --preset outline"),
+    ],
+)
+def test_the_command_hints_at_the_flag_that_is_wanted(curves, name, hint):
+    (curve,) = curves(name)
+    assert not curve["closed"]
+    assert [hint in note for note in curves.outcome.notes] == [True]
+
+
+def traced(curve):
+    t = np.linspace(0, 1, 200)[:, None]
+    weights = np.array([1, 3, 3, 1]) * t ** np.arange(4) * (1 - t) ** np.arange(3, -1, -1)
+    return (weights @ curve["segments"]).reshape(-1, 3)
+
+
+@pytest.mark.parametrize(("words", "within"), [(["--preset", "outline"], 0.05), ([], 1.2)])
+def test_a_circle_is_80_across(curves, words, within):
+    (curve,) = curves("circle.svg", *words)
+    np.testing.assert_allclose(np.linalg.norm(traced(curve) - (50, -50, 0), axis=1), 40, atol=within)
+
+
+def test_unwelded_edges_are_one_spline(curves):
+    assert [len(curve["segments"]) for curve in curves("unwelded.obj")] == [3]
+
+
+def test_an_airfoil_has_a_round_nose_and_a_sharp_tail(curves):
+    notes = measures(curves, "wing.dat", "--preset", "airfoil")["notes"]
+    assert [note["place"] for note in notes if note["kind"] == "corner"] == ["line 2"]
+
+
+def test_a_trees_tubes_have_its_radii(convert, here):
+    Path("fork.swc").write_text(Path("fork.swc").read_text().replace("4.5 1 1 5", "4.5 1 0.25 5"))
+    assert not convert("fork.swc", "-o", "a.blend", "--preset", "cable", "--scale", "2").error
+    curve = bpy.data.objects["fork"].data
+    assert [curve.bevel_depth * p.radius for p in curve.splines[2].bezier_points] == pytest.approx(
+        [2, 2, 0.5]
+    )
+    assert (
+        "only a .blend can hold --body" in convert("fork.swc", "-o", "a.json", "--preset", "cable").notes[0]
+    )
+
+
+def test_a_serpentine_does_not_cross_itself(curves):
+    points = np.unique(drawn := traced(*curves("serpentine.csv")), axis=0, return_index=True)[1]
+    line = drawn[np.sort(points)] @ (1, 1j, 0)
+    steps, starts = np.diff(line)[:, None], line[:-1, None]
+    sides = (steps.conj() * (line - starts)).imag
+    straddles = sides[:, 1:] * sides[:, :-1] < -1e-20
+    assert not np.triu(straddles & straddles.T, 2).any()
+    assert not curves.outcome.faults

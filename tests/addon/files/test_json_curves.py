@@ -73,7 +73,7 @@ def test_points_as_objects_and_under_keys(load, document):
 
 def test_rows_of_numbers_that_are_no_path_are_noted(load):
     load("a.json", json.dumps({"points": POINTS, "normals": POINTS}))
-    assert (load.titles, load.notes) == (["a"], 'skipped "normals", which is taken for no path')
+    assert (load.titles, load.notes) == (["a"], 'skipped "normals", taken for no path')
 
 
 def test_radius_and_tilt_are_written_and_read_again(curves):
