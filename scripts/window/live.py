@@ -123,7 +123,7 @@ def keep_fair(hand: Any) -> Any:
     yield from hand.press("TAB")
     assert steady()
     bpy.data.objects.remove(bpy.data.objects["Kept"])
-    print("Keep Fair passed")
+    print("Keep Fair passed", flush=True)
 
 
 def swaying_cable() -> Any:
@@ -190,7 +190,7 @@ def renders(hand: Any) -> Any:
     wanted = reference(made)
     assert np.abs(np.diff(wanted, axis=0)).max(axis=1).min() > 0.4, "a stale frame would show"
     wrong = [int((np.abs(each - wanted).max(axis=1) > 0.01).sum()) for each in films]
-    print(f"Wrong frames in each render of {FRAMES}: {wrong}")
+    print(f"Wrong frames in each render of {FRAMES}: {wrong}", flush=True)
     assert not any(wrong)
 
 
