@@ -5,6 +5,8 @@ A path that crosses or touches itself anywhere is left alone: its curve must do 
 
 from __future__ import annotations
 
+from itertools import pairwise
+
 import numpy as np
 
 from ..numerics.boxes import LOOP, Boxes, near_pairs, overlapping
@@ -61,12 +63,20 @@ def find_crossings(
     if len(slots):
         if len(slots) < layout.size:
             noise, layout, span = noise[planar], layout.select(slots), span[slots]
+        if _all_advance(points, layout):
+            return crossed, planar
         spans = PlanarSpans(points, layout, span)
         search = _Search(
             spans, noise, None if tightened is None else spans.of_first(tightened[slots]), edges_may_touch
         )
         crossed[slots], judged[planar] = spans.spread(search.run()), search.simple
     return crossed, judged
+
+
+def _all_advance(points: Array, layout: Layout) -> bool:
+    """Whether each control polygon moves steadily from its start toward its end, and so cannot cross."""
+    headings = layout.spread((points[-1][layout.last] - points[0][layout.first]).conj())
+    return not any(some(((after - before) * headings).real <= 0.0) for before, after in pairwise(points))
 
 
 def _worth_a_search(control: Array, layout: Layout, span: Array, noise: Array) -> Array:
