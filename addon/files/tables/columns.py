@@ -43,7 +43,7 @@ def choose_columns(head: Head, body: Body, wanted: str, suffix: str, notes: list
     path = given.pop("path", None)
     extras = {role: given.pop(role) for role in ("radius", "tilt") if role in given}
     axes = {name: column for name, column in given.items() if column is not None}
-    sets = [Columns(axes)] if axes else _by_name(head) or _by_component(head)
+    sets = [Columns(axes)] if axes else _places(head, body, _by_name(head), notes) or _by_component(head)
     sets = sets or [_by_value(head, body, suffix, {path, *extras.values()}, notes)]
     if not re.search(r"\bpath\s*=", wanted, re.IGNORECASE):
         used = {column for each in sets for column in each.axes.values()} | set(extras.values())
@@ -138,6 +138,34 @@ def _side_by_side(head: Head, sets: Named, groups: Named) -> list[Columns]:
         shared = {name: column for name, column in groups.get("", []) if name == "z"}
         found = [replace(each, axes=shared | each.axes) for each in found]
     return found
+
+
+def _places(head: Head, body: Body, sets: list[Columns], notes: list[str]) -> list[Columns]:
+    """Of sets side by side, those that are neither rates by their units nor directions by their values."""
+    if len(sets) < 2:
+        return sets
+    sample = body.first(_JUDGED_ROWS)
+
+    def doubt(columns: Columns) -> str:
+        own = columns.axes.values()
+        if all(vocabulary.has_other_unit(head.names[column]) for column in own):
+            return "their unit is no length"
+        is_direction = _have_length_one([rough_values(sample.column(column)) for column in own])
+        is_named_so = re.search("vec|norm|tang|dir|axis|head", columns.title)  # else it is a unit circle
+        return "they hold directions, of length 1" if is_direction and is_named_so else ""
+
+    doubts = list(map(doubt, sets))
+    if all(doubts):
+        return sets
+    for columns, why in zip(sets, doubts, strict=True):
+        if why:
+            listed = ", ".join(label(head, column) for column in columns.axes.values())
+            notes.append(f"skipped {listed}, as {why}; --columns reads them as a path")
+    return [columns for columns, why in zip(sets, doubts, strict=True) if not why]
+
+
+def _have_length_one(components: list[np.ndarray]) -> bool:
+    return np.allclose(np.linalg.norm(components, axis=0), 1, atol=1e-2)
 
 
 def _by_component(head: Head) -> list[Columns]:
@@ -247,7 +275,7 @@ def _is_path_number(values: np.ndarray) -> bool:
 
 def _are_attributes(extra: list[np.ndarray], axes: list[np.ndarray]) -> bool:
     """Whether the columns after the first three are a normal, a rotation, colours, flags or a clock."""
-    if np.allclose(np.linalg.norm(extra, axis=0), 1, atol=1e-2) and len(extra) in (3, 4):
+    if _have_length_one(extra) and len(extra) in (3, 4):
         return True
     if np.array_equal(axes[0], np.round(axes[0])):  # an index with gaps looks the same
         return False

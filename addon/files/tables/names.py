@@ -41,8 +41,10 @@ MAYBE_PATH = MAYBE_INTERLEAVED_PATH | _set(
 # Words that make an x, y and z something other than a place.
 NOT_POSITION = _set(
     "v vel velocity speed a acc accel acceleration force q quat quaternion rot rotation orientation euler "
-    "angular gyro n normal tangent dir direction scale size err error sigma std"
+    "angular gyro n normal tangent dir direction scale size err error sigma std bias gravity mag torque"
 )
+# A unit of an angle, or one that is divided by a time: [rad], (m/s), [m s^-2], _mps2.
+_NOT_LENGTH = re.compile(r"(?<![a-z])(rad|[cmk]?m ?/ ?[sh]|mps|s ?\^? ?[-−][12]|s⁻[¹²])(?![a-z])")
 NOT_COORDINATE = {""} | _set(
     "i t time timestamp frame step row point vertex node unnamed width radius diameter tilt speed"
 )
@@ -96,6 +98,11 @@ def length_unit(name: str) -> str | None:
     """The short unit of length that a name ends in, if any."""
     found = re.search(r"(?<![a-z])(mm|cm|km|m|in|ft)\W*$", name.casefold())
     return found[1] if found else None
+
+
+def has_other_unit(name: str) -> bool:
+    """Whether a name gives a unit that no coordinate has."""
+    return bool(_NOT_LENGTH.search(name[:_LONGEST].casefold()))
 
 
 def is_unit(cell: str) -> bool:

@@ -69,9 +69,15 @@ def tell_unread(rows: Rows, head: Head, first_line: int, notes: list[str]) -> No
             head.width - len(head.numeric), 1
         )
 
+    def could_be_damaged(cells: list[str]) -> bool:
+        """As is "about 0,0"; but between spaces, a word and a number are a title such as "NACA 2412"."""
+        fills_row = len(cells) == head.width and all(cell.strip() for cell in cells) and count_numbers(cells)
+        return bool(fills_row and (rows.delimiter or all(re.search(r"\d", cell) for cell in cells)))
+
     if found := [row for row, text in rows.comments.items() if could_be_point(loose_cells(text))]:
         notes.append(f"skipped {_lines(found)}, where a comment holds numbers like a point's")
-    if found := [row for row in range(min(head.start, first_line - 1)) if could_be_point(rows.cells[row])]:
+    above = enumerate(rows.cells.part(0, min(head.start, first_line - 1)))
+    if found := [row for row, cells in above if could_be_point(cells) or could_be_damaged(cells)]:
         notes.append(f"skipped {_lines(found)}, where numbers stand above the table")
 
 

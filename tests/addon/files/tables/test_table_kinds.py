@@ -66,6 +66,26 @@ def test_paths_side_by_side_may_differ_in_length(load, header, titles):
         load("a.csv", rows + "3,1,8,\n")
 
 
+@pytest.mark.parametrize(
+    ("others", "why"),
+    [
+        ("x_normvec_m,y_normvec_m", "they hold directions"),
+        ("drift_x [m s^-1],drift_y [m s^-1]", "their unit is no length"),
+        ("Spin X (rad/s),Spin Y (rad/s)", "their unit is no length"),
+    ],
+)
+def test_other_vectors_beside_a_path_are_no_path(load, others, why):
+    rows = f"x_ref_m,y_ref_m,{others}\n0,0,1,0\n1,2,0.6,0.8\n3,1,0,1\n"
+    assert lists(load("a.csv", rows)) == [LEFT]
+    assert f"skipped column 3 ({others.split(',')[0]}), column 4" in load.notes
+    assert why in load.notes
+    assert lists(load("a.csv", rows, columns="3,4")) == [[[1, 0, 0], [0.6, 0.8, 0], [0, 1, 0]]]
+
+
+def test_a_unit_circle_beside_another_path_is_kept(load):
+    assert len(load("a.csv", "outer_x,outer_y,inner_x,inner_y\n2,0,1,0\n1,2,0.6,0.8\n0,2,0,1\n")) == 2
+
+
 def test_paths_side_by_side_share_a_height_and_keep_their_own_radius(load):
     a, b = load("a.csv", "a_x,a_y,a_radius,b_x,b_y,b_radius,z\n0,0,1,5,6,2,7\n1,2,3,7,9,4,8\n")
     assert (a.radius.tolist(), b.radius.tolist()) == ([1, 3], [2, 4])
@@ -103,6 +123,8 @@ def test_a_radius_that_cannot_be_one_is_left_out_and_said(load):
         ("x,y\n0,0\n#1,1\n#1,5\n2,0\n", 2, "skipped line 3 and 1 more, where a comment"),
         ("path,x,y\nB,0,0\n#B,1,1\n#B,1,5\nB,2,0\n", 2, "skipped line 3 and 1 more, where a comment"),
         ("Origin,5,5\nx,y\n0,0\n2,0\n", 2, "skipped line 1, where numbers stand above"),
+        ("about 0,0\n1,1\n2,0\n", 2, "skipped line 1, where numbers stand above"),
+        ("x0.5 0\n1 1\n2 0\n", 2, "skipped line 1, where numbers stand above"),
         ("x,y,remark\n0,0,...\n1,…,\n2,0,\n", 2, "skipped line 3, where dots"),
         ("101 3.5 0\n102 2.5 1\n103 1 2\n", 3, "--columns 2,3"),
     ],
