@@ -20,7 +20,7 @@ FORMAT = 1
 REPORT_FORMAT = 1
 _GAP = 1e-6  # between one segment's end and the next one's start, as a share of the curve's size
 _BLOCK = 10_000  # segments that are turned into text at a time
-_AT_JOINTS = {"radius": 1.0, "tilt": 0.0}  # written only where a curve has other values
+_AT_JOINTS = {"radius": 1.0, "tilt": 0.0}  # left out at these values, unless the radius is a distance
 
 
 def curves_text(
@@ -31,7 +31,8 @@ def curves_text(
     for index, (name, spline, path) in enumerate(zip(names, splines, paths, strict=True)):
         head = {"name": name, "closed": bool(spline.closed), "degree": spline.degree}
         for key, default in _AT_JOINTS.items():
-            if (values := getattr(path, key)) is not None and (values != default).any():
+            values, is_distance = getattr(path, key), key == "radius" and path.true_radius
+            if values is not None and (is_distance or (values != default).any()):
                 head[key] = _at_joints(values, spline).tolist()
         yield f'{"," * bool(index)}\n{json.dumps(head)[:-1]}, "segments": ['
         for at in range(0, len(spline.segments), _BLOCK):

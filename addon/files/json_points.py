@@ -14,6 +14,7 @@ _PLAIN |= {"path", "paths", "curve", "curves", "polyline", "polylines", "strokes
 _OTHER = {"normals", "tangents", "edges", "faces", "indices", "colors", "colours", "uvs", "bbox", "bounds"}
 _NOT_GEOJSON = '"coordinates" has no GeoJSON "type" beside it, so they were not taken for degrees'
 _POSITION = ("position", "pos", "location", "co", "point", "translation")
+_AROUND_POSITION = ("pose", "transform")  # as ROS and game engines wrap one
 
 
 def member(value: Any, key: str) -> Any:
@@ -68,20 +69,34 @@ def coordinates(value: Any, dimensions: int, place: str) -> Array:
         cells = [inner for cell in cells for inner in cell] if shape[-1] else []
     if shape[-1] not in (2, 3):
         what = "points" if dimensions == 2 else "segments, each with as many points"
-        raise FileError(f"{place}: must be a list of {what}, all of two numbers or all of three")
+        rule = f"must be a list of {what}, all of two numbers or all of three"
+        raise FileError(f"{place}: {rule}{_odd_point(value) if dimensions == 2 else ''}")
     for index, cell in enumerate(cells):
         if type(cell) not in (int, float) or not abs(cell) < LARGEST:
             cause = "is text, not a number" if isinstance(cell, str) else "is not a finite number"
             shown = "a list or an object" if isinstance(cell, list | dict) else f"{cell!r:.40}"
+            shown = "null" if cell is None else shown
             raise FileError(f"{place}, item {index * shape[0] // len(cells) + 1}: {shown} {cause}")
     return np.pad(np.array(cells, float).reshape(shape), [(0, 0)] * (dimensions - 1) + [(0, 3 - shape[-1])])
+
+
+def _odd_point(points: Any) -> str:
+    """Words for the first point that breaks the rule, if these are a list."""
+    for at, point in enumerate(points if isinstance(points, list) else (), 1):
+        if not isinstance(point, list):
+            return f"; item {at} is no list"
+        if len(point) not in (2, 3) or len(point) != len(points[0]):
+            return f"; item {at} has {len(point)}"
+    return ""
 
 
 def _position(point: Any) -> Any:
     """Where a keyframe or a waypoint keeps its coordinates; else itself."""
     if member(point, "x") is not None:
         return point
-    return next((each for key in _POSITION if isinstance(each := member(point, key), list | dict)), point)
+    holders = (point, *(member(point, key) for key in _AROUND_POSITION))
+    found = (member(holder, key) for holder in holders for key in _POSITION)
+    return next((each for each in found if isinstance(each, list | dict)), point)
 
 
 def _is_point(value: Any) -> bool:

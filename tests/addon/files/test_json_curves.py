@@ -62,6 +62,7 @@ OBJECTS = [dict(zip("xYz", point, strict=True)) | {"t": 1} for point in POINTS]
         {"Points": OBJECTS, "format": "xyz", "bounds": [[0, 0], [3, 2]]},
         {"scene": {"paths": [{"name": "a", "vertices": POINTS, "weights": [1, 1, 1]}]}},
         {"frames": [{"time": 0, "position": point} for point in OBJECTS]},
+        {"poses": [{"id": 1, "pose": {"position": point, "orientation": OBJECTS[0]}} for point in OBJECTS]},
         {"x": [0, 1, 3], "y": [0, 2, 1]},
         {"curves": [{"points": POINTS}]},
         of(points=OBJECTS),
@@ -83,6 +84,11 @@ def test_radius_and_tilt_are_written_and_read_again(curves):
     assert (curve["radius"], curve["tilt"]) == ([2, 4, 8], [0, 0.5, 1])
 
 
+def test_a_radius_of_one_is_written_like_any_other(curves):
+    Path("a.csv").write_text("path,x,y,radius\na,0,0,1\na,1,2,1\nb,3,1,1\nb,4,4,2\n")
+    assert [curve["radius"] for curve in curves("a.csv")] == [[1, 1], [1, 2]]
+
+
 @pytest.mark.parametrize(
     ("document", "message"),
     [
@@ -96,8 +102,9 @@ def test_radius_and_tilt_are_written_and_read_again(curves):
         ([{"x": 0, "y": 0}, {"x": 1}], "item 2: the point has no y"),
         (of(name="a"), 'curve 1: must be an object with either "segments" or "points"'),
         (of(points=POINTS, closed="yes"), '"closed" must be true or false'),
-        (of(points=[[0, 0], [1, 1, 1]]), "all of two numbers or all of three"),
-        (of(points=[[0, 0], [1, None]]), 'curve 1, "points", item 2: None is not a finite number'),
+        (of(points=[[0, 0], [1, 1, 1]]), "all of two numbers or all of three; item 2 has 3"),
+        (of(points=[[0, 0, 0], [1, 1, 1], [2, 1, 1, 50]]), "item 3 has 4"),
+        (of(points=[[0, 0], [1, None]]), 'curve 1, "points", item 2: null is not a finite number'),
         (of(points=[[0, 0], [1, float("nan")]]), "item 2: nan is not a finite number"),
         (of(points=[[0, 0], [1, "2"]]), "item 2: '2' is text, not a number"),
         (of(points=[[0, 0]]), "two or more points"),
