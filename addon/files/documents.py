@@ -13,7 +13,7 @@ from .limits import MAX_DEPTH, FileError, check_count
 _CHUNK = 2**16  # characters that are parsed at a time
 _DECLARATION = re.compile(r"<\?xml[^<>\n]*\?>")
 _ADOBE_NAMESPACES = re.compile(r'<!ENTITY\s+ns_\w+\s+"[^"<]*"\s*>|&ns_\w+;')  # in every old Illustrator SVG
-_MOST_KINDS = 6  # that one note lists
+_MOST_KINDS = 30  # that one note lists: more than a real drawing has, so that its one spline is named
 
 
 @dataclass(slots=True, eq=False)

@@ -98,6 +98,12 @@ def test_what_is_skipped_is_said(load):
     assert "skipped 2 SPLINE, 1 TEXT, 1 POLYLINE (a mesh, or empty), 1 on a paper layout" in load.notes
 
 
+def test_a_rare_kind_is_named_among_many_common_ones(load):
+    common = ["TEXT", "MTEXT", "HATCH", "DIMENSION", "LEADER", "ATTRIB", "POINT", "SOLID"]
+    load("a.dxf", dxf(BENT + "".join(f" 0 {kind}" for kind in 2 * common) + " 0 SPLINE"))
+    assert "1 SPLINE" in load.notes
+
+
 @pytest.mark.parametrize(
     ("content", "message"),
     [
