@@ -20,6 +20,7 @@ _DECLARED = re.compile(
     rb"""<\?xml[^>]*encoding=["'](?!(?i:utf))([\w-]+)|\$DWGCODEPAGE\s+3\s+(?i:ANSI_)(\d+)"""
 )
 _INVISIBLE = ("\ufeff", "\u200b", "\x00", "\x1a")  # marks of joined files, padding, the DOS end of file
+_SEPARATORS = "\x1c\x1d\x1e\x1f"  # spaces to a pattern and to `split`, but not to `float` or `int`
 _ESCAPED_TO_1252 = {
     0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(0x80, 0x100)
 }
@@ -72,6 +73,8 @@ def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
         raise FileError(f"byte {error.start + 1} is not valid {error.encoding}") from None
     for mark in _INVISIBLE:
         text = text.replace(mark, "")
+    for mark in _SEPARATORS:
+        text = text.replace(mark, " ")
     # Two returns before a line feed are what a CSV writer leaves on Windows in text mode.
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 

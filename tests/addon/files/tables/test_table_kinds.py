@@ -134,6 +134,11 @@ def test_a_row_in_doubt_gets_a_note(load, content, count, note):
     assert note in load.notes
 
 
+@pytest.mark.parametrize("mark", "\x1c\x1d\x1e\x1f")
+def test_a_control_character_that_separates_is_a_space(load, mark):
+    assert lists(load("a.csv", f"{mark}0;0\n1;{mark}2\n3{mark};1\n")) == [LEFT]
+
+
 def test_the_user_decides_about_a_first_row_of_numbers(load):
     assert len(load("a.csv", "0,1\n1.0,0.5\n1.5,0.75\n", header="NO")[0].points) == 3
     assert len(load("a.csv", "7,8\n1,0\n2,3\n", header="YES")[0].points) == 2
