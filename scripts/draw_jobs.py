@@ -46,7 +46,7 @@ def render(bpy: Any, name: str, size: tuple[int, int], distance: float) -> None:
     bpy.context.object.data.materials.append(material(bpy, (0.62, 0.64, 0.68), 0.9))
     bpy.ops.object.light_add(type="SUN", rotation=(0.75, -0.45, 0))
     bpy.context.object.data.energy, bpy.context.object.data.angle = 2.4, 0.3
-    bpy.ops.object.camera_add(location=(0, -0.87 * distance, 0.49 * distance + 0.75), rotation=(1.058, 0, 0))
+    bpy.ops.object.camera_add(location=(0, -0.87 * distance, 0.49 * distance + 1.05), rotation=(1.058, 0, 0))
     scene.camera, scene.world = bpy.context.object, bpy.data.worlds.new("Sky")
     scene.camera.data.lens, scene.world.color = 70, (0.55, 0.57, 0.6)
     scene.render.engine, scene.cycles.samples, scene.view_settings.view_transform = "CYCLES", 16, "Standard"
@@ -67,7 +67,7 @@ def main() -> None:
         for job in ("PIPE", "ROAD", "TRIM", "LOGO"):
             bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
             build(bpy, job, (0, 0))
-            render(bpy, job.lower(), (480, 280), 11.5)
+            render(bpy, job.lower(), (480, 280), 13)
 
 
 if __name__ == "__main__":

@@ -14,7 +14,7 @@ import tempfile
 from pathlib import Path
 
 STEPS = Path(__file__).resolve().parent / "window"
-TOURS = ("curve", "loop")
+TOURS = ("curve", "job", "loop")
 WINDOW = ("0", "0", "1400", "900")
 MOST_SECONDS = 900
 
@@ -63,7 +63,7 @@ if __name__ == "__main__":
     parser.add_argument("blender", help="the Blender program, 4.2 or later")
     parser.add_argument("zip", type=Path, help="the extension, from scripts/build_zip.py")
     parser.add_argument("folder", type=Path, help="where the screenshots go")
-    parser.add_argument("--tour", choices=TOURS, help="making curves, or fairing in place; default: both")
+    parser.add_argument("--tour", choices=TOURS, help="default: all of them")
     parser.add_argument(
         "--screenshot",
         default="",

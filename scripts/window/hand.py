@@ -21,6 +21,7 @@ class Hand:
     def __init__(self) -> None:
         self.window = bpy.context.window_manager.windows[0]
         self.place = (0, 0)
+        self._pushed: dict[str, int] = {}  # how high the last button of each region was, to search from there
 
     @property
     def area(self) -> Any:
@@ -59,11 +60,15 @@ class Hand:
         region = self.region(kind)
         x, seen = region.x + round(inset * bpy.context.preferences.system.ui_scale), set()
         for scroll in ("PAGE_DOWN", "PAGE_UP", "HOME"):
-            for y in range(region.y + region.height - ROW, region.y, -ROW):
+            rows = list(range(region.y + region.height - ROW, region.y, -ROW))
+            if "." not in name and kind in self._pushed:  # of an operator's buttons, take the first
+                rows.sort(key=lambda y: abs(y - self._pushed[kind]))
+            for y in rows:
                 yield from self.move((x, y))
                 seen.add(button := self._hovered(region))
                 if button == name or button.startswith(f"bpy.ops.{name}("):
-                    yield from self.click((x, y - 3))
+                    self._pushed[kind] = y
+                    yield from self.click((x, y))
                     return
             yield from self.move((x, region.y + region.height // 2))
             yield from self.press(scroll)

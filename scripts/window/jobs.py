@@ -29,8 +29,8 @@ def _wire(name: str, *paths: Any, closed: bool = False) -> Any:
 
 def cable() -> Any:
     t = np.arange(13) * 1.15
-    coil = np.column_stack([t / 6 - 1.2, 0.55 * np.sin(t), 0.62 - 0.55 * np.cos(t)])
-    return _wire("Cable", np.vstack([(-2, -1.2, 0.07), coil, (1.7, 0.9, 0.07), (2.1, -0.9, 0.07)]))
+    coil = np.column_stack([t / 6 - 1.2, 0.55 * np.sin(t), 0.66 - 0.55 * np.cos(t)])
+    return _wire("Cable", np.vstack([(-2, -1.2, 0.2), coil, (1.7, 0.6, 0.4), (2.0, -0.9, 0.1)]))
 
 
 def pipe() -> Any:

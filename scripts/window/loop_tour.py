@@ -29,7 +29,9 @@ def moved(before: Any) -> set[int]:
 
 
 def lumps(points: Any) -> float:
-    return float(np.linalg.norm(np.diff(points[:, 2], 3)))
+    """How much the turn changes from point to point, whatever their spacing."""
+    edges = np.diff(points, axis=0)
+    return float(np.linalg.norm(np.diff(edges / np.linalg.norm(edges, axis=1)[:, None], 2, axis=0)))
 
 
 class Tour(Stage):
