@@ -64,9 +64,7 @@ def convert(
         groups, units = _read(source, output, request, outcome.notes)
         reached(fitting)
         if output.suffix.lower() != ".blend" and (lost := _only_for_blend(request.settings)):
-            outcome.notes.append(
-                f"only a .blend can hold {' and '.join(lost)}; this output has the bare curves"
-            )
+            outcome.notes.append(f"only a .blend can hold {', '.join(lost)}; this output has the bare curves")
         fits = [_fit(group, request.settings, len(groups) > 1, outcome.notes) for group in groups]
         pairs = list(zip(groups, fits, strict=True))
         reached(checking)
@@ -110,6 +108,7 @@ def _read(
             units = units_to_keep(output.suffix.lower() == ".blend", notes)
     else:
         groups = read_file(source, request.table, notes)
+        notes += groups[0].advice_for(request.placement)
         if source.suffix.lower() == ".svg" and request.scene.objects:
             groups = matching(groups, request.scene.objects)
         if len(groups) > 1 and output.suffix.lower() != ".blend":  # which alone has objects

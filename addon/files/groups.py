@@ -22,6 +22,7 @@ class Group:
     titles: list[str] = field(default_factory=list)  # the paths' own names, if the file has any
     lines: list[Array] = field(default_factory=list)  # in a table, the line of each point
     is_in_metres: bool = False  # else in the file's own units
+    advice: dict[str, str] = field(default_factory=dict)  # by the field of `Placement` that it suggests
 
     def title(self, index: int) -> str:
         own = self.titles[index] if self.titles else ""
@@ -41,6 +42,12 @@ class Group:
             f"{self.title(indices[at])}, {self.place(indices[at], note.vertex)}: {note.message}"
             for at in faulty
             for note in fitted.splines[at].report.faults
+        ]
+
+    def advice_for(self, placement: Placement) -> list[str]:
+        """Only on the options that the user left alone."""
+        return [
+            text for name, text in self.advice.items() if getattr(placement, name) == getattr(Placement, name)
         ]
 
     def placed(self, placement: Placement) -> "Group":

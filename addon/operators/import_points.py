@@ -117,6 +117,7 @@ class FAIR_CURVES_OT_import_points(bpy.types.Operator):
         placement = self._chosen(Placement)
         try:
             groups = read_file(path, self._chosen(TableFormat), notes)
+            notes += groups[0].advice_for(placement)
             if groups[0].is_in_metres and units.system != "NONE" and units.scale_length != 1:
                 notes.append(f"the metres follow the scene's unit scale of {units.scale_length:.6g}")
                 placement = replace(placement, scale=placement.scale / units.scale_length)

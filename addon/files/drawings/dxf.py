@@ -38,10 +38,13 @@ def read_dxf(name: str, text: str, notes: list[str]) -> Group:
     with np.errstate(all="ignore"):  # blocks within blocks may scale to infinity, which is refused
         found = drawing.paths(None, 0)
     tell_skipped(drawing.skipped, bool(found), "polylines, lines, arcs and circles", notes)
-    if (declared := _UNIT.search(text)) and (unit := _UNITS.get(int(declared[1]))):
-        notes.append(f"the drawing is in {unit[0]}, which were kept; --scale {unit[1]} gives metres")
     layers, paths, lines = map(list, zip(*found, strict=True))
-    return Group(name, paths, layers, lines)
+    group = Group(name, paths, layers, lines)
+    if (declared := _UNIT.search(text)) and (unit := _UNITS.get(int(declared[1]))):
+        group.advice["scale"] = (
+            f"the drawing is in {unit[0]}, which were kept; --scale {unit[1]} gives metres"
+        )
+    return group
 
 
 class _Drawing:

@@ -43,10 +43,10 @@ def read_table(path: Path, form: TableFormat, notes: list[str]) -> Group:
             found += _paths(head, own, columns, form, delimiter, notes)
     if not found:
         raise FileError("no row has a number for each coordinate")
-    if suffix == ".chan":
-        notes.append("the axes were kept; y is up in most .chan files, and --up y turns it to z")
     titles, paths, lines = map(list, zip(*found, strict=True))
     group = Group(name_of(path), paths, titles, lines)
+    if suffix == ".chan":
+        group.advice["up"] = "the axes were kept; y is up in most .chan files, and --up y turns it to z"
     if sets[0].geographic:
         return on_the_ground(group, notes, "; name them with --columns to read them as they are")
     return replace(group, paths=with_noise(paths))

@@ -78,6 +78,15 @@ def test_paths_keep_their_names(curves, name, names):
     assert [curve["name"] for curve in curves(name)] == names
 
 
+@pytest.mark.parametrize(("name", "words"), [("cam.chan", ["--up", "y"]), ("mm.dxf", ["--scale", "0.001"])])
+def test_a_flag_is_advised_only_until_it_is_given(curves, name, words):
+    header = "0 SECTION 2 HEADER 9 $INSUNITS 70 4 0 ENDSEC ".replace(" ", "\n")
+    Path("mm.dxf").write_text(header + Path("path.dxf").read_text())
+    for given in ([], words):
+        curves(name, *given)
+        assert (" ".join(words) in " ".join(curves.outcome.notes)) == (not given)
+
+
 def measures(curves, name, *words):
     curves(name, "--report", "report.json", *words)
     return curves.outcome.curves[0]
