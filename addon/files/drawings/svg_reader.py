@@ -18,7 +18,8 @@ from .svg_outlines import NUMBER, SHAPES, Outline, outlines
 
 _CONTAINERS = ("svg", "g", "a", "switch")
 _UNREAD = ("text", "image", "foreignObject", "flowRoot")
-_PIXELS = {"": 1, "px": 1, "in": 96, "cm": 96 / 2.54, "mm": 96 / 25.4, "pt": 4 / 3, "pc": 16, "em": 16}
+_PIXELS = {"": 1, "px": 1, "in": 96, "cm": 96 / 2.54, "mm": 96 / 25.4, "pt": 4 / 3, "pc": 16}
+_PIXELS |= {"em": 16, "ex": 8}  # at the usual size of text
 _LENGTH = re.compile(rf"\s*({NUMBER})\s*+([a-z%]*)\s*")
 _TRANSFORM = re.compile(r"[\s,]*(\w+)\s*\(([^()]*)\)")
 _HIDDEN = re.compile(r"display\s*:\s*none")

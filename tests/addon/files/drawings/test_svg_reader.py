@@ -26,6 +26,7 @@ POLYLINE = '<polyline id="a" points="1,2 4,2 4,6"/>'
     [
         POLYLINE,
         '<path d="m1 2 3 0v4"/>',
+        '<svg x="0.125ex" y="0.125em"><path d="M0 0h3v4"/></svg>',
         '<path d="M.1e1,2H4L4+6"/>',
         '<g transform="translate(1) scale(2,1)"><path transform="rotate(90 0 2)" d="M0 2v-1.5h4"/></g>',
         '<path transform="matrix(0 1 1 0 0 0)" d="M2 1V4H6"/>',
