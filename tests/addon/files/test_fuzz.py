@@ -9,6 +9,8 @@ import zipfile
 import pytest
 
 from fair_curves.addon.command.convert import Request, convert
+from fair_curves.addon.files.limits import FileError
+from fair_curves.addon.files.obj import clean_obj
 
 MUTANTS = int(os.getenv("FAIR_CURVES_MUTANTS", "40"))
 NAMES = [
@@ -92,3 +94,18 @@ def test_every_mutant_gives_a_curve_or_a_message(cases, tmp_path, name):
         assert len(outcome.error) > 10 or not re.search(
             r"[,\[ ]-?(nan|inf)[,\]\n]", output.read_text("utf-8")
         ), seed
+
+
+def test_every_mutant_of_an_obj_gives_sound_text_or_a_message(cases, tmp_path):
+    source, data = tmp_path / "a.obj", (cases / "unwelded.obj").read_bytes()
+    for seed in range(MUTANTS):
+        source.write_bytes(mutant(data, random.Random(seed)))
+        try:
+            text, message = clean_obj(source, "", [])[0], ""
+        except FileError as error:
+            text, message = "", str(error)
+        count = len(vertices := re.findall(r"^v .*", text, re.MULTILINE))
+        indices = " ".join(re.findall(r"^[lf] (.*)", text, re.MULTILINE)).split()
+        assert len(message) > 10 or count, seed
+        assert all(1 <= int(index) <= count for index in indices), seed
+        assert not re.search("nan|inf", "".join(vertices)), seed
