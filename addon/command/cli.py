@@ -33,9 +33,8 @@ def blender_main(argv: Sequence[str]) -> int:
 
 def _main(argv: Sequence[str], program: str, again: Sequence[str]) -> Status:
     """``again`` is the command that starts this one anew, to be a worker."""
-    heard = [
-        stop for stop in _STOPS if stop.name != "SIGHUP" or signal.getsignal(stop) != signal.SIG_IGN
-    ]  # nohup
+    # Under nohup, a closed terminal is ignored already, and stays so.
+    heard = [stop for stop in _STOPS if stop.name != "SIGHUP" or signal.getsignal(stop) != signal.SIG_IGN]
     before = {stop: signal.signal(stop, _interrupt) for stop in heard}
     try:
         # These load numpy, which is slow enough for a Ctrl-C to arrive meanwhile.

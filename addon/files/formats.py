@@ -66,8 +66,16 @@ def in_panel_words(message: str) -> str:
     return message
 
 
+class Checked:
+    """Options that refuse a value outside their declared limits."""
+
+    def __post_init__(self) -> None:
+        for declared in options_of(self):
+            declared.check(getattr(self, declared.name))
+
+
 @dataclass(frozen=True)
-class Placement:
+class Placement(Checked):
     """How a file's coordinates become the curve's."""
 
     up: str = option(
@@ -89,10 +97,6 @@ class Placement:
         optional=True,
         unit="LENGTH",
     )
-
-    def __post_init__(self) -> None:
-        for declared in options_of(self):
-            declared.check(getattr(self, declared.name))
 
 
 @dataclass(frozen=True)

@@ -9,9 +9,7 @@ MAX_TEXT_BYTES = 256 * 2**20
 MAX_SCENE_BYTES = 4 * 2**30
 MAX_POINTS = 5_000_000
 MAX_DEPTH = 256  # of XML elements, JSON lists or DXF blocks within one another
-MAX_COPIES = (
-    100_000  # of shapes, by the blocks of a DXF or the <use> of an SVG, whose copies of copies multiply
-)
+MAX_COPIES = 100_000  # of shapes, by a DXF's blocks or an SVG's <use>, whose copies of copies multiply
 LARGEST = 1e100  # no coordinate is this large, and a float64 still holds its cube
 
 

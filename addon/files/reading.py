@@ -47,11 +47,8 @@ def read_file(path: Path, form: TableFormat, notes: list[str]) -> list[Group]:
         return _read_xml(name, text, notes)
     if kind == "json":
         document = load_json(text)
-        return [
-            (read_geojson if suffix == ".geojson" or is_geojson(document) else read_curves)(
-                name, document, notes
-            )
-        ]
+        read = read_geojson if suffix == ".geojson" or is_geojson(document) else read_curves
+        return [read(name, document, notes)]
     return [(read_dxf if kind == "dxf" else read_swc)(name, text, notes)]
 
 

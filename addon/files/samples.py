@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...solver import Spline
-from ...solver.options import option, options_of
+from ...solver.options import option
+from .formats import Checked
 from .limits import MAX_POINTS, FileError
 
 _HEADER = "path,distance,x,y,z,tangent_x,tangent_y,tangent_z,curvature,torsion\n"
@@ -18,7 +19,7 @@ _FORMULA = re.compile(r"(^|(?<=;))(?=\s*[=+\-@＝＋－＠])")  # where a spread
 
 
 @dataclass(frozen=True)
-class Sampling:
+class Sampling(Checked):
     samples: float | None = option(
         None,
         "Samples",
@@ -36,10 +37,6 @@ class Sampling:
         optional=True,
         unit="LENGTH",
     )
-
-    def __post_init__(self) -> None:
-        for declared in options_of(self):
-            declared.check(getattr(self, declared.name))
 
     def steps(self, spline: Spline, budget: int) -> int:
         if self.samples:

@@ -9,9 +9,7 @@ from ....solver.vectors import Array, unit
 from ...recipe.source_path import SourcePath
 from ..limits import check_count
 
-_STEP = np.radians(
-    15
-)  # between the points on an arc: too little for a corner, and true to 1e-5 of the radius
+_STEP = np.radians(15)  # between an arc's points: too little for a corner, and true to 1e-5 of the radius
 _FEWEST_STEPS = 4  # so that even a shallow arc has points that fix its curvature
 _KINK = np.cos(np.radians(1))  # an arc that meets its neighbour more nearly in line was meant as tangent
 _FLAT = 1e-9  # an arc that turns by less is a straight edge

@@ -16,6 +16,7 @@ from .geography import Line, map_group
 
 _LINES = ("LineString", "LinearRing")
 _OTHERS = ("Point", "Model", "NetworkLink", "GroundOverlay", "PhotoOverlay")
+_PACKINGS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)  # no others unpack by parts
 _SPACE_AT_COMMA = re.compile(r"(?<![ \t])[ \t]+,[ \t]*|,[ \t]+")  # not allowed, but Google Earth takes it
 
 Row = tuple[float, float, float, int]  # longitude, latitude, height and line
@@ -60,10 +61,7 @@ def unpack_kmz(path: Path, encoding: str, notes: list[str]) -> str:
             if not names:
                 raise FileError("the archive holds no .kml file")
             main = archive.getinfo(min(names, key=lambda name: (name.count("/"), name.lower() != "doc.kml")))
-            if main.compress_type not in (
-                zipfile.ZIP_STORED,
-                zipfile.ZIP_DEFLATED,
-            ):  # no others unpack by parts
+            if main.compress_type not in _PACKINGS:
                 raise FileError("the archive is not packed by deflate, as a KMZ is; unpack it first")
             if main.file_size > MAX_TEXT_BYTES:
                 raise FileError(f"unpacked, {main.filename} is over the limit of {MAX_TEXT_BYTES >> 20} MiB")

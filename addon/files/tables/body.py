@@ -190,9 +190,7 @@ def _numbers_columns(body: Body, head: Head, notes: list[str]) -> bool:
     """Whether the first row is the 0,1,2 with which pandas heads columns that have no names."""
     first = [cell.strip() for cell in body.cells[0]]
     filled = list(filter(None, first))
-    is_as_written = all(
-        map(str.isdecimal, filled)
-    )  # a spreadsheet may have respelled it, as 0.00, 1.00, 2.00
+    is_as_written = all(map(str.isdecimal, filled))  # a spreadsheet may respell it, as 0.00, 1.00, 2.00
     counts_up = np.array_equal(rough_values(filled), range(len(filled)))
     if names_coordinates(head.names) or len(filled) < 3 - is_as_written or not counts_up:
         return False
