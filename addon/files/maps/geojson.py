@@ -17,7 +17,8 @@ from .geography import Line, map_group
 _DEPTHS = {"LineString": 0, "MultiLineString": 1, "Polygon": 1, "MultiPolygon": 2}
 _MEMBERS = {"FeatureCollection": "features", "GeometryCollection": "geometries", "Feature": "geometry"}
 _TYPES = {name.casefold(): name for name in (*_DEPTHS, *_MEMBERS, "Point", "MultiPoint")}
-_IN_DEGREES = re.compile(r"CRS:?(84|83|27)|\b4\d\d\d\b", re.IGNORECASE)  # EPSG's geographic systems
+# No name, or a geographic system: EPSG's are in the 4000s, but for a few recent ones.
+_IN_DEGREES = re.compile(r"^\s*$|(CRS|WGS)[ :_-]?(84|83|27)|\b(4\d\d\d|6318|6668|7844)\b", re.IGNORECASE)
 
 
 def is_geojson(document: Any) -> bool:
@@ -56,7 +57,7 @@ def read_geojson(name: str, document: Any, notes: list[str]) -> Group:
         not _IN_DEGREES.search(system) or max(np.abs(line.points[:, :2]).max() for line in found) > 360
     )
     if is_projected:
-        notes.append(f"the coordinates are in {system}, not in degrees, and were kept as they are")
+        notes.append(f'the coordinates are in {system}, and were kept; without the "crs", they are degrees')
     return map_group(name, found, notes, in_degrees=not is_projected)
 
 

@@ -161,3 +161,10 @@ def test_the_limit_on_points_holds(load, cases, monkeypatch, name):
     monkeypatch.setattr(limits, "MAX_POINTS", 2)
     with pytest.raises(FileError, match="over the limit of 2"):
         load(name, (cases / name).read_bytes())
+
+
+@pytest.mark.parametrize("system", ["", "WGS 84", "wgs84", "urn:ogc:def:crs:EPSG::7844"])
+def test_degrees_under_another_name_become_metres(load, system):
+    line = {"type": "LineString", "coordinates": [[10, 0], [10.001, 0]]}
+    (path,) = load("a.geojson", json.dumps(line | {"crs": {"properties": {"name": system}}}))
+    assert path.points[:, 0] == pytest.approx([0, 111.32], abs=0.01)
