@@ -14,7 +14,7 @@ from ..judging.notes import Finding, Kind
 from ..numerics import bezier
 from ..numerics.layout import Layout, positions
 from ..paths.rounding import FLOAT32_NOISE, FLOAT64_NOISE
-from ..vectors import Array, angle, norm, pick, unit
+from ..vectors import Array, angle, dot, norm, pick, unit
 from .bends import BLEND, End, blends, half_bends, least_radius, placed
 from .cutting import elevated, part_between
 from .legs import Legs
@@ -52,7 +52,12 @@ def round_corners(batch: Batch, radius: Array, ease: Array, noise: Array) -> Bat
     turn = angle(layout.behind(control[-1] - control[-2]), control[1] - control[0])
     # Rounded decimals are far noisier than float32, but have not moved the curve's own control points.
     noise = np.maximum(batch.noise, np.minimum(noise, 4 * FLOAT32_NOISE / FLOAT64_NOISE * batch.noise))
-    legs = Legs(control, layout, batch.lengths, sharp & (turn > KINK), layout.spread(noise))
+    smooth = sharp & (turn <= KINK)  # corners in name only, which need no fillet
+    findings = [
+        f._replace(slots=f.slots[~smooth[f.slots]]) if f.kind is Kind.CORNER else f for f in batch.findings
+    ]
+    legs = Legs(control, layout, batch.lengths, sharp & ~smooth, layout.spread(noise))
+    batch = replace(batch, findings=findings) if smooth.any() else batch
     if not len(legs.corners):
         return batch
     curve, turn = layout.path[legs.corners], turn[legs.corners]
@@ -71,19 +76,19 @@ class _Fillets:
         self.is_blend = self.is_round & (self.setback > legs.straight_room() * (1 + 1e-9))
         self.radius = self.setback / self.halves.setback
         first = self.halves.points[:2, self.halves.layout.first]
-        self.snap = SNAP * self.radius * abs(first[1] - first[0])
+        least = self.setback * np.where(self.is_blend, 1 - SPARE, 1)
+        room = legs.share_out(least, np.where(self.is_blend, REACH * wanted, least), 1 - SPARE)
+        handle = np.where(self.is_blend, LADDER[0] * room, self.radius * abs(first[1] - first[0]))
+        self.snaps = legs.snaps(SNAP * handle, room)
         self.blended = np.flatnonzero(self.is_blend)
         if len(self.blended):
-            least = self.setback * np.where(self.is_blend, 1 - SPARE, 1)
-            room = legs.share_out(least, np.where(self.is_blend, REACH * wanted, least), 1 - SPARE)
             self._size_blends(room[self.blended], radius[self.blended])
 
     def cuts(self, which: Array, setback: Array) -> tuple[tuple[Array, Array], tuple[Array, Array]]:
         """Segments and parameters: where the fillets leave the leg before, and join the leg after."""
-        legs, before, snap = self.legs, self.legs.before[which], self.snap[which]
-        return legs.locate(before, legs.lengths[before] - setback, snap), legs.locate(
-            legs.after[which], setback, snap
-        )
+        legs, before, snaps = self.legs, self.legs.before[which], self.snaps[:, which]
+        tail = legs.locate(before, legs.lengths[before] - setback, snaps[0])
+        return tail, legs.locate(legs.after[which], setback, snaps[1])
 
     def blends(self, setback: Array) -> tuple[Array, Array]:
         """The blends for these setbacks, and the larger of the curvatures at their ends."""
@@ -99,7 +104,6 @@ class _Fillets:
             cubics, side = self.blends(setback)
             return least_radius(cubics) * np.maximum(1 / radius, side / MET)
 
-        self.snap[self.blended] = SNAP * LADDER[0] * room
         tried = np.array([reached(share * room) for share in LADDER])
         rung = np.where((tried >= 1).any(axis=0), (tried >= 1).argmax(axis=0), tried.argmax(axis=0))
         low, high = np.append(0, LADDER)[rung] * room, LADDER[rung] * room
@@ -118,7 +122,10 @@ class _Fillets:
         toward = unit(arriving[-1] - arriving[-2]), unit(leaving[0] - leaving[1])
         control = placed(halves, corner, self.radius, toward[side], toward[1 - side])
         segments, t = self.cuts(everywhere, self.setback)[side]
-        control[0][:, halves.layout.first] = bezier.value(legs.evenly(segments), t)
+        # A leg counts as straight within a margin, so the bend starts from where it really lies.
+        cut, first = End.on(legs.evenly(segments), t), halves.layout.first
+        handle = dot(control[1][:, first] - cut.point, cut.tangent)
+        control[:2, :, first] = cut.point, cut.point + handle * cut.tangent
         kept = np.flatnonzero((self.is_round & ~self.is_blend)[halves.layout.path])
         control, owner = pick(control, kept), halves.layout.path[kept]
         if len(self.blended):
@@ -138,7 +145,7 @@ def _kept(fillets: _Fillets, start: Array, stop: Array) -> tuple[_Cubics, Array]
     low[legs.after] = head[0] - layout.first[legs.after] + head[1]
     high[legs.before] = tail[0] - layout.first[legs.before] + tail[1]
     snap = np.zeros(len(low))
-    snap[legs.after] = fillets.snap
+    snap[legs.after] = fillets.snaps[1]
     index = positions(layout.counts)
     first, last = (np.clip(layout.spread(bound) - index, 0, 1) for bound in (low, high))
     is_cut = last - first < 1

@@ -47,12 +47,20 @@ class Legs:
         for _ in range(SHARING_ROUNDS):
             spare = np.maximum(room * self.lengths - self._on_legs(taken), 0)
             is_free = spare > 1e-12 * self.lengths
-            need = (wanted - taken) * (is_free[self.before] & is_free[self.after])
+            need = np.maximum(wanted - taken, 0) * (is_free[self.before] & is_free[self.after])
             if not (need > 1e-12 * wanted).any():
                 break
             granted = np.minimum(spare / (self._on_legs(need) + TINY + 1e-30 * spare), 1)
             taken = taken + need * np.minimum(granted[self.before], granted[self.after])
         return taken
+
+    def snaps(self, snap: Array, taken: Array) -> Array:
+        """How far each corner's two cuts may move: up to `snap`, but never past the next corner's cut."""
+        gap = np.maximum(self.lengths - self._on_legs(taken), 0)
+        limit = np.full(len(gap), np.inf)
+        for legs in (self.before, self.after):
+            limit[legs] = np.minimum(limit[legs], snap + gap[legs])
+        return np.minimum(snap, limit[[self.before, self.after]])
 
     def locate(self, legs: Array, distances: Array, snap: Array) -> tuple[Array, Array]:
         """The segment and the parameter at about that distance along each leg; exactly, on a straight.

@@ -1,10 +1,13 @@
 """Small paths, and short ways to ask about a spline, that several solver tests share."""
 
+import os
+
 import numpy as np
 from scipy.spatial.transform import Rotation
 
 from fair_curves.solver import fit_many
 
+COUNT = int(os.getenv("FAIR_CURVES_PATHS", "25"))  # how many paths of each kind a property test takes
 TURNED = Rotation.from_rotvec([0.4, -1.1, 0.7]).as_matrix()
 
 # Straight legs and back, a flat seat and a flat arch: closed, with collinear and coplanar runs.

@@ -1,16 +1,12 @@
-"""What every scheme promises, on seeded paths. FAIR_CURVES_PATHS sets how many of each kind."""
-
-import os
+"""What every scheme promises, on seeded paths."""
 
 import numpy as np
 import pytest
-from figures import TURNED, fit_all
+from figures import COUNT, TURNED, fit_all
 from yardstick.paths import KINDS, Path, many
 from yardstick.scores import score, spans_of
 
 from fair_curves.solver import GC2, PH, Fair, fit
-
-COUNT = int(os.environ.get("FAIR_CURVES_PATHS", "25"))
 
 pytestmark = [pytest.mark.parametrize("kind", KINDS), pytest.mark.filterwarnings("error")]
 

@@ -1,16 +1,12 @@
-"""What editing promises on seeded paths, however awkward. FAIR_CURVES_PATHS sets how many of each kind."""
-
-import os
+"""What editing promises on seeded paths, however awkward."""
 
 import numpy as np
 import pytest
-from figures import TURNED
+from figures import COUNT, TURNED
 from numpy.linalg import norm
 from yardstick.paths import KINDS, many
 
 from fair_curves.solver import fair_through, relax, space_evenly
-
-COUNT = int(os.environ.get("FAIR_CURVES_PATHS", "25"))
 
 pytestmark = [pytest.mark.parametrize("kind", KINDS), pytest.mark.filterwarnings("error")]
 

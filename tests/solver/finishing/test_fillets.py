@@ -1,16 +1,13 @@
-"""Fillets, against the closed forms of arcs and clothoids. FAIR_CURVES_PATHS sets how many random paths."""
-
-import os
+"""Fillets, against the closed forms of arcs and clothoids."""
 
 import numpy as np
 import pytest
-from figures import TURNED
+from figures import COUNT, TURNED, noted
 from scipy.special import fresnel
 from yardstick.paths import KINDS, many
 
 from fair_curves.solver import PH, FitError, fit, fit_many
 
-COUNT = int(os.environ.get("FAIR_CURVES_PATHS", "25"))
 PIPE = {"corner_angle": 0.1, "straight_ratio": 2}
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -125,7 +122,32 @@ def test_bad_values_are_refused_by_name(bad):
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("options", [PIPE, {"corner_angle": 1.0}, {"corner_angle": 1.0, "scheme": PH()}])
 def test_every_corner_is_rounded_or_reported(kind, options):
-    paths = many(kind, COUNT, seed=5)
+    check_rounding(many(kind, COUNT, seed=5), options)
+
+
+@pytest.mark.parametrize(
+    ("kind", "index", "options"),
+    [
+        ("nearly_coplanar", 879, PIPE),  # a large fillet's cut lies close to a minute one's
+        ("uneven", 106, PIPE),
+        ("nearly_collinear", 553, PIPE),  # a corner that does not turn
+        ("nearly_collinear", 767, {"corner_angle": 1.0, "scheme": PH()}),  # a leg that is barely straight
+    ],
+)
+def test_rare_corners_are_rounded_too(kind, index, options):
+    check_rounding(many(kind, index + 1, seed=5)[-1:], options)
+
+
+def test_a_fillet_with_room_keeps_its_size_while_others_share_a_leg():
+    paths = many("scattered", 1000, seed=5)[-60:]
+    points, closed = [path.points for path in paths], [path.closed for path in paths]
+    radii = [0.05 * np.ptp(each, axis=0).max() for each in points]
+    together = fit_many(points, closed=closed, fillet=radii, corner_angle=1.0)
+    for each, loop, radius, spline in zip(points, closed, radii, together, strict=True):
+        assert fit(each, closed=loop, fillet=radius, corner_angle=1.0).length == pytest.approx(spline.length)
+
+
+def check_rounding(paths, options):
     points, closed = [path.points for path in paths], [path.closed for path in paths]
     radii = [0.05 * np.ptp(each, axis=0).max() for each in points]
     sharp = fit_many(points, closed=closed, **options)
@@ -136,6 +158,7 @@ def test_every_corner_is_rounded_or_reported(kind, options):
         assert np.array_equal(segments[1:, 0], segments[:-1, -1]), index
         assert (np.diff(after.stations) >= 0).all(), index
         assert all(("small_fillet", v) in notes for kind, v in notes if kind == "corner"), index
+        assert noted(before, "cusp") or not noted(after, "cusp"), index
         corners = [v for kind, v in kinds(before) if kind == "corner" and ("small_fillet", v) not in notes]
         middles = np.flatnonzero(np.isin(after.stations[:-1], corners))
         assert len(middles) == len(corners), index

@@ -1,16 +1,14 @@
-"""Up vectors, against closed forms. FAIR_CURVES_PATHS sets how many random paths."""
-
-import os
+"""Up vectors, against closed forms."""
 
 import numpy as np
 import pytest
+from figures import COUNT
 from yardstick.paths import KINDS, many
 
 from fair_curves.solver import FitError, fit, fit_many
 from fair_curves.solver.toolkit import Layout, evaluate, road_ups, rolls
 from fair_curves.solver.vectors import cross, dot, norm, unit
 
-COUNT = int(os.environ.get("FAIR_CURVES_PATHS", "25"))
 T = np.linspace(0, 4 * np.pi, 49)
 
 pytestmark = pytest.mark.filterwarnings("error")

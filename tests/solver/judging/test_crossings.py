@@ -1,10 +1,8 @@
-"""No new crossing, against a search of sampled points. FAIR_CURVES_PATHS sets how many paths of each kind."""
-
-import os
+"""No new crossing, against a search of sampled points."""
 
 import numpy as np
 import pytest
-from figures import TURNED, as_float32, fit_all, flat, noted
+from figures import COUNT, TURNED, as_float32, fit_all, flat, noted
 from yardstick.paths import CRAMPED, Path, many, serpentine
 from yardstick.scores import sample
 
@@ -13,7 +11,6 @@ from fair_curves.solver.numerics import boxes
 from fair_curves.solver.schemes import untangling
 from fair_curves.solver.toolkit import wrap_many
 
-COUNT = int(os.environ.get("FAIR_CURVES_PATHS", "25"))
 UP = np.array([0, 0, 1])
 SERPENTINE = flat([0, 0, 1, 1, 2, 2, 3, 3], [0, 5, 5, 0, 0, 5, 5, 0])
 

@@ -1,10 +1,8 @@
-"""What a steady curve promises, on seeded paths. FAIR_CURVES_PATHS sets how many of each kind."""
-
-import os
+"""What a steady curve promises, on seeded paths."""
 
 import numpy as np
 import pytest
-from figures import TURNED, fit_all, unit
+from figures import COUNT, TURNED, fit_all, unit
 from numpy.linalg import norm
 from yardstick.motion import dragged, gain
 from yardstick.paths import KINDS, Path, many
@@ -12,7 +10,6 @@ from yardstick.scores import score
 
 from fair_curves.solver import Fair, fit, fit_many
 
-COUNT = int(os.environ.get("FAIR_CURVES_PATHS", "25"))
 STEADY = Fair(steady=True)
 # The cosine of 108°, the sharpest turn that keeps equal curvature.
 GENTLE = -0.31
