@@ -110,7 +110,9 @@ def blends(start: End, end: End) -> Array:
 
 
 def least_radius(cubics: Array) -> Array:
-    """Of each blend."""
+    """Of each blend. One that doubles back along a line has no curvature to show for it, and gets zero."""
     control = cubics.reshape(4, 3, -1)
     first, second = (bezier.sample(bezier.derivative(control, k), _PEAK_SAMPLES) for k in (1, 2))
-    return 1 / (norm(bezier.curvature(first, second)).reshape(-1, cubics.shape[-1]).max(axis=0) + TINY)
+    peak = norm(bezier.curvature(first, second)).reshape(-1, cubics.shape[-1]).max(axis=0)
+    onward = (dot(first[:, 1:], first[:, :-1]) > 0).reshape(-1, cubics.shape[-1]).all(axis=0)
+    return onward / (peak + TINY)

@@ -144,13 +144,13 @@ def _kept(fillets: _Fillets, start: Array, stop: Array) -> tuple[_Cubics, Array]
     low, high = np.zeros(len(legs.lengths)), layout.counts.astype(float)
     low[legs.after] = head[0] - layout.first[legs.after] + head[1]
     high[legs.before] = tail[0] - layout.first[legs.before] + tail[1]
-    snap = np.zeros(len(low))
-    snap[legs.after] = fillets.snaps[1]
+    sliver = np.full(len(low), 1e-11)  # the rounding of a place on a leg
+    sliver[legs.after] += fillets.snaps[1] / legs.lengths[legs.after] / 2
     index = positions(layout.counts)
     first, last = (np.clip(layout.spread(bound) - index, 0, 1) for bound in (low, high))
     is_cut = last - first < 1
     # Between two fillets that all but meet, the later one takes up the rest.
-    kept = np.flatnonzero(~is_cut | ((last - first) * legs.shares > layout.spread(snap / legs.lengths / 2)))
+    kept = np.flatnonzero(~is_cut | ((last - first) * legs.shares > layout.spread(sliver)))
     control, cut = pick(legs.control, kept), np.flatnonzero(is_cut[kept])
     control[..., cut] = part_between(legs.evenly(kept[cut]), first[kept[cut]], last[kept[cut]])
     stations = (start + first * (stop - start))[kept]

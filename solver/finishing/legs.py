@@ -7,7 +7,7 @@ import numpy as np
 from ..numerics.layout import Layout
 from ..vectors import TINY, Array, across, norm, pick, unit
 
-# A segment is straight when its control points lie within this share of its length from its chord.
+# A segment is straight when its control points, seen from its ends, lie within this angle of its chord.
 STRAIGHT = 1e-7
 # Each round of sharing settles at least the most cramped corner of every chain of cramped ones.
 SHARING_ROUNDS = 8
@@ -28,8 +28,9 @@ class Legs:
         self.before = layout.path[np.argsort(order)[curves.previous[self.corners]]]
 
         chords = self.control[-1] - self.control[0]
-        offsets = across((self.control - self.control[0]).swapaxes(0, 1), unit(chords)[:, None])
-        self.is_straight = norm(offsets).max(axis=0) <= STRAIGHT * norm(chords) + 4 * noise[order]
+        head, tail = ((self.control - self.control[end]).swapaxes(0, 1) for end in (0, -1))
+        allowed = STRAIGHT * np.minimum(norm(head), norm(tail)) + 4 * noise[order]
+        self.is_straight = (norm(across(head, unit(chords)[:, None])) <= allowed)[1:-1].all(axis=0)
 
     def straight_room(self) -> Array:
         """For each corner, how far both its legs run straight."""

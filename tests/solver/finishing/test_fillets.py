@@ -132,6 +132,8 @@ def test_every_corner_is_rounded_or_reported(kind, options):
         ("uneven", 106, PIPE),
         ("nearly_collinear", 553, PIPE),  # a corner that does not turn
         ("nearly_collinear", 767, {"corner_angle": 1.0, "scheme": PH()}),  # a leg that is barely straight
+        ("nearly_collinear", 8678, {"corner_angle": 1.0}),
+        ("snapped", 2755, {"corner_angle": 1.0}),  # both cuts lie on one line
     ],
 )
 def test_rare_corners_are_rounded_too(kind, index, options):
