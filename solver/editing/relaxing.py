@@ -13,13 +13,13 @@ import numpy as np
 from ..numerics.banded import solve_banded
 from ..numerics.layout import Layout
 from ..vectors import TINY, Array, across, cross, dot, norm, pick
-from .loops import Loops
+from .loops import TWINS, Loops
 from .windows import WINDOW, Windows
 
 # A path shows no direction where two turns this large oppose each other, or where one passes a right angle.
 # Both are lengths of the difference between two unit edges.
 ZIGZAG, FOLDED = 0.51, 1.42
-MOST_AVERAGINGS = 40
+MOST_AVERAGINGS, MOST_SWAPS = 40, 8
 # The first pass only finds the path's direction, which lumps hide. It takes out waves under five edges long.
 FIRST_STRENGTH = 10.0
 # Powers of ten, from a strength that moves nothing to one that takes out lumps as long as a window.
@@ -68,6 +68,7 @@ def relaxed(loops: Loops, lump_size: float | None = None) -> Array:
         if not busy.any():
             break
     moves -= _swelling(distinct, guide, moves / np.maximum(give, 1))
+    moves = _unfolded(distinct, guide, distinct.points + moves) - distinct.points
     # A point that is further out than its edges are long is part of the shape, or else it is a scribble.
     moves *= np.minimum(1, longer / np.maximum(norm(moves), longer * SHORTEST + TINY))
     return loops.points + pick(moves, home)
@@ -93,6 +94,20 @@ def _swelling(loops: Loops, guide: Array, moves: Array) -> Array:
     outward = across(outward, loops.direction(layout.ahead(guide) - layout.behind(guide)))
     grown, size = (layout.reduce(np.add, dot(outward, x)) for x in (moves, outward))
     return outward * layout.spread(free * grown / (size + TINY))
+
+
+def _unfolded(loops: Loops, guide: Array, points: Array) -> Array:
+    """Points that strayed past each other along the path change places, since no move across it helps."""
+    layout = loops.layout
+    onward = loops.direction(layout.ahead(guide) - guide) * ~(loops.held | layout.ahead(loops.held))
+    margin, slots = TWINS * loops.chords, np.arange(layout.size)
+    for _ in range(MOST_SWAPS):
+        back = -dot(layout.ahead(points) - points, onward)
+        worst = back > np.maximum(np.maximum(layout.ahead(back), layout.behind(back)), 0) + margin
+        if not worst.any():
+            break
+        points = pick(points, np.select([worst, layout.behind(worst)], [layout.next, layout.previous], slots))
+    return points
 
 
 def _untangled(loops: Loops) -> Array:

@@ -163,3 +163,13 @@ def test_spacing_parts_doubled_points_and_keeps_an_end_that_meets_the_start():
 def test_bad_input_is_named(paths, keywords, message):
     with pytest.raises(FitError, match=message):
         fair_through(paths, [0, 2], **keywords)
+
+
+@pytest.mark.parametrize("closed", [False, True])
+@pytest.mark.parametrize("order", [[1, 0, 2], [2, 0, 1]])
+def test_points_that_strayed_past_each_other_leave_no_fold(closed, order):
+    angles = np.arange(40) * np.pi / 20
+    angles[20:23] = angles[21] + 0.05 * (np.array(order) - 1)
+    ring = np.column_stack([np.cos(angles), np.sin(angles)])
+    (moved,) = relax([ring + np.random.default_rng(0).normal(0, 0.01, ring.shape)], closed=closed)
+    assert (np.diff(np.unwrap(np.arctan2(moved[:, 1], moved[:, 0]))) > 0).all()
