@@ -80,6 +80,7 @@ def _ballooning(fitted: Fitted, layout: Layout, steps: Array) -> str | None:
     uneven = chords > _UNEVEN * np.minimum(layout.ahead(beside), layout.behind(beside))
     cosines = abs(dot(unit(steps), layout.behind(unit(steps))))
     boxy = layout.reduce(np.logical_and, (cosines < _SQUARE) | (cosines > 1 - _SQUARE**2))
+    boxy &= layout.reduce(np.logical_or, (cosines < _SQUARE) & real & layout.behind(real))  # not merely dense
     # Four points of a square are the usual way to ask for a circle, and three at a right angle for an arc.
     even = layout.reduce(np.maximum, chords) < (1 + _SQUARE) * layout.reduce(np.minimum, beside)
     suspects = real & (uneven | layout.spread(boxy & ~(even & (layout.closed | (layout.counts == 3)))))
