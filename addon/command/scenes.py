@@ -79,7 +79,8 @@ def write_blend(path: Path, curves: Sequence[tuple[str, Fitted]], units: dict[st
     select(context, made)
     _frame(points := np.concatenate([each.points for _, fitted in curves for each in fitted.paths]))
     try:
-        call("wm.save_as_mainfile", path, copy=True, check_existing=False)
+        # While it compresses, as Blender 5 does by default, it takes a write that failed for done.
+        call("wm.save_as_mainfile", path, copy=True, check_existing=False, compress=False)
     except FileError:  # Blender loses the system's reason, which writing as much again brings out
         path.write_bytes(bytes(_EMPTY_BLEND + _PER_POINT * len(points)))
         raise
