@@ -106,14 +106,12 @@ def gpu(extension):
     import bpy
     import gpu
 
-    if hasattr(gpu, "init"):
-        gpu.init()
-    else:  # before Blender 5, only a render starts the GPU
-        bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
-        scene = bpy.context.scene
-        scene.camera = _link(bpy.data.cameras.new("Camera"))
-        scene.render.engine, scene.render.resolution_percentage = "BLENDER_WORKBENCH", 1
-        bpy.ops.render.render()
+    # A render starts the GPU. Blender 5's `gpu.init` does nothing once Grease Pencil has been rendered.
+    bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
+    scene = bpy.context.scene
+    scene.camera = _link(bpy.data.cameras.new("Camera"))
+    scene.render.engine, scene.render.resolution_percentage = "BLENDER_WORKBENCH", 1
+    bpy.ops.render.render()
     return gpu
 
 
