@@ -49,7 +49,8 @@ def _hints(fitted: Fitted) -> Iterator[Hint]:
             "--tolerance auto",
         )
     plain = not (settings.tolerance or settings.straight_ratio or settings.corner_angle or is_noisy)
-    if plain and not any(map(has_handles, fitted.paths)) and (place := _ballooning(fitted, layout, steps)):
+    plain = plain and not any(map(has_handles, fitted.paths))
+    if plain and (place := _ballooning(fitted, layout, points, steps)):
         yield Hint(
             f"The long edge from {place} bows out",
             "the Pipe or Outline preset",
@@ -74,7 +75,7 @@ def _has_corners(fitted: Fitted) -> bool:
     )
 
 
-def _ballooning(fitted: Fitted, layout: Layout, steps: Array) -> str | None:
+def _ballooning(fitted: Fitted, layout: Layout, points: Array, steps: Array) -> str | None:
     chords, real = norm(steps), layout.is_span & steps.any(axis=0)
     beside = np.where(real, chords, np.inf)
     uneven = chords > _UNEVEN * np.minimum(layout.ahead(beside), layout.behind(beside))
@@ -93,10 +94,7 @@ def _ballooning(fitted: Fitted, layout: Layout, steps: Array) -> str | None:
     slots = layout.first[spline] + vertex
     rows = np.flatnonzero(suspects[slots])
     slots = slots[rows]
-    offsets = (
-        evaluate(course.segments[rows], np.array([0.25, 0.5, 0.75])).T
-        - joined(fitted.paths)[1][slots].T[:, None]
-    )
+    offsets = evaluate(course.segments[rows], np.array([0.25, 0.5, 0.75])).T - points[slots].T[:, None]
     bulges = norm(across(offsets, unit(pick(steps, slots))[:, None])).max(axis=0, initial=0) / chords[slots]
     if not (bulges > _BULGE).any():
         return None

@@ -82,26 +82,29 @@ class _Fillets:
         self.snaps = legs.snaps(SNAP * handle, room)
         self.blended = np.flatnonzero(self.is_blend)
         if len(self.blended):
-            self._size_blends(room[self.blended], radius[self.blended])
+            self.setback[self.blended] = self._blend_setbacks(room[self.blended], radius[self.blended])
+            self._blend_cubics = self._blends(self.setback[self.blended])[0]
+            self.radius[self.blended] = least_radius(self._blend_cubics)
+        self.cuts = self._cuts(np.arange(len(radius)), self.setback)
 
-    def cuts(self, which: Array, setback: Array) -> tuple[tuple[Array, Array], tuple[Array, Array]]:
+    def _cuts(self, which: Array, setback: Array) -> tuple[tuple[Array, Array], tuple[Array, Array]]:
         """Segments and parameters: where the fillets leave the leg before, and join the leg after."""
         legs, before, snaps = self.legs, self.legs.before[which], self.snaps[:, which]
         tail = legs.locate(before, legs.lengths[before] - setback, snaps[0])
         return tail, legs.locate(legs.after[which], setback, snaps[1])
 
-    def blends(self, setback: Array) -> tuple[Array, Array]:
+    def _blends(self, setback: Array) -> tuple[Array, Array]:
         """The blends for these setbacks, and the larger of the curvatures at their ends."""
         start, end = (
-            End.on(self.legs.evenly(segments), t) for segments, t in self.cuts(self.blended, setback)
+            End.on(self.legs.evenly(segments), t) for segments, t in self._cuts(self.blended, setback)
         )
         return blends(start, end), np.maximum(norm(start.bend), norm(end.bend))
 
-    def _size_blends(self, room: Array, radius: Array) -> None:
+    def _blend_setbacks(self, room: Array, radius: Array) -> Array:
         """The least setback that reaches the radius, or a tighter side's own; else the nearest to that."""
 
         def reached(setback: Array) -> Array:
-            cubics, side = self.blends(setback)
+            cubics, side = self._blends(setback)
             return least_radius(cubics) * np.maximum(1 / radius, side / MET)
 
         tried = np.array([reached(share * room) for share in LADDER])
@@ -111,17 +114,17 @@ class _Fillets:
             middle = (low + high) / 2
             enough = reached(middle) >= 1
             low, high = np.where(enough, low, middle), np.where(enough, middle, high)
-        self.setback[self.blended], self.radius[self.blended] = high, least_radius(self.blends(high)[0])
+        return high
 
     def half(self, side: int) -> tuple[Array, Array]:
         """The cubics from each corner's cut to its middle, before (0) or after it (1); and their corners."""
-        legs, halves, everywhere = self.legs, self.halves, np.arange(len(self.radius))
+        legs, halves = self.legs, self.halves
         corner = pick(legs.control[0], legs.layout.first[legs.after])
         arriving = legs.evenly(legs.layout.last[legs.before])
         leaving = legs.evenly(legs.layout.first[legs.after])
         toward = unit(arriving[-1] - arriving[-2]), unit(leaving[0] - leaving[1])
         control = placed(halves, corner, self.radius, toward[side], toward[1 - side])
-        segments, t = self.cuts(everywhere, self.setback)[side]
+        segments, t = self.cuts[side]
         # A leg counts as straight within a margin, so the bend starts from where it really lies.
         cut, first = End.on(legs.evenly(segments), t), halves.layout.first
         handle = dot(control[1][:, first] - cut.point, cut.tangent)
@@ -129,8 +132,7 @@ class _Fillets:
         kept = np.flatnonzero((self.is_round & ~self.is_blend)[halves.layout.path])
         control, owner = pick(control, kept), halves.layout.path[kept]
         if len(self.blended):
-            cubics = self.blends(self.setback[self.blended])[0]
-            cubics = (cubics[::-1, :, ::-1] if side else cubics)[:, :, : BLEND // 2]
+            cubics = (self._blend_cubics[::-1, :, ::-1] if side else self._blend_cubics)[:, :, : BLEND // 2]
             control = np.concatenate([control, cubics.swapaxes(2, 3).reshape(4, 3, -1)], axis=-1)
             owner = np.append(owner, np.repeat(self.blended, BLEND // 2))
         order = np.argsort(owner, kind="stable")
@@ -140,7 +142,7 @@ class _Fillets:
 def _kept(fillets: _Fillets, start: Array, stop: Array) -> tuple[_Cubics, Array]:
     """What the fillets leave of the legs, and the index of each part's old segment."""
     legs, layout = fillets.legs, fillets.legs.layout
-    tail, head = fillets.cuts(np.arange(len(fillets.radius)), fillets.setback)
+    tail, head = fillets.cuts
     low, high = np.zeros(len(legs.lengths)), layout.counts.astype(float)
     low[legs.after] = head[0] - layout.first[legs.after] + head[1]
     high[legs.before] = tail[0] - layout.first[legs.before] + tail[1]
@@ -161,7 +163,7 @@ def _bend(fillets: _Fillets, side: int, start: Array, stop: Array, period: Array
     """One half of every fillet. Its stations run evenly between its cut's and its corner's."""
     legs, (control, owner) = fillets.legs, fillets.half(side)
     counts = np.bincount(owner, minlength=len(period))
-    segments, t = fillets.cuts(np.arange(len(period)), fillets.setback)[side]
+    segments, t = fillets.cuts[side]
     cut = (start[segments] + t * (stop - start)[segments])[owner]
     share, period = positions(counts) / counts[owner], period[owner]
     if side:  # these run backward, from the cut to the middle

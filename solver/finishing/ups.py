@@ -73,11 +73,12 @@ def _meetings(points: Array, size: float) -> Array:
 
 
 def _level(layout: Layout, tangents: Array, steps: Array, ends: Array, meeting: Array) -> Array:
-    carried = carried_normals(layout, tangents)[0]
-    angles, climb = roll_between(carried, upright(tangents), tangents), tangents[2]
+    level, climb = upright(tangents), tangents[2]
     slots, runs = layout.runs(abs(climb) > STEEP)
     if not len(slots):
-        return upright(tangents)
+        return level
+    carried = carried_normals(layout, tangents)[0]
+    angles = roll_between(carried, level, tangents)
     known = ~layout.mask(slots[runs.spread(runs.reduce(np.maximum, abs(climb[slots])) > SHEER)])
     lost = ~layout.reduce(np.logical_or, known)
 
