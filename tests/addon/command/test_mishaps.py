@@ -5,6 +5,7 @@ import os
 import signal
 import sys
 import time
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -20,12 +21,15 @@ def long(here):
 
 
 @pytest.fixture
-def under_way(start, helix, long, tmp_path_factory):
+def under_way(start, helix, long, tmp_path_factory, request):
     """The command, in the middle of its second file; and its folder for temporary files."""
+    # It would otherwise inherit this from whatever started the tests, which may be nohup.
+    on_hangup = partial(signal.signal, signal.SIGHUP, getattr(request, "param", signal.SIG_DFL))
     scratch = tmp_path_factory.mktemp("scratch")
     Path("report.json").write_text("the last run's")
     arguments = "helix.csv", "long.txt", "-o", "out", "--format", "json", "--force", "--report", "report.json"
-    with start(*arguments, start_new_session=True, env={"TMPDIR": str(scratch)}) as process:
+    env = {"TMPDIR": str(scratch)}
+    with start(*arguments, start_new_session=True, preexec_fn=on_hangup, env=env) as process:
         assert "helix.json" in process.stdout.readline()
         wait_for(lambda: any(scratch.glob("*/stage")))
         yield process, scratch
@@ -59,6 +63,15 @@ def test_interruption_leaves_whole_files_and_no_process(under_way, stop):
     ]
     with pytest.raises(ProcessLookupError):
         os.killpg(process.pid, 0)
+
+
+@pytest.mark.parametrize("under_way", [signal.SIG_IGN], indirect=True, ids=["nohup"])
+def test_a_closed_terminal_does_not_stop_a_run_that_ignores_it(under_way):
+    process, _ = under_way
+    os.killpg(process.pid, signal.SIGHUP)
+    process.communicate()
+    assert process.returncode == 0
+    assert json.loads(Path("out/long.json").read_text())["curves"]
 
 
 def workers_of(process):
