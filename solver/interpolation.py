@@ -11,7 +11,7 @@ from .numerics.layout import Layout, some
 from .paths.pieces import Pieces, cut_into_pieces, sharp_vertices, straight_edges, stubs
 from .paths.request import Request
 from .paths.rounding import float64_noise
-from .schemes.base import Chain, Scheme
+from .schemes.base import Chain, Scheme, require_finite
 from .schemes.untangling import build_untangled
 from .vectors import pick
 
@@ -26,9 +26,7 @@ def interpolate(request: Request, scheme: Scheme) -> Batch:
     chain = _in_path_order(chain, pieces)
 
     slots, layout = pieces.slots[chain.span], paths.layout
-    if not np.isfinite(chain.control.sum()):
-        broken = layout.mask(slots[~np.isfinite(chain.control).all(axis=(0, 1))])
-        paths.refuse(broken, "points", f"{type(scheme).__name__} has no finite curve for the span from here")
+    require_finite(scheme, chain, paths, pieces.slots)
     curves = Layout(np.bincount(layout.path[slots]), layout.closed)
     stations, end_stations = request.stations(slots, chain.start)
     return Batch(

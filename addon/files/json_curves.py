@@ -9,6 +9,7 @@ import numpy as np
 
 from ...solver import Spline
 from ...solver.vectors import Array
+from ..recipe.control_points import DEFAULTS
 from ..recipe.errors import check_format
 from ..recipe.source_path import SourcePath
 from .digits import with_noise
@@ -20,7 +21,6 @@ FORMAT = 1
 REPORT_FORMAT = 1
 _GAP = 1e-6  # between one segment's end and the next one's start, as a share of the curve's size
 _BLOCK = 10_000  # segments that are turned into text at a time
-_AT_JOINTS = {"radius": 1.0, "tilt": 0.0}  # left out at these values, unless the radius is a distance
 
 
 def curves_text(
@@ -30,7 +30,7 @@ def curves_text(
     yield f'{{"format": {FORMAT}, "curves": ['
     for index, (name, spline, path) in enumerate(zip(names, splines, paths, strict=True)):
         head = {"name": name, "closed": bool(spline.closed), "degree": spline.degree}
-        for key, default in _AT_JOINTS.items():
+        for key, default in DEFAULTS.items():  # left out at these values, unless the radius is a distance
             values, is_distance = getattr(path, key), key == "radius" and path.true_radius
             if values is not None and (is_distance or (values != default).any()):
                 head[key] = _at_joints(values, spline).tolist()
@@ -98,7 +98,7 @@ def _path(curve: Any, place: str) -> SourcePath:
         path = SourcePath(points_of(curve["points"], f'{place}, "points"'), bool(closed))
     else:
         path = path_of_segments(_segments(curve, place), bool(closed))
-    for key in _AT_JOINTS.keys() & curve.keys():
+    for key in DEFAULTS.keys() & curve.keys():
         if not isinstance(values := curve[key], list) or len(values) != len(path.points):
             raise FileError(
                 f'{place}: "{key}" must be a list of {len(path.points)} numbers, one for each point'

@@ -61,10 +61,9 @@ class Track:
     def like(self, geometry: Geometry, routes: Routes) -> Routes:
         """Paths found afresh, turned to run as these did wherever a vertex is still in its place."""
         keys, wanted = position_keys(self.positions), position_keys(geometry.positions[routes.vertices])
-        order = np.argsort(keys)
-        low, high = (np.searchsorted(keys[order], wanted, side) for side in ("left", "right"))
+        found, copies = find_keys(keys, wanted)
         # Where paths meet, a vertex has several places along them, and so says nothing.
-        return aligned(routes, np.where(high - low == 1, order[low % len(order)], -1))
+        return aligned(routes, np.where(copies == 1, found, -1))
 
     def _found_again(self, geometry: Geometry) -> Routes | None:
         vertices, positions, exits = self.routes.vertices, self.positions, self.exits
@@ -112,23 +111,28 @@ def _renumbered(old: Array, was_at: Array, old_count: int, positions: Array) -> 
     if not len(positions):
         return np.full(len(old), -1)
     keys, wanted = position_keys(positions), position_keys(was_at)
-    order = np.argsort(keys, kind="stable")
-    low, high = (np.searchsorted(keys[order], wanted, side) for side in ("left", "right"))
-    new = np.where(high > low, order[np.minimum(low, len(order) - 1)], -1)
+    new, copies = find_keys(keys, wanted)
 
     # Blender keeps vertices in order. So one that has moved, or that shares its place with another, is
     # shifted as far as the nearest ones in number that are sure. The two ends of the list are sure too.
-    sure = high - low == 1
+    sure = copies == 1
     shifts = np.concatenate([[0], (new - old)[sure], [len(positions) - old_count]])
     before = np.cumsum(sure) - sure
     below, above = old + shifts[before], old + shifts[before + 1]
     for guess in (above, below):
-        new = np.where((high - low > 1) & (keys[guess % len(keys)] == wanted), guess % len(keys), new)
+        new = np.where((copies > 1) & (keys[guess % len(keys)] == wanted), guess % len(keys), new)
     # If vertices between those two have gone, the one that is not in its place may be among them.
-    moved = (high == low) & (above >= below) & (below < len(keys)) & ~np.isin(below, new)
+    moved = (copies == 0) & (above >= below) & (below < len(keys)) & ~np.isin(below, new)
     return np.where(moved, below, new)
 
 
 def position_keys(positions: Array) -> Array:
     """Each position as one value that can be sorted. Adding zero turns -0.0 into 0.0."""
     return (np.ascontiguousarray(positions, np.float32) + np.float32(0)).view("V12").ravel()
+
+
+def find_keys(keys: Array, wanted: Array) -> tuple[Array, Array]:
+    """For each wanted key, the index of the first among `keys`, or -1; and how many of it there are."""
+    order = np.argsort(keys, kind="stable")
+    low, high = (np.searchsorted(keys[order], wanted, side) for side in ("left", "right"))
+    return np.where(high > low, order[low % len(order)], -1), high - low

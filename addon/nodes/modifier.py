@@ -10,14 +10,14 @@ import bpy
 from ...solver import Fair
 from ...solver.options import options_of
 from ...solver.toolkit import STEADY_RULES
+from ..scene.record import VERSION_KEY
 from . import paths
 from .slots import Rules, inner_tree
 from .tree import Tree, Value
 
 NAME = "Fair Curve"
-# A custom property of the group. Raise the version when the nodes change: files keep the group that they
-# have, and new modifiers get the new one.
-VERSION_KEY, VERSION = "fair_curves_version", 1
+# Raise it when the nodes change: files keep the group that they have, and new modifiers get the new one.
+VERSION = 1
 TUBE_SIDES = 16
 
 

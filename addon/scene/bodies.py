@@ -19,8 +19,8 @@ _FACING = np.array([0.01, -0.1, 1.0])
 
 def give_body(curve: Any, fitted: Fitted, matrix_world: Array) -> None:
     """The width holds in world space. Whatever the body does not need is left alone."""
-    settings, scales = fitted.settings, norm(matrix_world[:3, :3])
-    half = float(settings.width or 0) / 2 / (scales[2] if settings.body == "FILL" else np.cbrt(scales.prod()))
+    settings = fitted.settings
+    half = float(settings.width or 0) / 2 / width_scale(settings.body, matrix_world)
     round_bevel = {"bevel_mode": "ROUND", "dimensions": "3D", "fill_mode": "FULL"}
     if settings.body == "TUBE":
         sides = (
@@ -42,6 +42,12 @@ def give_body(curve: Any, fitted: Fitted, matrix_world: Array) -> None:
     set_values(
         curve, {name: float(np.float32(x)) if isinstance(x, float) else x for name, x in values.items()}
     )
+
+
+def width_scale(body: str, matrix_world: Array) -> float:
+    """How much wider this body is in the world than in its object's own space."""
+    scales = norm(matrix_world[:3, :3])
+    return scales[2] if body == "FILL" else np.cbrt(scales.prod())
 
 
 def give_resolution(curve: Any, resolutions: dict[int, int]) -> None:

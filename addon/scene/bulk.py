@@ -8,6 +8,7 @@ from numpy.typing import DTypeLike
 
 from ...solver.vectors import Array
 
+BEZIER = 2  # in the curve_type attribute
 _ATTRIBUTE_TYPES: dict[str, tuple[str, DTypeLike, int]] = {
     "BOOLEAN": ("value", bool, 1),
     "FLOAT": ("value", np.float32, 1),

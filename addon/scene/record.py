@@ -23,6 +23,7 @@ from ..recipe.source_path import joined, marked_corners
 
 FORMAT = 1
 KEY = "fair_curves"
+VERSION_KEY = "fair_curves_version"  # the custom property that marks the Fair Curve modifier's node group
 
 # With the shape of a row. All other arrays hold integers.
 _FLOAT_ARRAYS = {"points": (3,), "joints": (3,), "stations": (), "polygons": ()}

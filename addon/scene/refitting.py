@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 
 from ...solver.toolkit import KINDS, Kind
-from ...solver.vectors import Array, norm
+from ...solver.vectors import Array
 from ..recipe.control_points import polygon_lengths
 from ..recipe.geometry import transformed
 from ..recipe.settings import Choices, Settings, applying, settings_from, values_of
 from ..recipe.source_path import SourcePath
 from . import bulk
+from .bodies import width_scale
 from .record import Departure, Record, read_record, stored_choices
 from .sources.curve import kinks, read_all
 from .splines import points_of
@@ -32,8 +33,7 @@ def starting_choices(obj: Any) -> dict[str, Any] | None:
     if values["tilt"] == "SURFACE":  # the faces are out of reach, but the points have their tilt
         choices["tilt"] = "SOURCE"
     if values["body"] != "NONE":  # the artist may have changed it since
-        scales = norm(np.array(obj.matrix_world)[:3, :3])
-        scale = scales[2] if values["body"] == "FILL" else np.cbrt(scales.prod())
+        scale = width_scale(values["body"], np.array(obj.matrix_world))
         width = 2 * scale * (curve.bevel_depth if values["body"] == "TUBE" else curve.extrude)
         is_gone = (
             curve.dimensions != "2D" if values["body"] == "FILL" else not width or curve.bevel_mode != "ROUND"

@@ -15,7 +15,7 @@ from ..paths.pieces import Pieces, cut_into_pieces, straight_edges
 from ..paths.polyline import Polyline
 from ..paths.request import Request
 from ..paths.rounding import float64_noise
-from ..schemes.base import Chain, Scheme
+from ..schemes.base import Chain, Scheme, require_finite
 from ..vectors import Array, pick
 from .corners import noisy_corners
 from .following import follow
@@ -64,7 +64,7 @@ def _attempt(request: Request, scheme: Scheme, scale: Array) -> tuple[Batch, Arr
     guide, findings = guide_of(pieces, track, share * tolerance, scale, seams, scheme.keeps_straights)
     if scheme.is_least_squares:
         chain = Chain(guide.control, np.arange(len(guide.end)), [])
-        guide.require_finite(pieces, chain, scheme)
+        require_finite(scheme, chain, pieces.paths, guide.position)
     else:
         guide, chain = follow(guide, pieces, track, scheme, tolerance, scale)
     findings = [

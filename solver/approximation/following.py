@@ -10,7 +10,7 @@ from ..numerics.blocks import SAMPLED_BLOCK, in_blocks
 from ..paths.pieces import Pieces
 from ..paths.polyline import Polyline
 from ..paths.rounding import float64_noise
-from ..schemes.base import Chain, Scheme
+from ..schemes.base import Chain, Scheme, require_finite
 from ..vectors import TINY, Array, dot, norm, pick, unit
 from .guide import Guide
 from .track import Track
@@ -49,7 +49,7 @@ def follow(
     number = 0
     while True:
         chain = _build(guide, pieces, scheme)
-        guide.require_finite(pieces, chain, scheme)
+        require_finite(scheme, chain, pieces.paths, guide.position)
         gaps, slots = _gaps(chain, guide), guide.position.astype(int)
         spare = tolerance[layout.path[slots]] - guide.error
         far = ~(gaps <= np.maximum(spare * scale[slots], rounding[layout.path[slots]]))

@@ -10,7 +10,6 @@ from ..judging.notes import Finding, Kind
 from ..numerics import bezier
 from ..numerics.layout import Layout
 from ..paths.pieces import Pieces
-from ..schemes.base import Chain, Scheme
 from ..schemes.fair.rounds import fair
 from ..vectors import Array, across, norm, pick
 from .fitter import Fitter
@@ -42,13 +41,6 @@ class Guide(NamedTuple):
         """The segment beside each slot: the first that starts there, or else the one that passes it."""
         first = self.position.searchsorted(slots)
         return first - (np.append(self.position, np.inf)[first] > slots)
-
-    def require_finite(self, pieces: Pieces, chain: Chain, scheme: Scheme) -> None:
-        """Refuses a chain, whose spans are these segments, unless it is finite."""
-        if not np.isfinite(chain.control.sum()):
-            broken = self.position[chain.span[~np.isfinite(chain.control).all(axis=(0, 1))]].astype(int)
-            rule = f"{type(scheme).__name__} has no finite curve for the span from here"
-            pieces.paths.refuse(pieces.paths.layout.mask(broken), "points", rule)
 
     def replaced(self, pieces: Pieces, chosen: Array, other: Guide) -> Guide:
         """With the other's segments in the chosen pieces."""

@@ -127,3 +127,11 @@ def per_span(paths: Polyline, name: str, value: Any) -> Array:
     if not values.ndim:
         return np.full(paths.layout.size, values)
     return values[(paths.layout.ahead(paths.vertex) - 1) % len(values)]
+
+
+def require_finite(scheme: Scheme, chain: Chain, paths: Polyline, places: Array) -> None:
+    """Refuses a chain that is not finite. `places` says where along `paths` each of its spans starts."""
+    if not np.isfinite(chain.control.sum()):
+        broken = places[chain.span[~np.isfinite(chain.control).all(axis=(0, 1))]].astype(int)
+        rule = f"{type(scheme).__name__} has no finite curve for the span from here"
+        paths.refuse(paths.layout.mask(broken), "points", rule)

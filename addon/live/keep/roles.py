@@ -13,7 +13,7 @@ from ....solver.toolkit import FLOAT32_NOISE, Layout
 from ....solver.vectors import Array
 from ...recipe.handles import ALIGNED, FREE, VECTOR, kinked, rounding, vector_corners
 from ..hand_edits import SETTLING
-from ..track import position_keys
+from ..track import find_keys, position_keys
 
 _AUTO = 1  # beside the other handle types
 
@@ -126,14 +126,10 @@ def _matches(before: Points, now: Points) -> Array:
     same_counts = np.array_equal(before.counts, now.counts)
     if same_counts and not np.array_equal(np.sort(keys), np.sort(wanted)):
         return own  # points have moved
-    order = np.argsort(keys, kind="stable")
-    low, high = (np.searchsorted(keys[order], wanted, side) for side in ("left", "right"))
-    old = np.where(high > low, order[low % len(order)], -1)
+    old, copies = find_keys(keys, wanted)
     if same_counts:
         return np.where(keys == wanted, own, old)
     # An extruded point starts out on the one that it came from, and takes its place at the spline's end.
     layout = now.layout
     twin = np.where(layout.is_span, layout.ahead(old), layout.behind(old))
-    return np.where(
-        layout.is_end & (layout.counts > 2)[layout.path] & (twin == old) & (high - low == 1), -1, old
-    )
+    return np.where(layout.is_end & (layout.counts > 2)[layout.path] & (twin == old) & (copies == 1), -1, old)

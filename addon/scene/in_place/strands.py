@@ -14,8 +14,6 @@ from ...recipe.errors import NothingSelected
 from .. import bulk
 from .points import Points, with_inner_points
 
-_BEZIER = 2  # in the curve_type attribute
-
 
 class _Strands(NamedTuple):
     counts: Array
@@ -104,7 +102,9 @@ class _Curves(_StrandPoints):
         """A Bézier point takes its handles along."""
         curves = self._curves
         kinds = bulk.attribute(curves, "curve_type", "CURVE")
-        handles = ("handle_left", "handle_right") if kinds is not None and (kinds == _BEZIER).any() else ()
+        handles = (
+            ("handle_left", "handle_right") if kinds is not None and (kinds == bulk.BEZIER).any() else ()
+        )
         for name in ("position", *handles):
             if (places := bulk.attribute(curves, name, width=3)) is not None:
                 bulk.scatter([curves.attributes[name].data], {"vector": places + shifts})

@@ -17,7 +17,6 @@ from ...recipe.handles import VECTOR, vector_corners
 from .. import bulk
 from .scope import Scope
 
-_BEZIER = 2  # in the curve_type attribute
 _DEFAULT_RADIUS = 0.01  # what Blender draws when there is no radius attribute
 
 
@@ -117,7 +116,9 @@ def _from_attributes(data: Any, offsets: Any) -> _Strands:
     counts = np.diff(bulk.get(offsets, "value", np.int32))
     size = len(positions)
     handles, is_vector = np.full((size, 2, 3), np.nan), np.zeros((size, 2), bool)
-    on_bezier = np.repeat(bulk.attribute_or(0, data, "curve_type", len(counts), "CURVE") == _BEZIER, counts)
+    on_bezier = np.repeat(
+        bulk.attribute_or(0, data, "curve_type", len(counts), "CURVE") == bulk.BEZIER, counts
+    )
     for side, name in enumerate(("left", "right")):
         if (tips := bulk.attribute(data, f"handle_{name}", width=3)) is not None:
             handles[on_bezier, side] = (tips - positions.astype(float))[on_bezier]

@@ -10,8 +10,6 @@ from ....solver.vectors import Array
 from ...scene import bulk
 from . import nurbs
 
-_BEZIER = 2  # in the curve_type attribute
-
 
 class Local(NamedTuple):
     """Splines of one degree, in the object's own space."""
@@ -79,7 +77,7 @@ def of_curves(curves: Any) -> Iterator[Local]:
     if len(found) < len(names):
         return
     counts = np.diff(bulk.get(curves.curve_offset_data, "value", np.int32))
-    kept = (bulk.attribute_or(0, curves, "curve_type", len(counts), "CURVE") == _BEZIER) & (counts > 1)
+    kept = (bulk.attribute_or(0, curves, "curve_type", len(counts), "CURVE") == bulk.BEZIER) & (counts > 1)
     if kept.any():
         layout = Layout(
             counts[kept].astype(int), bulk.attribute_or(False, curves, "cyclic", len(counts), "CURVE")[kept]

@@ -10,7 +10,7 @@ from ....solver.toolkit import FLOAT32_NOISE, Layout
 from ...recipe.errors import Refusal, counted
 from ...recipe.geometry import transformed
 from ...scene import bulk
-from ...scene.record import Record, read_record
+from ...scene.record import VERSION_KEY, Record, read_record
 from ...scene.splines import points_of
 from .chains import FAR, Chains, extents
 from .local import Local, of_beziers, of_curves, of_nurbs
@@ -19,12 +19,11 @@ from .study import Part, Reading
 from .ups import ups_of
 
 SLANT = 3  # seen at 20° to its length, a tube's middle lies this many radii behind its surface
-_MODIFIER_KEY = "fair_curves_version"  # the custom property that marks the Fair Curve modifier's node group
 
 
 def has_fair_modifier(obj: Any) -> bool:
     groups = (each.node_group for each in obj.modifiers if each.type == "NODES" and each.show_viewport)
-    return any(group and _MODIFIER_KEY in group for group in groups)
+    return any(group and VERSION_KEY in group for group in groups)
 
 
 def is_readable(obj: Any) -> bool:

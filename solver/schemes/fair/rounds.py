@@ -60,7 +60,7 @@ class Faired(NamedTuple):
 
 def fair(pieces: Pieces, slack: float = 1.0, preserve_shape: bool = True) -> Faired:
     layout = pieces.paths.layout
-    slack = float(slack if slack <= 1 else 1 + MOST_SLACK * np.tanh((slack - 1) / MOST_SLACK))
+    slack = levelled(slack)
     draft = first_draft(pieces, slack, preserve_shape)
     unsettled, drifted = _first_rounds(draft, slack, Margins.of(draft, pieces)), np.zeros(0, int)
     for number in range(EAGER_ROUNDS + 1, LAST_ROUND + 1):
@@ -85,6 +85,11 @@ def fair(pieces: Pieces, slack: float = 1.0, preserve_shape: bool = True) -> Fai
         tense &= layout.is_span & ~pieces.straight
         findings.append(found(Kind.TENSION, tense, "pulled tight, to keep the path's shape"))
     return Faired(draft.tangents, leaving, arriving, findings)
+
+
+def levelled(slack: float) -> float:
+    """The slack that the handles get for the one that was asked for."""
+    return float(slack if slack <= 1 else 1 + MOST_SLACK * np.tanh((slack - 1) / MOST_SLACK))
 
 
 def _first_rounds(draft: Draft, slack: float, margins: Margins) -> Array:

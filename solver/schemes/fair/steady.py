@@ -10,7 +10,7 @@ from ...numerics.tridiagonal import solve_tridiagonal
 from ...paths.pieces import Pieces
 from ...vectors import Array, cross, dot, pick, unit
 from ..base import Chain
-from .rounds import MOST_SLACK
+from .rounds import levelled
 from .steady_rules import STEADY_RULES, Slots
 
 # Longer batches are solved a window at a time, which keeps the rules' many arrays in the processor's cache.
@@ -21,7 +21,7 @@ MARGIN = 128
 
 def steady(pieces: Pieces, slack: float) -> Chain:
     paths, layout = pieces.paths, pieces.paths.layout
-    slack = float(slack if slack <= 1 else 1 + MOST_SLACK * np.tanh((slack - 1) / MOST_SLACK))
+    slack = levelled(slack)
     given = paths.along, paths.chords, pieces.pinned, pieces.pins
     if layout.size <= WINDOW:
         vector, leaving, arriving, tip = _Arrays(layout, slack, *given).run()
