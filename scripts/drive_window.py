@@ -14,7 +14,7 @@ import tempfile
 from pathlib import Path
 
 STEPS = Path(__file__).resolve().parent / "window"
-TOURS = ("curve", "job", "loop")
+TOURS = ("curve", "job", "loop", "live")
 WINDOW = ("0", "0", "1400", "900")
 MOST_SECONDS = 900
 
