@@ -15,6 +15,8 @@ _t = np.cumsum([0, 0.7, 0.4, 0.9, 0.5, 0.8, 0.6, 0.3, 0.7])
 HELIX = np.column_stack([np.cos(_t), np.sin(_t), _t / 4]).astype(np.float32).astype(float)
 _t = np.linspace(0, 2 * np.pi, 7, endpoint=False)
 SADDLE = np.column_stack([2 * np.cos(_t), np.sin(_t), np.sin(2 * _t) / 3]).astype(np.float32).astype(float)
+LIFT = np.array([0, 0, 0.5])
+LIFTED = HELIX + LIFT * (np.arange(len(HELIX)) == 3)[:, None]
 
 
 def shaky(scale=1.0):
@@ -73,6 +75,12 @@ def add_spline(data, path, kind="BEZIER", closed=False):
     return spline
 
 
+def text(body):
+    obj = add("Text", bpy.data.curves.new("Text", "FONT"))
+    obj.data.body = body
+    return obj
+
+
 def hair(*paths):
     data = bpy.data.hair_curves.new("Hair")
     data.add_curves([len(path) for path in paths])
@@ -126,6 +134,10 @@ def make(**options):
     assert bpy.ops.fair_curves.make(**options) == {"FINISHED"}
     (made,) = set(bpy.data.objects) - before
     return made
+
+
+def fair_vertices(**options):
+    assert bpy.ops.fair_curves.fair_vertices(**options) == {"FINISHED"}
 
 
 def refused(operator, message, **options):

@@ -6,6 +6,7 @@ from pathlib import Path
 import bpy
 import numpy as np
 import pytest
+from scenery import sample
 from scipy.interpolate import CubicSpline
 
 from fair_curves.solver import fit
@@ -141,9 +142,7 @@ def test_the_command_hints_at_the_flag_that_is_wanted(curves, name, hint):
 
 
 def traced(curve):
-    t = np.linspace(0, 1, 200)[:, None]
-    weights = np.array([1, 3, 3, 1]) * t ** np.arange(4) * (1 - t) ** np.arange(3, -1, -1)
-    return (weights @ curve["segments"]).reshape(-1, 3)
+    return sample(curve["segments"], 200).reshape(-1, 3)
 
 
 @pytest.mark.parametrize(("words", "within"), [(["--preset", "outline"], 0.05), ([], 1.2)])

@@ -4,10 +4,7 @@ import tempfile
 
 import bpy
 import numpy as np
-from scenery import HELIX, add, edit
-
-LIFT = np.array([0, 0, 0.5])
-LIFTED = HELIX + LIFT * (np.arange(len(HELIX)) == 3)[:, None]
+from scenery import HELIX, LIFT, LIFTED, add, edit
 
 
 def lift(source, vertex=3):

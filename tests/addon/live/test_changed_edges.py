@@ -3,8 +3,8 @@
 import bpy
 import numpy as np
 import pytest
-from linking import LIFT, lift, problem
-from scenery import HELIX, SADDLE, assert_close, choose, curve, edit, edited, joints, make, mesh, wire
+from linking import lift, problem
+from scenery import HELIX, LIFT, SADDLE, assert_close, choose, curve, edit, edited, joints, make, mesh, wire
 
 pytestmark = pytest.mark.usefixtures("scene")
 

@@ -2,8 +2,8 @@
 
 import bpy
 import pytest
-from linking import LIFTED, lift, link, problem
-from scenery import HELIX, assert_close, choose, curve, joints, make, state, wire
+from linking import lift, link, problem
+from scenery import HELIX, LIFTED, assert_close, choose, curve, joints, make, state, wire
 
 pytestmark = pytest.mark.usefixtures("scene")
 

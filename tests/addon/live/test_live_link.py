@@ -8,8 +8,6 @@ import bpy
 import numpy as np
 import pytest
 from linking import (
-    LIFT,
-    LIFTED,
     by_hook,
     by_location,
     by_shape_key,
@@ -23,6 +21,8 @@ from linking import (
 )
 from scenery import (
     HELIX,
+    LIFT,
+    LIFTED,
     SADDLE,
     assert_close,
     choose,

@@ -5,8 +5,8 @@ from pathlib import Path
 import bpy
 import numpy as np
 import pytest
-from linking import LIFT, drawn_panel, lift, link, press, problem, render
-from scenery import HELIX, assert_close, choose, edit, joints, make, refused, state, wire
+from linking import drawn_panel, lift, link, press, problem, render
+from scenery import HELIX, LIFT, assert_close, choose, edit, joints, make, refused, state, wire
 
 pytestmark = pytest.mark.usefixtures("scene")
 

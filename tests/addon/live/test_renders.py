@@ -3,8 +3,8 @@
 import bpy
 import numpy as np
 import pytest
-from linking import LIFTED, by_shape_key, drawn, drawn_panel, link, press, problem, render
-from scenery import HELIX, SADDLE, assert_close, choose, column, edit, joints, make, mesh, wire
+from linking import by_shape_key, drawn, drawn_panel, link, press, problem, render
+from scenery import HELIX, LIFTED, SADDLE, assert_close, choose, column, edit, joints, make, mesh, wire
 
 pytestmark = pytest.mark.usefixtures("scene")
 

@@ -6,17 +6,13 @@ import bpy
 import numpy as np
 import pytest
 from numpy.linalg import norm
-from scenery import assert_close, choose, edit, edited, mesh, refused, wire
+from scenery import assert_close, choose, edit, edited, fair_vertices, mesh, refused, wire
 
 pytestmark = pytest.mark.usefixtures("scene")
 
 SIDE = 13
 GRID = np.arange(SIDE * SIDE).reshape(SIDE, SIDE)
 ROW, COLUMN = GRID[6], GRID[:, 6]
-
-
-def fair(**options):
-    assert bpy.ops.fair_curves.fair_vertices(**options) == {"FINISHED"}
 
 
 def places(obj):
@@ -61,7 +57,7 @@ def unevenness(points):
 def test_only_the_inner_vertices_of_the_loop_move(mode):
     before = places(obj := grid())
     edit(obj, ROW)
-    fair(mode=mode)
+    fair_vertices(mode=mode)
     assert moved(obj, before) == set(ROW[1:-1])
     after = places(obj)[ROW]
     assert lumps(after) < 0.2 * lumps(before[ROW]) if mode == "RELAX" else unevenness(after) < 1e-3
@@ -72,7 +68,7 @@ def test_only_the_inner_vertices_of_the_loop_move(mode):
 def test_through_follows_the_loop_from_anchor_to_anchor(loop):
     before = places(obj := grid())
     edit(obj, loop[[1, 5, 9]])
-    fair(mode="THROUGH")
+    fair_vertices(mode="THROUGH")
     assert moved(obj, before) == set(loop[[2, 3, 4, 6, 7, 8]])
     assert lumps(places(obj)[loop[1:10]]) < 0.2 * lumps(before[loop[1:10]])
 
@@ -80,7 +76,7 @@ def test_through_follows_the_loop_from_anchor_to_anchor(loop):
 def test_through_leaves_the_rungs_between_two_anchored_loops():
     before = places(obj := grid())
     edit(obj, GRID[[3, 8], ::4].ravel())
-    fair(mode="THROUGH")
+    fair_vertices(mode="THROUGH")
     assert moved(obj, before) == set(GRID[[3, 8]].ravel()) - set(GRID[:, ::4].ravel())
 
 
@@ -93,10 +89,10 @@ def test_through_rounds_a_cylinders_rim_and_leaves_a_side_without_anchors(cap):
         obj.data.vertices[index].co.z += 0.02
     before = places(obj)
     edit(obj, rim[:7:3])
-    fair(mode="THROUGH")
+    fair_vertices(mode="THROUGH")
     assert moved(obj, before) == set(rim[[1, 2, 4, 5]])
     edit(obj, rim[::3])
-    fair(mode="THROUGH")
+    fair_vertices(mode="THROUGH")
     assert_close(places(obj), true, 2e-3)
 
 
@@ -105,7 +101,7 @@ def test_loops_that_cross_both_come_out_right(mode):
     before = places(obj := grid())
     loops = np.array([ROW, COLUMN])
     edit(obj, (loops[:, ::4] if mode == "THROUGH" else loops).ravel())
-    fair(mode=mode)
+    fair_vertices(mode=mode)
     assert GRID[6, 6] in moved(obj, before) <= set(loops.ravel())
     for loop in loops:
         after = places(obj)[loop]
@@ -115,14 +111,14 @@ def test_loops_that_cross_both_come_out_right(mode):
 def test_wires_that_cross_run_straight_on():
     points = flat_grid() + np.random.default_rng(0).normal(0, 0.06, (GRID.size, 3))
     obj = mesh(points, [pair for loop in (ROW, COLUMN) for pair in pairwise(loop)])
-    fair()
+    fair_vertices()
     assert all(lumps(places(obj)[loop]) < 0.35 * lumps(points[loop]) for loop in (ROW, COLUMN))
 
 
 def test_the_rungs_between_neighbouring_loops_do_not_hold_them():
     before = places(obj := grid())
     edit(obj, GRID[5:7].ravel())
-    fair()
+    fair_vertices()
     assert all(lumps(places(obj)[loop]) < 0.4 * lumps(before[loop]) for loop in GRID[5:7])
 
 
@@ -131,13 +127,13 @@ def test_a_script_need_select_only_the_vertices(edges):
     before = places(obj := grid())
     obj.data.vertices.foreach_set("select", np.isin(GRID.ravel(), ROW))
     obj.data.edges.foreach_set("select", [edges] * len(obj.data.edges))
-    fair()
+    fair_vertices()
     assert moved(obj, before) == set(ROW[1:-1])
 
 
 def test_object_mode_takes_the_boundary_and_keeps_its_corners():
     before = places(obj := grid())
-    fair()
+    fair_vertices()
     assert moved(obj, before) == {*GRID[[0, -1], 1:-1].ravel(), *GRID[1:-1, [0, -1]].ravel()}
 
 
@@ -146,7 +142,7 @@ def test_a_creased_vertex_stays(mode):
     before = places(obj := grid())
     obj.data.attributes.new("crease_vert", "FLOAT", "POINT").data[ROW[5]].value = 1
     edit(obj, ROW[::4] if mode == "THROUGH" else ROW)
-    fair(mode=mode)
+    fair_vertices(mode=mode)
     assert {ROW[5], ROW[6]} & moved(obj, before) == {ROW[6]}
 
 
@@ -154,7 +150,7 @@ def test_influence_and_locks_scale_the_move():
     shifts = []
     for options in ({}, {"influence": 0.25, "lock_y": True}):
         before = places(obj := wire(lumpy_ring(), closed=True))
-        fair(**options)
+        fair_vertices(**options)
         shifts.append(places(obj) - before)
     assert abs(shifts[0]).max(axis=0).min() > 0.01
     assert_close(shifts[1], shifts[0] * (0.25, 0, 0.25), 1e-6)
@@ -164,7 +160,7 @@ def test_even_means_as_seen_under_an_uneven_scale():
     obj = wire(lumpy_ring(), closed=True)
     obj.scale = (2, 1, 1)
     bpy.context.view_layer.update()
-    fair(spacing="EVEN")
+    fair_vertices(spacing="EVEN")
     assert unevenness(places(obj) * (2, 1, 1)) < 1e-3
 
 
@@ -176,7 +172,7 @@ def test_it_can_stay_on_the_surface(editing):
     edit(obj := grid(points), ROW)
     if not editing:
         bpy.ops.object.mode_set(mode="OBJECT")
-    fair(on_surface=True)
+    fair_vertices(on_surface=True)
     after = places(obj)[ROW]
     assert_close(after[:, 2], 0.2 * abs(after[:, 0]))
     assert norm(np.diff(after[:, 1], 2)) < 0.3 * norm(np.diff(points[ROW, 1], 2))
@@ -191,7 +187,7 @@ def test_x_mirror_keeps_the_mesh_symmetric(loop, mode):
     before = places(obj := grid(flat_grid() + (noise + noise[:, ::-1] * (-1, 1, 1)).reshape(-1, 3)))
     obj.data.use_mirror_x = True
     edit(obj, loop)
-    fair(mode=mode)
+    fair_vertices(mode=mode)
     after = places(obj).reshape(SIDE, SIDE, 3)
     assert_close(after, after[:, ::-1] * (-1, 1, 1), 1e-6)
     assert loop[5] in moved(obj, before)
@@ -203,7 +199,7 @@ def test_a_mirror_modifiers_clipping_holds_its_seam():
     points[12, 0] = 0
     obj = wire(points, closed=True)
     obj.modifiers.new("Mirror", "MIRROR").use_clip = True
-    fair(mode="SPACE")
+    fair_vertices(mode="SPACE")
     assert places(obj)[12, 0] == 0 != places(obj)[12, 1] - np.float32(points[12, 1])
 
 
@@ -219,7 +215,7 @@ def test_only_the_active_shape_key_is_faired(editing, active):
     obj.active_shape_key_index, before = active, keys()
     if editing:
         edit(obj)
-    fair()
+    fair_vertices()
     bpy.ops.object.mode_set(mode="OBJECT")
     shifts = keys() - before
     assert lumps(keys()[active]) < 0.2 * lumps(before[active])
@@ -230,15 +226,15 @@ def test_only_the_active_shape_key_is_faired(editing, active):
 
 def test_several_objects_at_once_and_shared_data_once(scene):
     single = wire(lumpy_ring(), closed=True)
-    fair(influence=0.5)
+    fair_vertices(influence=0.5)
     first, second, idle = (wire(lumpy_ring(), closed=True) for _ in range(3))
     scene.collection.objects.link(twin := first.copy())
     choose(first, second, twin)
-    fair(influence=0.5)
+    fair_vertices(influence=0.5)
     choose(idle, single)
     edit(idle)
     bpy.ops.mesh.select_all(action="SELECT")
-    fair(influence=0.5)
+    fair_vertices(influence=0.5)
     assert_close(places(first), places(second))
     assert_close(places(first), places(idle))
     assert lumps(places(single)) < lumps(places(idle)) < 0.6 * lumps(lumpy_ring())
@@ -252,7 +248,7 @@ def test_hooks_and_vertex_parents_survive(scene):
     edit(obj, range(3))
     bpy.ops.mesh.delete(type="VERT")
     edit(obj)
-    fair(on_surface=True)
+    fair_vertices(on_surface=True)
     bpy.ops.object.mode_set(mode="OBJECT")
     assert (list(obj.modifiers[0].vertex_indices), child.parent_vertices[0]) == ([6], 6)
 

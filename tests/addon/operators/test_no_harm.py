@@ -24,6 +24,7 @@ from scenery import (
     sample,
     segments,
     state,
+    text,
     wire,
 )
 
@@ -39,19 +40,13 @@ MAKERS = {
 }
 
 
-def text():
-    obj = add("Text", bpy.data.curves.new("Text", "FONT"))
-    obj.data.body = "Fair"
-    return obj
-
-
 SOURCES = {
     "mesh": lambda: wire(ARC),
     "bezier": lambda: curve(ARC),
     "nurbs": lambda: curve(ARC, kind="NURBS"),
     "hair": lambda: hair(ARC),
     "pencil": lambda: pencil(ARC),
-    "text": text,
+    "text": lambda: text("Fair"),
 }
 
 
@@ -165,8 +160,7 @@ def test_outline_leaves_a_bezier_circle_round(scheme):
 
 @pytest.mark.parametrize("options", [{}, {"scheme": "PH"}, {"scheme": "STRAIN"}, {"tolerance": 0.002}])
 def test_outline_gives_bezier_text_back_with_its_corners(options):
-    source = text()
-    source.data.body = "SgQ&@%s8BDRk?{j"
+    source = text("SgQ&@%s8BDRk?{j")
     bpy.ops.object.convert(target="CURVE")
     made = make(preset="OUTLINE", **options)
     assert len(made.data.splines) == len(source.data.splines)

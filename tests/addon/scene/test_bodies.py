@@ -9,7 +9,6 @@ import pytest
 from scenery import (
     HELIX,
     SADDLE,
-    add,
     assert_close,
     choose,
     column,
@@ -25,6 +24,7 @@ from scenery import (
     sample,
     segments,
     surface,
+    text,
     wire,
 )
 
@@ -40,12 +40,6 @@ def volume(obj):
     bmesh.ops.remove_doubles(solid, verts=solid.verts, dist=1e-5)
     assert all(edge.is_manifold for edge in solid.edges)
     return solid.calc_volume()
-
-
-def text(body):
-    obj = add("Text", bpy.data.curves.new("Text", "FONT"))
-    obj.data.body = body
-    return obj
 
 
 def test_a_tube_is_capped_and_as_wide_as_asked_whatever_the_sources_scale():

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from figures import arc
 from numpy.linalg import norm
 from scipy.spatial import cKDTree
 from yardstick.paths import SHAPES
@@ -9,10 +10,6 @@ from yardstick.paths import SHAPES
 from fair_curves.solver import FitError, fair_through, relax, space_evenly
 
 pytestmark = pytest.mark.filterwarnings("error")
-
-
-def circle(turns):
-    return np.column_stack([np.cos(turns), np.sin(turns), 0 * turns])
 
 
 def ring(count):
@@ -78,20 +75,20 @@ def test_the_points_come_nearer_to_the_true_shape(edit, most, seed):
 @pytest.mark.parametrize("count", [3, 4, 5, 8, 33, 500])
 @pytest.mark.parametrize("closed", [False, True])
 def test_a_clean_circle_stays_however_it_is_spaced(count, closed, lump_size):
-    points = circle(ring(count) + np.random.default_rng(count).uniform(-2, 2, count) / count)
+    points = arc(ring(count) + np.random.default_rng(count).uniform(-2, 2, count) / count)
     assert abs(relax([points], closed=closed, lump_size=lump_size)[0] - points).max() < 1e-6
 
 
 @pytest.mark.parametrize("count", [8, 16, 64])
 def test_a_lumpy_circle_keeps_its_size(count):
-    loops = circle(ring(count)) + np.random.default_rng(0).normal(0, 0.5 / count, (50, count, 3))
+    loops = arc(ring(count)) + np.random.default_rng(0).normal(0, 0.5 / count, (50, count, 3))
     before, after = (norm(np.array(x)[..., :2], axis=2) for x in (loops, relax(loops, closed=True)))
     assert after.mean() == pytest.approx(before.mean(), rel=2e-3)
     assert after.std() < 0.8 * before.std()
 
 
 def test_one_vertex_that_sticks_out_is_a_lump():
-    points = circle(ring(64))
+    points = arc(ring(64))
     points[9] *= 1.15
     assert abs(norm(relax([points], closed=True)[0], axis=1) - 1).max() < 0.005
 
@@ -128,8 +125,8 @@ def test_a_clean_outline_stays_as_it_is(edit, edges):
 
 
 def test_a_subdivided_hexagon_rounds_through_its_old_vertices():
-    (moved,) = fair_through([polygon(circle(ring(6)), 4)], range(0, 24, 4), closed=True)
-    np.testing.assert_allclose(moved, circle(ring(24)), atol=3e-3)
+    (moved,) = fair_through([polygon(arc(ring(6)), 4)], range(0, 24, 4), closed=True)
+    np.testing.assert_allclose(moved, arc(ring(24)), atol=3e-3)
 
 
 def test_spacing_is_kept_or_made_even():
@@ -139,25 +136,25 @@ def test_spacing_is_kept_or_made_even():
 
 
 def test_spacing_a_ring_does_not_turn_it():
-    points = circle(ring(24) + 0.2 * np.cos(ring(24)))
-    np.testing.assert_allclose(space_evenly([points], closed=True)[0], circle(ring(24)), atol=1e-3)
+    points = arc(ring(24) + 0.2 * np.cos(ring(24)))
+    np.testing.assert_allclose(space_evenly([points], closed=True)[0], arc(ring(24)), atol=1e-3)
 
 
 def test_spacing_parts_doubled_points_and_keeps_an_end_that_meets_the_start():
-    points = circle(np.array([0, 0, 1, 2, 2, 2, 3, 4, 5, 6, 7, 8, 8]) * np.pi / 4)
+    points = arc(np.array([0, 0, 1, 2, 2, 2, 3, 4, 5, 6, 7, 8, 8]) * np.pi / 4)
     (moved,) = space_evenly([points], corner_angle=np.pi)
-    np.testing.assert_allclose(moved, circle(np.linspace(0, 2 * np.pi, 13)), atol=2e-3)
+    np.testing.assert_allclose(moved, arc(np.linspace(0, 2 * np.pi, 13)), atol=2e-3)
 
 
 @pytest.mark.parametrize(
     ("paths", "keywords", "message"),
     [
-        (circle(ring(5)), {}, "paths, path 0: must be a list of arrays"),
+        (arc(ring(5)), {}, "paths, path 0: must be a list of arrays"),
         ([[(0, 0), (1, np.nan), (2, 0)]], {}, "paths, path 0, vertex 1: a coordinate is NaN"),
-        ([circle(ring(5))], {"closed": [True, False]}, "closed: must be True or False"),
-        ([circle(ring(5))], {"corners": [7]}, "corners, path 0, vertex 7: the path has only 5"),
-        ([circle(ring(5))], {"corner_angle": 40}, "corner_angle: must be from 0"),
-        ([circle(ring(9))], {"closed": True}, "anchors, path 0: a closed path needs three"),
+        ([arc(ring(5))], {"closed": [True, False]}, "closed: must be True or False"),
+        ([arc(ring(5))], {"corners": [7]}, "corners, path 0, vertex 7: the path has only 5"),
+        ([arc(ring(5))], {"corner_angle": 40}, "corner_angle: must be from 0"),
+        ([arc(ring(9))], {"closed": True}, "anchors, path 0: a closed path needs three"),
     ],
 )
 def test_bad_input_is_named(paths, keywords, message):

@@ -5,6 +5,7 @@ from pathlib import Path
 import bpy
 import numpy as np
 import pytest
+from scenery import sample
 
 from fair_curves.addon.files.limits import FileError
 
@@ -54,12 +55,8 @@ def test_the_numbers_are_those_of_the_view_box(load, body, root):
 @pytest.mark.usefixtures("scene")
 def test_shapes_are_those_that_blender_draws(load, tmp_path, body):
     def traced(points, left, right, closed):
-        ends = np.stack([points, right, np.roll(left, -1, 0), np.roll(points, -1, 0)], 1)[
-            : None if closed else -1
-        ]
-        t = np.linspace(0, 1, 300)[:, None]
-        weights = np.array([1, 3, 3, 1]) * t ** np.arange(4) * (1 - t) ** np.arange(3, -1, -1)
-        return (weights @ ends).reshape(-1, 3)
+        chain = np.stack([points, right, np.roll(left, -1, 0), np.roll(points, -1, 0)], 1)
+        return sample(chain if closed else chain[:-1], 300).reshape(-1, 3)
 
     paths = load("a.svg", svg(body))
     ours = np.concatenate([traced(p.points, *(p.points + p.handles.swapaxes(0, 1)), p.closed) for p in paths])

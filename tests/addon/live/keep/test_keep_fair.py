@@ -5,6 +5,8 @@ import numpy as np
 import pytest
 from scenery import (
     HELIX,
+    LIFT,
+    LIFTED,
     SADDLE,
     add_spline,
     assert_close,
@@ -24,8 +26,6 @@ from fair_curves.solver import Fair, fit
 
 pytestmark = pytest.mark.usefixtures("scene")
 
-LIFT = np.array([0, 0, 0.5])
-LIFTED = HELIX + LIFT * (np.arange(len(HELIX)) == 3)[:, None]
 PARTS = ("select_left_handle", "select_control_point", "select_right_handle")
 
 

@@ -4,7 +4,7 @@ import bpy
 import numpy as np
 import pytest
 from numpy.linalg import norm
-from scenery import assert_close, draw, hair, pencil, refused
+from scenery import assert_close, draw, fair_vertices, hair, pencil, refused
 
 pytestmark = pytest.mark.usefixtures("scene")
 either_kind = pytest.mark.parametrize("build", [hair, pencil])
@@ -13,10 +13,6 @@ COUNT = 21
 _t = np.linspace(0, 2, COUNT)
 TRUE = np.array([np.column_stack([np.sin(_t) + k, 0 * _t, _t]) for k in range(3)])
 LUMPY = (TRUE + np.random.default_rng(0).normal(0, 0.01, TRUE.shape)).astype(np.float32)
-
-
-def fair(**options):
-    assert bpy.ops.fair_curves.fair_vertices(**options) == {"FINISHED"}
 
 
 def curves_of(obj, layer="Ink"):
@@ -53,7 +49,7 @@ def moved(obj):
 @pytest.mark.parametrize("mode", ["RELAX", "SPACE"])
 def test_object_mode_fairs_every_strand_and_keeps_its_ends(build, mode):
     obj = build(*LUMPY)
-    fair(mode=mode)
+    fair_vertices(mode=mode)
     assert moved(obj)[:, 1:-1].all()
     assert not moved(obj)[:, [0, -1]].any()
     edges = norm(np.diff(places(obj), axis=1), axis=2)
@@ -68,7 +64,7 @@ def test_edit_mode_fairs_the_selected_runs(build):
     selected, wanted = np.zeros((2, 3, COUNT), bool)
     selected[0], selected[2, 5:15], wanted[0, 1:-1], wanted[2, 6:14] = (True,) * 4
     edit(obj := build(*LUMPY), selected)
-    fair()
+    fair_vertices()
     np.testing.assert_array_equal(moved(obj), wanted)
 
 
@@ -77,7 +73,7 @@ def test_through_runs_between_selected_points_and_a_hairs_root(build):
     selected, wanted = np.zeros((2, 3, COUNT), bool)
     selected[1, [4, 8, 12]], wanted[1, 1 if build is hair else 5 : 12] = True, True
     edit(obj := build(*LUMPY), selected)
-    fair(mode="THROUGH")
+    fair_vertices(mode="THROUGH")
     np.testing.assert_array_equal(moved(obj), wanted & ~selected)
 
 
@@ -96,7 +92,7 @@ def test_hair_keeps_its_attributes_its_surface_and_the_root_of_a_ring():
     data.attributes.new("surface_uv_coordinate", "FLOAT2", "CURVE").data.foreach_set("vector", values)
     data.attributes.new("cyclic", "BOOLEAN", "CURVE").data[0].value = True
     names = sorted(data.attributes.keys())
-    fair(mode="SPACE", corner_angle=np.pi)
+    fair_vertices(mode="SPACE", corner_angle=np.pi)
     assert (obj.data, data.surface, data.surface_uv_map, sorted(data.attributes.keys())) == (
         data,
         scalp,
@@ -117,7 +113,7 @@ def test_blender_draws_the_new_hair():
 
     obj = hair(*LUMPY)
     before = width()
-    fair(mode="RELAX", lump_size=50)
+    fair_vertices(mode="RELAX", lump_size=50)
     assert before - width() == pytest.approx(np.ptp(LUMPY[..., 1]) - np.ptp(places(obj)[..., 1]), abs=3e-3)
     assert width() < before - 5e-3
 
@@ -130,7 +126,7 @@ def test_locked_hidden_and_empty_layers_and_short_strokes_are_left():
     obj.data.layers.new("Empty").frames.new(1)
     draw(obj.data.layers.new("Dots"), 1, LUMPY[0, :1], LUMPY[0, :2], 0 * LUMPY[0, :5])
     for mode in ("RELAX", "SPACE"):
-        fair(mode=mode)
+        fair_vertices(mode=mode)
     assert moved(obj).any()
     for name in ("lock", "hide"):
         np.testing.assert_array_equal(places(obj, name), LUMPY)
