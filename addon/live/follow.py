@@ -24,9 +24,9 @@ from ..scene.output import rewrite
 from ..scene.record import read_record
 from . import renders, tracing
 from .hand_edits import snapshot, was_edited
-from .link import Memory, attach, link_of, recall, remember
+from .link import LinkState, attach, link_of, recall, remember
 from .track import Track
-from .writing import patiently
+from .writing import retry_write
 
 EDITED = "It was edited by hand"
 
@@ -39,12 +39,12 @@ def start(obj: Any, source: Any, reading: Reading, whole: bool, choices: str, us
     remember_sizes(link, used)
     show_choices(link)
     inputs = _digest(link, reading.geometry, reading.routes, np.array(source.matrix_world), matrix)
-    memory = Memory(Track.of(reading.geometry, reading.routes), whole, inputs, matrix, snapshot(obj.data))
+    memory = LinkState(Track.of(reading.geometry, reading.routes), whole, inputs, matrix, snapshot(obj.data))
     layer: Any = bpy.context.view_layer
     _remember_reading(obj.data, memory, reading, layer.depsgraph if link.use_modifiers else None)
 
 
-def stored(curve: Any) -> tuple[Memory, Settings]:
+def stored(curve: Any) -> tuple[LinkState, Settings]:
     """Raises `Refusal` if anything that an update would replace is beyond this version."""
     read_record(curve)
     try:
@@ -67,7 +67,7 @@ def relink(curve: Any, depsgraph: Any) -> None:
     _remember_reading(curve, replace(memory, whole=not editing, inputs=""), reading, state)
 
 
-def _remember_reading(curve: Any, memory: Memory, reading: Reading, state: Any) -> None:
+def _remember_reading(curve: Any, memory: LinkState, reading: Reading, state: Any) -> None:
     cage = tracing.cage_of(link_of(curve).source, reading.geometry, state)
     remember(curve, tracing.with_paths(memory, cage, reading.geometry, reading.routes))
     tracing.forget(curve)
@@ -90,7 +90,7 @@ def follow(curve: Any, depsgraph: Any, obstacle: str = "") -> bool:
     problem, written = obstacle, False
     try:
         if depsgraph.mode == "RENDER":
-            patiently(renders.carry_animation, curve, depsgraph)
+            retry_write(renders.carry_animation, curve, depsgraph)
         written = not obstacle and _follow(curve, link_of(curve), depsgraph)
     except (Refusal, FitError) as error:
         problem = str(error)
@@ -110,7 +110,7 @@ def _say(curve: Any, depsgraph: Any, problem: str) -> None:
     elif problem and problem != link.problem and not is_from_library(curve):
         print(f"Fair Curves: {curve.name} is not following its source. {problem}")
     if problem != link.problem and not is_from_library(curve):
-        patiently(setattr, link, "problem", problem)
+        retry_write(setattr, link, "problem", problem)
 
 
 def _follow(curve: Any, link: Any, depsgraph: Any) -> bool:
@@ -138,18 +138,18 @@ def _follow(curve: Any, link: Any, depsgraph: Any) -> bool:
         check_rewritable(curve, users)
         fitted = fit_paths(geometry.paths(memory.track.routes, source_matrix), settings)
         try:
-            patiently(rewrite, curve, fitted, matrix)
+            retry_write(rewrite, curve, fitted, matrix)
         except Refusal:  # if part of it was written, that is no hand edit
             memory = replace(memory, inputs="", written=snapshot(curve))
             raise
         memory = replace(memory, inputs=inputs, matrix=matrix, written=snapshot(curve))
     finally:
         if not is_from_library(curve):
-            patiently(remember, curve, memory)  # even while the curve cannot follow, so that it can later
+            retry_write(remember, curve, memory)  # even while the curve cannot follow, so that it can later
     sizes = [getattr(link, f"sized_{name}") for name in SIZABLE]
-    patiently(remember_sizes, link, fitted.settings)
+    retry_write(remember_sizes, link, fitted.settings)
     if sizes != [getattr(link, f"sized_{name}") for name in SIZABLE]:
-        patiently(show_choices, link)
+        retry_write(show_choices, link)
     return True
 
 

@@ -35,7 +35,7 @@ class FairCurvesLink(bpy.types.PropertyGroup):
 
 
 @dataclass(frozen=True)
-class Memory:
+class LinkState:
     track: Track
     whole: bool  # the paths were all that the source had, and not a selection
     inputs: str  # a digest of all that went into the curve, to tell when nothing needs doing
@@ -80,7 +80,7 @@ def unlink(curve: Any) -> None:
                 del holder[key]
 
 
-def remember(curve: Any, memory: Memory) -> None:
+def remember(curve: Any, memory: LinkState) -> None:
     stored = {
         "format": FORMAT,
         **_packed(memory.track),
@@ -92,14 +92,14 @@ def remember(curve: Any, memory: Memory) -> None:
     curve[_MEMORY] = stored | ({"cage": _packed(memory.cage)} if memory.cage else {})
 
 
-def recall(curve: Any) -> Memory:
+def recall(curve: Any) -> LinkState:
     """Raises `Refusal` for a link that this version could misread."""
     stored = curve[_MEMORY]
     check_format(stored.get("format") if hasattr(stored, "get") else None, FORMAT, "The link")
     try:
         matrix, written = _array(stored["matrix"], "<f4", 4), _array(stored["written"], "<f4")
         cage = _unpacked(stored["cage"]) if "cage" in stored else None
-        return Memory(_unpacked(stored), stored["whole"], stored["inputs"], matrix, written, cage)
+        return LinkState(_unpacked(stored), stored["whole"], stored["inputs"], matrix, written, cage)
     except (KeyError, TypeError, ValueError) as error:
         raise Refusal("The link is damaged") from error
 

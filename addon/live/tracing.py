@@ -10,7 +10,7 @@ from ..recipe.errors import Refusal
 from ..recipe.geometry import Geometry
 from ..scene import sources
 from .cage import Cage
-from .link import Memory
+from .link import LinkState
 from .track import Track
 
 _DRAWINGS = ("GPENCIL", "GREASEPENCIL")
@@ -30,14 +30,14 @@ def forget(curve: Any = None) -> None:
         _EARLIER.pop(curve.session_uid, None)
 
 
-def with_paths(memory: Memory, cage: Cage, geometry: Geometry, routes: Routes) -> Memory:
+def with_paths(memory: LinkState, cage: Cage, geometry: Geometry, routes: Routes) -> LinkState:
     """The memory of a link to these paths."""
     coarse = cage.coarse(routes) if cage.is_cut else None
     under = None if coarse is None else Track.of(cage.geometry, coarse)
     return replace(memory, track=Track.of(geometry, routes), cage=under)
 
 
-def traced(curve: Any, source: Any, memory: Memory, geometry: Geometry, state: Any) -> Memory:
+def traced(curve: Any, source: Any, memory: LinkState, geometry: Geometry, state: Any) -> LinkState:
     """Brought up to date with `geometry`, as read in that `state`. Raises `Refusal` if it cannot be."""
     track = memory.track
     # Each keyframe of Grease Pencil is a new drawing, with strokes of its own.

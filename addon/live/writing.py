@@ -39,7 +39,7 @@ def take_usual_turns() -> None:
         sys.setswitchinterval(_USUAL_TURN.pop())
 
 
-def patiently(write: Callable[..., Any], *arguments: Any) -> None:
+def retry_write(write: Callable[..., Any], *arguments: Any) -> None:
     """Repeat a write until Blender has allowed all of it. Raises `Refusal` if it never does."""
     errors: list[Exception] = []
 

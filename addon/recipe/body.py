@@ -7,9 +7,9 @@ import numpy as np
 
 from ...solver.toolkit import derivative, in_blocks, sample
 from ...solver.vectors import TINY, Array, cross, dot, norm
-from .course import Course
 from .errors import Refusal
 from .source_path import SourcePath
+from .spline_batch import SplineBatch
 
 # Outlines count as flat within this share of their size.
 _FLAT = 1e-3
@@ -29,21 +29,21 @@ class Plane(NamedTuple):
     reach: float  # how far from it the curves may lie
 
 
-def plane_to_fill(course: Course, paths: Sequence[SourcePath]) -> Plane:
+def plane_to_fill(batch: SplineBatch, paths: Sequence[SourcePath]) -> Plane:
     """Raises `Refusal` unless the splines are closed, and share one plane."""
-    for index in np.flatnonzero(~course.layout.closed)[:1]:
+    for index in np.flatnonzero(~batch.layout.closed)[:1]:
         raise Refusal(
             f"A fill needs closed outlines, and that from {paths[index].place(0)} is open. Try Close Path"
         )
-    points = course.segments.reshape(-1, 3)
+    points = batch.segments.reshape(-1, 3)
     centre, size = points.mean(axis=0), np.linalg.norm(np.ptp(points, axis=0))
     spread, axes = np.linalg.eigh(np.einsum("ni,nj->ij", points - centre, points - centre))
     heights = abs(((points - centre) * axes[:, 0]).sum(axis=1))
     reach = _FLAT * size + 4 * max(path.noise or 0 for path in paths)
     if heights.max() > reach:
-        segment = heights.argmax() // course.segments.shape[1]
-        index = int(course.layout.path[segment])
-        place = paths[index].place(int(course.stations[segment + index]))
+        segment = heights.argmax() // batch.segments.shape[1]
+        index = int(batch.layout.path[segment])
+        place = paths[index].place(int(batch.stations[segment + index]))
         raise Refusal(
             f"A fill needs flat outlines in one plane, and near {place} they leave it by {heights.max():.2g}"
         )
@@ -62,7 +62,7 @@ def check_on_faces(paths: Sequence[SourcePath]) -> None:
             raise Refusal(f"Tilt: Surface needs a path along faces, and {path.place(index)} is on none")
 
 
-def turning(course: Course) -> tuple[Array, float]:
+def turning(batch: SplineBatch) -> tuple[Array, float]:
     """Each spline's greatest turn for a unit of a segment's parameter; and the least radius of all."""
 
     def measure(control: Array) -> tuple[Array, Array]:
@@ -71,8 +71,8 @@ def turning(course: Course) -> tuple[Array, float]:
         rate = norm(cross(first, second)) / (squared + TINY)
         return rate.max(axis=0), (rate / np.sqrt(squared + TINY)).max(axis=0)
 
-    rate, bend = in_blocks(measure, course.segments.transpose(1, 2, 0), block=2048)
-    return course.layout.reduce(np.maximum, rate), float(1 / (bend.max() + TINY))
+    rate, bend = in_blocks(measure, batch.segments.transpose(1, 2, 0), block=2048)
+    return batch.layout.reduce(np.maximum, rate), float(1 / (bend.max() + TINY))
 
 
 def steps_for(rate: Array, facet_angle: float) -> Array:

@@ -10,7 +10,6 @@ from ...solver import Fair, FitError, Spline, fit_many
 from ...solver.toolkit import KINDS, Kind, Layout, NoteTable, note_table, to_cubics_many
 from ...solver.vectors import Array, norm
 from .body import MOST_STEPS, Plane, check_on_faces, plane_to_fill, steps_for, turning
-from .course import Course
 from .errors import Refusal, counted
 from .handles import given_data
 from .outlines import fit_outlines, has_handles
@@ -18,6 +17,7 @@ from .presets import SIZED
 from .settings import OPTIONS, Settings, values_of
 from .sizing import fillet_for, tolerance_for, width_for
 from .source_path import SourcePath, column, joined, marked_corners
+from .spline_batch import SplineBatch
 
 # Higher degrees become cubics to within this share of a mean span, and this share of the user's tolerance.
 _REDUCTION, _REDUCTION_OF_TOLERANCE = 2e-4, 1e-3
@@ -91,9 +91,9 @@ def fit_paths(paths: Sequence[SourcePath], settings: Settings) -> Fitted:
 
     plane = resolution = width = None
     if settings.body != "NONE" or settings.facet_angle:
-        course = Course(splines)
-        plane = plane_to_fill(course, usable) if settings.body == "FILL" else None
-        rate, tightest = turning(course)
+        batch = SplineBatch(splines)
+        plane = plane_to_fill(batch, usable) if settings.body == "FILL" else None
+        rate, tightest = turning(batch)
         width = width_for(usable, settings, tightest)
         resolution = steps_for(rate, settings.facet_angle) if settings.facet_angle else None
         if resolution is not None and resolution.max() > MOST_STEPS:

@@ -6,13 +6,13 @@ import numpy as np
 
 from ...solver.toolkit import KINDS, Kind, Layout, evaluate
 from ...solver.vectors import TINY, Array, across, angle, cross, dot, norm, pick, unit
-from .course import Course
 from .errors import Hint
 from .fitting import Fitted
 from .outlines import has_handles
 from .presets import SIZED
 from .sizing import jitter_of, typical_size
 from .source_path import joined
+from .spline_batch import SplineBatch
 
 # A leg balloons when the curve leaves it by this share of its length, and it is this many times longer than
 # a neighbour; or when it belongs to a path of right angles, to within this cosine.
@@ -69,7 +69,7 @@ def _is_calm(layout: Layout, steps: Array) -> Array:
 
 def _has_corners(fitted: Fitted) -> bool:
     """A fillet puts joints between the vertices; so does much else, and then there is no telling."""
-    stations = Course(fitted.splines).stations
+    stations = SplineBatch(fitted.splines).stations
     return bool(
         (stations != np.rint(stations)).any() or (fitted.notes.kind == KINDS.index(Kind.CORNER)).any()
     )
@@ -88,13 +88,13 @@ def _ballooning(fitted: Fitted, layout: Layout, points: Array, steps: Array) -> 
     suspects &= layout.spread(_is_calm(layout, steps))
     if not suspects.any():
         return None
-    course = Course(fitted.splines)
-    spline = course.layout.path
-    vertex = course.stations[course.joints.spans].astype(int) % layout.counts[spline]
+    batch = SplineBatch(fitted.splines)
+    spline = batch.layout.path
+    vertex = batch.stations[batch.joints.spans].astype(int) % layout.counts[spline]
     slots = layout.first[spline] + vertex
     rows = np.flatnonzero(suspects[slots])
     slots = slots[rows]
-    offsets = evaluate(course.segments[rows], np.array([0.25, 0.5, 0.75])).T - points[slots].T[:, None]
+    offsets = evaluate(batch.segments[rows], np.array([0.25, 0.5, 0.75])).T - points[slots].T[:, None]
     bulges = norm(across(offsets, unit(pick(steps, slots))[:, None])).max(axis=0, initial=0) / chords[slots]
     if not (bulges > _BULGE).any():
         return None

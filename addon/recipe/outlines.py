@@ -9,10 +9,10 @@ import numpy as np
 from ...solver import Spline
 from ...solver.toolkit import derivative, positions, value, with_stations
 from ...solver.vectors import TINY, Array, across, angle, norm, pick, unit
-from .course import Course
 from .handles import SMOOTH
 from .settings import Settings
 from .source_path import SourcePath, column, joined, marked_corners
+from .spline_batch import SplineBatch
 
 # A segment is straight when its handles lie within this share of its length from its chord.
 _STRAIGHT = 1e-4
@@ -112,9 +112,9 @@ class _Source:
         """Masks the segments from which the splines are too far."""
         slots = np.repeat(np.flatnonzero(self.curved), len(_LOOKS) * parts[self.curved])
         index = positions(len(_LOOKS) * parts[self.curved])
-        t, course = (index // len(_LOOKS) + _LOOKS[index % len(_LOOKS)]) / parts[slots], Course(splines)
-        keys = course.keys_at(self.layout.path[slots], positions(self.layout.counts)[slots] + t)
-        distances = course.nearest(keys, value(pick(self.control, slots), t).T)[1]
+        t, batch = (index // len(_LOOKS) + _LOOKS[index % len(_LOOKS)]) / parts[slots], SplineBatch(splines)
+        keys = batch.keys_at(self.layout.path[slots], positions(self.layout.counts)[slots] + t)
+        distances = batch.nearest(keys, value(pick(self.control, slots), t).T)[1]
         return self.layout.mask(slots[distances > _NEAR * self.size[slots]])
 
 

@@ -29,7 +29,7 @@ VERSION_KEY = "fair_curves_version"  # the custom property that marks the Fair C
 _FLOAT_ARRAYS = {"points": (3,), "joints": (3,), "stations": (), "polygons": ()}
 
 
-class Departure(IntEnum):
+class FitKind(IntEnum):
     """Why a spline is more than the curve through its joints."""
 
     NONE = 0
@@ -51,7 +51,7 @@ class Record:
     joint_counts: Array  # (k,) a closed spline does not repeat its first
     joints: Array  # (j, 3) as they were written
     stations: Array  # (j,) where each joint lies along its source path, in vertex indices
-    approximate: Array  # (k,) a `Departure`; above zero, its joints are not its path's vertices
+    approximate: Array  # (k,) a `FitKind`; above zero, its joints are not its path's vertices
     note_spline: Array  # the solver's own decisions, one per row, in order of spline
     note_kind: Array  # indexes KINDS
     note_joint: Array
@@ -112,13 +112,13 @@ class Record:
 
 def _departures(fitted: Fitted, control: Control) -> Array:
     settings, layout = fitted.settings, control.layout
-    departures = np.full(len(fitted.paths), Departure.TOLERANCE * bool(settings.tolerance))
+    departures = np.full(len(fitted.paths), FitKind.TOLERANCE * bool(settings.tolerance))
     between = layout.reduce(np.logical_or, control.stations != np.rint(control.stations))
     if settings.fillet and not settings.tolerance:
-        departures[between] = Departure.FILLETS
+        departures[between] = FitKind.FILLETS
     if reads_outlines(fitted.paths, settings):
         traced = np.array([has_handles(path) and path.traced for path in fitted.paths])
-        departures[traced & ((departures > 0) | (settings.straight_ratio is not None))] = Departure.TRACED
+        departures[traced & ((departures > 0) | (settings.straight_ratio is not None))] = FitKind.TRACED
     return departures
 
 

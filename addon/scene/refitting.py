@@ -13,7 +13,7 @@ from ..recipe.settings import Choices, Settings, applying, settings_from, values
 from ..recipe.source_path import SourcePath
 from . import bulk
 from .bodies import width_scale
-from .record import Departure, Record, read_record, stored_choices
+from .record import FitKind, Record, read_record, stored_choices
 from .sources.curve import kinks, read_all
 from .splines import points_of
 
@@ -60,14 +60,14 @@ def paths_to_refair(
     found: dict[int, SourcePath] = {}
     for place, path in zip(places, paths, strict=True):
         is_ours = place < len(record) and record.joint_counts[place] > 0
-        departure = record.approximate[place] if is_ours else Departure.NONE
+        departure = record.approximate[place] if is_ours else FitKind.NONE
         unmoved = departure and _is_unmoved(record, place, geometry.positions[path.vertices])
         if unmoved and asks_nothing and _has_its_handles(record, place, splines[place]):
             continue
         if (
             unmoved
             and stored
-            and (departure == Departure.FILLETS or (departure == Departure.TOLERANCE and has_tolerance))
+            and (departure == FitKind.FILLETS or (departure == FitKind.TOLERANCE and has_tolerance))
         ):
             found[place], settings = _source_of(record, place, path, matrix), settings_from(again)
             continue

@@ -15,7 +15,7 @@ from ...scene.guards import is_from_library
 from ...scene.sources.deform import has_animated_points
 from ..link import is_linked
 from ..track import position_keys
-from ..writing import patiently
+from ..writing import retry_write
 from . import store
 from .fairing import faired
 from .roles import Points, Roles
@@ -150,7 +150,7 @@ def _refit(
         store.write_handles(curve, result)
     else:
         result = points
-    patiently(store.remember, curve, result, roles, choices)
+    retry_write(store.remember, curve, result, roles, choices)
     for state in (points, result) if is_new else (result,):
         _EARLIER.pop(digest := _digest(curve, state), None)
         _EARLIER[digest] = np.flatnonzero(roles.corner), np.flatnonzero(roles.held)

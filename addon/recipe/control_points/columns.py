@@ -6,13 +6,13 @@ import numpy as np
 
 from ....solver.toolkit import Layout, in_blocks
 from ....solver.vectors import Array, across, norm, unit
-from ..course import Course
 from ..fitting import Fitted
 from ..geometry import transformed
 from ..handles import ALIGNED, FREE, VECTOR, kinked, rounding
 from ..sizing import true_radius
-from .carrying import Carrier
-from .drawn import QUARTER
+from ..spline_batch import SplineBatch
+from .attributes import AttributeInterpolator
+from .tessellation import QUARTER
 from .tilting import Target, tilted
 
 # Blender straightens aligned handles when they are first edited. Within this sine, nobody sees them move.
@@ -37,19 +37,19 @@ class Control:
 
 
 def control_points(fitted: Fitted, target: Target) -> Control:
-    course, settings, notes, twist = Course(fitted.splines), fitted.settings, fitted.notes, None
-    carrier, closed = Carrier(fitted, course), course.layout.closed
-    keys, values = carrier.at_joints(
+    batch, settings, notes, twist = SplineBatch(fitted.splines), fitted.settings, fitted.notes, None
+    attributes, closed = AttributeInterpolator(fitted, batch), batch.layout.closed
+    keys, values = attributes.at_joints(
         DEFAULTS if settings.tilt == "SOURCE" else {"radius": DEFAULTS["radius"]}
     )
     if settings.tilt != "SOURCE":
-        more, tilt, twist, closed = tilted(course, carrier, keys, settings, target)
+        more, tilt, twist, closed = tilted(batch, attributes, keys, settings, target)
         keys, values = more, {"radius": np.interp(more, keys, values["radius"]), "tilt": tilt}
     values["tilt"] += QUARTER * target.is_ribbon
     if settings.body != "NONE":  # so that the width is that of the thickest place
         values["radius"] /= true_radius(fitted.paths) or 1
 
-    segments, ends = course.between(keys), course.layout_of(keys)
+    segments, ends = batch.between(keys), batch.layout_of(keys)
     degree, spans = segments.shape[1] - 1, ends.counts - 1
     layout, own = Layout(spans + ~closed, closed), ~ends.mask(ends.last[closed])
     # A row per joint: the joint, then the control points up to the next. An open end has only the joint.
@@ -72,9 +72,9 @@ def control_points(fitted: Fitted, target: Target) -> Control:
         for name, each in values.items():
             gain = (ends.ahead(each) - each)[own, None] * np.arange(degree) / degree
             columns[name] = (each[own, None] + gain)[exists]
-    stations = np.interp(keys, course.keys, course.stations)[own]
+    stations = np.interp(keys, batch.keys, batch.stations)[own]
     note_joints = (
-        np.searchsorted(keys, course.joints.first[notes.spline] + notes.joint) - ends.first[notes.spline]
+        np.searchsorted(keys, batch.joints.first[notes.spline] + notes.joint) - ends.first[notes.spline]
     )
     return Control(
         settings.output, degree + 1, counts, columns, layout, rows[:, 0], stations, note_joints, twist

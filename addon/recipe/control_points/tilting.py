@@ -16,12 +16,12 @@ from ....solver.toolkit import (
     wrapped,
 )
 from ....solver.vectors import Array, across, cross, norm, unit
-from ..course import Course
 from ..geometry import transformed
 from ..settings import Settings
 from ..source_path import column
-from .carrying import Carrier
-from .drawn import Drawn
+from ..spline_batch import SplineBatch
+from .attributes import AttributeInterpolator
+from .tessellation import Tessellation
 
 # Tilt is linear between joints. A segment is split where that misses by more than this, or where the up
 # rolls by more than the second in one step. Both are in radians.
@@ -49,16 +49,18 @@ class Tilted(NamedTuple):
     closed: Array
 
 
-def tilted(course: Course, carrier: Carrier, keys: Array, settings: Settings, target: Target) -> Tilted:
+def tilted(
+    batch: SplineBatch, attributes: AttributeInterpolator, keys: Array, settings: Settings, target: Target
+) -> Tilted:
     """Blender does not wrap tilt, so a closed spline that rolls by whole turns needs a hidden seam.
 
     A Bézier gets its first key twice, and unwinds in that segment of no length. Blender may draw such a
     segment of a NURBS, so that is left open, with its ends together.
     """
-    aim = _Aim(course, carrier, settings, target)
+    aim = _Aim(batch, attributes, settings, target)
     while True:
         more, tilt = aim.refined(keys)
-        layout = course.layout_of(more)
+        layout = batch.layout_of(more)
         winds = aim.closed & (abs(tilt[layout.last] - tilt[layout.first]) > np.pi)
         if not winds.any() or settings.output != "NURBS":
             break
@@ -69,9 +71,11 @@ def tilted(course: Course, carrier: Carrier, keys: Array, settings: Settings, ta
 
 
 class _Aim:
-    def __init__(self, course: Course, carrier: Carrier, settings: Settings, target: Target) -> None:
-        self.course, self.carrier, self.settings, self.target = course, carrier, settings, target
-        self.twist, self.closed = target.twist, course.layout.closed
+    def __init__(
+        self, batch: SplineBatch, attributes: AttributeInterpolator, settings: Settings, target: Target
+    ) -> None:
+        self.batch, self.attributes, self.settings, self.target = batch, attributes, settings, target
+        self.twist, self.closed = target.twist, batch.layout.closed
 
     def refined(self, keys: Array, rounds: int = _ROUNDS) -> tuple[Array, Array]:
         """The keys with more joints where they are needed, and the tilt at them."""
@@ -82,12 +86,13 @@ class _Aim:
 
     def measure(self, keys: Array) -> tuple[Array, Array, Array]:
         """The drawn points' keys, both ends included; the tilt that each needs; and the roll to the next."""
-        course, target, joints = self.course, self.target, self.course.layout_of(keys)
-        segments, splines = course.between(keys), Layout(joints.counts - 1, self.closed)
+        batch, target, joints = self.batch, self.target, self.batch.layout_of(keys)
+        segments, splines = batch.between(keys), Layout(joints.counts - 1, self.closed)
         local = transformed(segments.reshape(-1, 3), target.to_local).reshape(segments.shape)
         resolution = np.broadcast_to(target.resolution, len(splines.counts))
         world, own = (
-            Drawn(each, splines, resolution, self.settings.output == "NURBS") for each in (segments, local)
+            Tessellation(each, splines, resolution, self.settings.output == "NURBS")
+            for each in (segments, local)
         )
         layout, low = world.layout, keys[joints.spans]
         at = low[world.segment] + world.t * (keys[joints.spans + 1] - low)[world.segment]
@@ -106,14 +111,14 @@ class _Aim:
         angles = layout.spread(angles[layout.first]) + running(layout, gains)
         after, closed = layout.last[layout.closed] + 1, layout.closed
         return (
-            np.insert(at, after, course.joints.last[closed]),
+            np.insert(at, after, batch.joints.last[closed]),
             np.insert(angles, after, (angles[layout.first] + total)[closed]),
             np.insert(abs(rolls(layout, world.tangents, ups)), after, 0),
         )
 
-    def _ups(self, world: Drawn, keys: Array) -> Array:
+    def _ups(self, world: Tessellation, keys: Array) -> Array:
         if self.settings.tilt == "SURFACE":
-            normals = self.carrier.at(column(self.carrier.paths, "normals", np.zeros(3)).T, keys)
+            normals = self.attributes.at(column(self.attributes.paths, "normals", np.zeros(3)).T, keys)
             ups = across(normals, world.tangents)
             return unit(np.where(norm(ups) > 1e-6, ups, world.normals("Z_UP")))
         speed = self.settings.bank_speed if self.settings.tilt == "BANK" else 0.0

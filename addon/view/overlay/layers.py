@@ -8,7 +8,7 @@ from ....solver.vectors import Array
 from ..study.palette import GHOST, MODES, UP, Mode
 from ..study.remarks import TIGHTEST, Remark, Symbol
 from ..study.sampling import sample, typical_size
-from ..study.study import SAMPLES, Study
+from ..study.study import SAMPLES, CurveAnalysis
 from . import ghost, strokes
 from .strokes import Lines
 
@@ -44,7 +44,7 @@ class Layers(NamedTuple):
     body: float  # as in Reading
 
 
-def build(study: Study, style: Style) -> Layers:
+def build(study: CurveAnalysis, style: Style) -> Layers:
     """The study must hold at least one spline."""
     mode, groups, crowded = MODES[style.mode], study.samples, study.splines > CROWD or study.is_large
     colours, limit = mode.paint(groups, style.limit)
@@ -75,7 +75,9 @@ def build(study: Study, style: Style) -> Layers:
     )
 
 
-def _markers(study: Study, style: Style) -> tuple[list[tuple[Symbol, Array]], list[tuple[Symbol, str]]]:
+def _markers(
+    study: CurveAnalysis, style: Style
+) -> tuple[list[tuple[Symbol, Array]], list[tuple[Symbol, str]]]:
     """As `Layers.markers` and `Layers.keys`."""
     markers, keys = [], []
     if style.tightest and study.tightest:

@@ -13,7 +13,7 @@ class _Moment(NamedTuple):
     workspace: int
 
 
-class Afterglow:
+class OverlayVisibility:
     """Lasts much as the redo panel does: until another operator, another selection, an undo or a new file."""
 
     def __init__(self) -> None:
@@ -36,12 +36,12 @@ class Afterglow:
         return self._since is not None and self._since.workspace in (0, _workspace(context))
 
 
-AFTERGLOW = Afterglow()
+VISIBILITY = OverlayVisibility()
 
 
 def is_wanted(context: Any) -> bool:
     """Whether this viewport should show the overlay, if that is switched on."""
-    return AFTERGLOW.lasts(context) or is_tab_showing(context.area)
+    return VISIBILITY.lasts(context) or is_tab_showing(context.area)
 
 
 def is_tab_showing(area: Any) -> bool:

@@ -9,7 +9,7 @@ from ...forms.sidebar import Sidebar, paragraph
 from ...recipe.errors import counted
 from ..study.legend import Unit, number
 from ..study.remarks import Remark
-from ..study.study import Study
+from ..study.study import CurveAnalysis
 from .settings import is_checked, settings_of
 from .studies import WATCH, reveal, watched
 
@@ -50,7 +50,7 @@ class FAIR_CURVES_PT_report(Sidebar, bpy.types.Panel):
             paragraph(layout, context, warning)
 
 
-def _figures(layout: Any, context: Any, study: Study) -> None:
+def _figures(layout: Any, context: Any, study: CurveAnalysis) -> None:
     figures, unit = study.figures, Unit.of(context.scene.unit_settings)
     rows = {
         "Splines": f"{study.splines:,}" if study.splines > 1 else "",
@@ -75,7 +75,7 @@ def _figures(layout: Any, context: Any, study: Study) -> None:
                 row.prop(settings, "show_tightest", text="", icon=icon, emboss=False)
 
 
-def _tightest_rows(context: Any, study: Study, unit: Unit) -> dict[str, str]:
+def _tightest_rows(context: Any, study: CurveAnalysis, unit: Unit) -> dict[str, str]:
     if not (found := study.tightest):
         return {}
     near, objects = f"Point {found.point}", watched(context)
@@ -87,7 +87,7 @@ def _tightest_rows(context: Any, study: Study, unit: Unit) -> dict[str, str]:
     return {"Tightest": radius, "Near": near}
 
 
-def _remarks(layout: Any, study: Study) -> None:
+def _remarks(layout: Any, study: CurveAnalysis) -> None:
     faults = [remark for remark in study.counts if remark.is_fault]
     box = layout.box().column(align=True)
     if not faults:

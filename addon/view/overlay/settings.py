@@ -13,7 +13,7 @@ from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, Po
 from ..study.legend import Unit
 from ..study.palette import MODES
 from ..study.remarks import MARKED
-from ..study.study import Study
+from ..study.study import CurveAnalysis
 from .layers import Style
 
 NAME = "fair_curves_overlay"
@@ -162,12 +162,12 @@ def settings_of(context: Any) -> Preferences:
     return getattr(context.window_manager, NAME)
 
 
-def is_checked(context: Any, study: Study) -> bool:
+def is_checked(context: Any, study: CurveAnalysis) -> bool:
     """Whether its figures and faults are worked out."""
     return not study.is_large or settings_of(context).check_large
 
 
-def style_of(context: Any, study: Study) -> Style:
+def style_of(context: Any, study: CurveAnalysis) -> Style:
     settings = settings_of(context) if _store() is _UNSAVED else _store()  # the view is slower to read
     marking = settings.show_markers and is_checked(context, study)
     return Style(

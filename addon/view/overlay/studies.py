@@ -9,12 +9,12 @@ import bpy
 from bpy.app.handlers import persistent
 
 from ..study.reading import is_readable, read
-from ..study.study import Study
-from .presence import AFTERGLOW
+from ..study.study import CurveAnalysis
+from .presence import VISIBILITY
 from .settings import redraw, settings_of
 
 PAUSE = 0.25  # seconds without a change, after which an edit counts as over
-# Beyond these values of `Study.size`, work would slow an edit down, so it waits for the pause.
+# Beyond these values of `CurveAnalysis.size`, work would slow an edit down, so it waits for the pause.
 MOST_CHECKED = 250  # for figures and faults
 MOST_FOLLOWED = 5_000  # for everything
 
@@ -33,8 +33,8 @@ def watched(context: Any) -> list[Any]:
 class _Entry:
     objects: list[int]  # by session_uid: a reference to an object would not survive undo
     revision: int
-    study: Study
-    checked: Study
+    study: CurveAnalysis
+    checked: CurveAnalysis
 
 
 class Watch:
@@ -54,7 +54,7 @@ class Watch:
     def forget(self) -> None:
         self._entries.clear()
 
-    def study(self, context: Any) -> Study | None:
+    def study(self, context: Any) -> CurveAnalysis | None:
         """Of the watched curves. None if there are none, or if they are large and an edit is under way."""
         objects, viewport = watched(context), _viewport(context)
         if not objects:
@@ -82,7 +82,7 @@ class Watch:
                 entry.study = study
         return entry.study
 
-    def checked(self, context: Any) -> Study:
+    def checked(self, context: Any) -> CurveAnalysis:
         """The study to take figures and faults from: the one last returned, or one from before this edit."""
         entry = self._entries[_viewport(context)]
         if entry.checked is not entry.study and (entry.study.size <= MOST_CHECKED or not self._is_busy()):
@@ -105,14 +105,14 @@ WATCH = Watch()
 
 def reveal(context: Any) -> None:
     """Shows the selected curves as they now are. For our operators to call once the selection is final."""
-    AFTERGLOW.begin(context)
+    VISIBILITY.begin(context)
     WATCH.note_change()
     redraw()
 
 
-def study_of(objects: list[Any], context: Any) -> Study:
+def study_of(objects: list[Any], context: Any) -> CurveAnalysis:
     with_ups = settings_of(context).show_ups
-    return Study([read(obj, context.view_layer.depsgraph, with_ups) for obj in objects])
+    return CurveAnalysis([read(obj, context.view_layer.depsgraph, with_ups) for obj in objects])
 
 
 def _is_transforming(context: Any) -> bool:
@@ -135,7 +135,7 @@ def _updated(_scene: Any, depsgraph: Any) -> None:
     if depsgraph.id_type_updated("OBJECT") or depsgraph.id_type_updated("CURVE"):
         WATCH.note_change()
     if depsgraph.mode == "VIEWPORT" and depsgraph.view_layer == bpy.context.view_layer:
-        AFTERGLOW.check_selection(depsgraph.view_layer)
+        VISIBILITY.check_selection(depsgraph.view_layer)
 
 
 @persistent
@@ -145,13 +145,13 @@ def _stepped(*_: Any) -> None:
 
 @persistent
 def _undone(*_: Any) -> None:
-    AFTERGLOW.end()
+    VISIBILITY.end()
     WATCH.note_change()
 
 
 @persistent
 def _loaded(*_: Any) -> None:
-    AFTERGLOW.end()
+    VISIBILITY.end()
     WATCH.forget()
 
 

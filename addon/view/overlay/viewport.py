@@ -7,7 +7,7 @@ import bpy
 import gpu
 
 from ..study.legend import WIDTH, Unit
-from ..study.study import Study
+from ..study.study import CurveAnalysis
 from . import layers
 from .drawing import Drawing, release
 from .presence import is_tab_showing, is_wanted
@@ -21,7 +21,7 @@ class Overlay:
     def __init__(self) -> None:
         self._handles: list[tuple[Any, str]] = []
         self._with_tab: set[int] = set()  # the areas whose sidebar last showed our tab
-        self.drawings: WeakKeyDictionary[Study, tuple[layers.Style, Drawing]] = WeakKeyDictionary()
+        self.drawings: WeakKeyDictionary[CurveAnalysis, tuple[layers.Style, Drawing]] = WeakKeyDictionary()
 
     def start(self) -> None:
         space: Any = bpy.types.SpaceView3D

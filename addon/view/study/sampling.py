@@ -10,7 +10,7 @@ import numpy as np
 from ....solver.toolkit import evaluate
 from ....solver.vectors import TINY, Array, cross, dot, norm, unit
 from .chains import Chains
-from .stencils import CURVATURE, PRECISE, TORSION, hands, widen
+from .stencils import CURVATURE, PRECISE, TORSION, torsion_signs, widen
 
 BLOCK = 16_000  # samples at a time, which stay in the processor's cache
 SAFETY = 2  # a point that was also rotated or scaled has been rounded more than once
@@ -80,7 +80,10 @@ class Samples:
     def agreement(self) -> Array:
         """1 where the curve twists as its path does, −1 where it twists against it, else 0."""
         vertices = self.chains.vertices
-        return np.sign(self.torsion) * hands(vertices, SAFETY * self.chains.noise)[vertices.of_segment, None]
+        return (
+            np.sign(self.torsion)
+            * torsion_signs(vertices, SAFETY * self.chains.noise)[vertices.of_segment, None]
+        )
 
     def _settle(self, values: Array, error: Array, small: Array) -> Array:
         """Keeps precise values, and asks wider stencils about the rest. What neither shows becomes zero."""

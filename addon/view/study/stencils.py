@@ -71,7 +71,7 @@ def widen(stencil: Stencil, joints: Points, slots: Array, noise: Array, limit: A
     return found
 
 
-def hands(vertices: Points, noise: Array) -> Array:
+def torsion_signs(vertices: Points, noise: Array) -> Array:
     """The sign of the path's twist in the span that leaves each vertex; zero where it prescribes none."""
     layout = vertices.layout
     twist, error = _twist(vertices.window(np.arange(layout.size), -1, 1, 4), layout.spread(noise))

@@ -74,7 +74,7 @@ class Tightest(NamedTuple):
     point: int  # the nearest control point
 
 
-class Study:
+class CurveAnalysis:
     def __init__(self, readings: Sequence[Reading]) -> None:
         by_degree: dict[int, list[Part]] = {}
         for reading in readings:
@@ -91,7 +91,7 @@ class Study:
         self.size = self.segments + SEGMENTS_PER_OBJECT * len(readings)
         self.is_large = self.segments > LARGE
 
-    def same_as(self, other: Study) -> bool:
+    def same_as(self, other: CurveAnalysis) -> bool:
         """Whether both are of the same curves in the same shape."""
         if (len(self.parts), self.warnings, self.body) != (len(other.parts), other.warnings, other.body):
             return False

@@ -6,7 +6,7 @@ import numpy as np
 
 from ....solver.toolkit import Layout, rolled
 from ....solver.vectors import TINY, Array, norm, unit
-from ...recipe.control_points.drawn import QUARTER, Drawn
+from ...recipe.control_points.tessellation import QUARTER, Tessellation
 from ...recipe.geometry import transformed
 from ...scene import bulk
 from ...scene.record import is_ribbon
@@ -32,7 +32,7 @@ def ups_of(obj: Any, curve: Any, local: Local) -> Array:
 def _drawn_ups(obj: Any, segments: Array, tilts: Array, layout: Layout, splines: list[Any]) -> Array:
     """`tilts` holds each segment's tilt as Bézier coefficients of any degree."""
     curve, resolution = obj.data, np.array([spline.resolution_u for spline in splines])
-    drawn = Drawn(segments, layout, resolution, splines[0].type == "NURBS")
+    drawn = Tessellation(segments, layout, resolution, splines[0].type == "NURBS")
     tilt = tilts[drawn.segment].T
     while len(tilt) > 1:
         tilt = tilt[:-1] + drawn.t * np.diff(tilt, axis=0)

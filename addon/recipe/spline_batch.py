@@ -21,7 +21,7 @@ from ...solver.vectors import TINY, Array, dot, norm
 _STEPS, _STRIDE = 5, 0.5
 
 
-class Course:
+class SplineBatch:
     """A *key* is the index of a joint, plus the parameter in the segment that leaves it.
 
     Here a closed spline ends with a second copy of its first joint, so the keys of two splines never touch.

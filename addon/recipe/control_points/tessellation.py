@@ -23,7 +23,7 @@ from ....solver.vectors import Array, norm, pick, unit
 QUARTER = np.pi / 2
 
 
-class Drawn:
+class Tessellation:
     """Samples in order from each spline's first joint: sample i lies at `t[i]` in `segment[i]`."""
 
     def __init__(self, segments: Array, splines: Layout, resolution: Array, is_nurbs: bool) -> None:

@@ -6,9 +6,9 @@ import numpy as np
 
 from ....solver.toolkit import Layout, positions
 from ....solver.vectors import TINY, Array, norm
-from ..course import Course
 from ..fitting import Fitted
 from ..source_path import column, joined
+from ..spline_batch import SplineBatch
 
 # Within a tolerance, radius and tilt stay within this share of their range; it is 5% with room to spare.
 _HELD = 0.035
@@ -18,19 +18,19 @@ _CONSTANT = 1e-5
 _SLIVER = 1e-4
 
 
-class Carrier:
-    def __init__(self, fitted: Fitted, course: Course) -> None:
-        self.paths, self.course, self.is_loose = fitted.paths, course, bool(fitted.tolerance)
+class AttributeInterpolator:
+    def __init__(self, fitted: Fitted, batch: SplineBatch) -> None:
+        self.paths, self.batch, self.is_loose = fitted.paths, batch, bool(fitted.tolerance)
 
     def at_joints(self, defaults: dict[str, float]) -> tuple[Array, dict[str, Array]]:
         """The keys of the joints, with more of them where the values need them, and the values there."""
-        course, keys = self.course, self.course.keys
+        batch, keys = self.batch, self.batch.keys
         values = {name: np.full(len(keys), default) for name, default in defaults.items()}
         varying = []
         for name, default in defaults.items():
             if any(getattr(path, name) is not None for path in self.paths):
                 given = column(self.paths, name, default).astype(float)
-                values[name] = self._blended(given, course.joints.path, course.stations)
+                values[name] = self._blended(given, batch.joints.path, batch.stations)
                 high, low = (self._source[0].reduce(extreme, given) for extreme in (np.maximum, np.minimum))
                 varies = high - low > _CONSTANT * np.maximum(high, -low)
                 if self.is_loose and varies.any():
@@ -45,18 +45,18 @@ class Carrier:
 
     def at(self, given: Array, keys: Array) -> Array:
         """Values with one column for each of the source's vertices, at any keys."""
-        spline = self.course.spline_of(keys)
+        spline = self.batch.spline_of(keys)
         if self.is_loose:
             feet, stations = self._feet
             return self._blended(given, spline, np.interp(self._along(keys), self._along(feet), stations))
-        return self._blended(given, spline, np.interp(keys, self.course.keys, self.course.stations))
+        return self._blended(given, spline, np.interp(keys, self.batch.keys, self.batch.stations))
 
     def _held(self, keys: Array, values: Array, given: Array, allowed: Array) -> tuple[Array, Array]:
         """Adds a joint where the line between two is furthest from the source, until none is too far."""
         feet, true = self._feet[0], self.at(given, keys)
-        values = np.where(abs(values - true) > allowed[self.course.spline_of(keys)] / 2, true, values)
+        values = np.where(abs(values - true) > allowed[self.batch.spline_of(keys)] / 2, true, values)
         feet = np.unique(feet)
-        wanted, allowed = self.at(given, feet), allowed[self.course.spline_of(feet)]
+        wanted, allowed = self.at(given, feet), allowed[self.batch.spline_of(feet)]
         while True:
             misses = abs(np.interp(feet, keys, values) - wanted) / allowed
             span = np.searchsorted(keys, feet, side="right") - 1
@@ -84,8 +84,8 @@ class Carrier:
     @cached_property
     def _feet(self) -> tuple[Array, Array]:
         """The rising keys nearest to the source's vertices, both ends included, and their stations."""
-        (layout, points), course = self._source, self.course
-        ends = course.stations[course.joints.last]
+        (layout, points), batch = self._source, self.batch
+        ends = batch.stations[batch.joints.last]
         counts = np.minimum(ends.astype(int), layout.counts) + 1
         spline, stations = np.repeat(np.arange(len(counts)), counts), positions(counts).astype(float)
         places = self._blended(points.T, spline, stations)
@@ -94,24 +94,22 @@ class Carrier:
         steps = norm(runs.ahead(places) - places) * runs.is_span
         along = runs.before(steps / runs.spread(runs.reduce(np.add, steps)))
         measure = np.interp(
-            runs.first[course.joints.path] + np.minimum(course.stations, course.joints.spread(counts - 1)),
+            runs.first[batch.joints.path] + np.minimum(batch.stations, batch.joints.spread(counts - 1)),
             np.arange(runs.size),
             along,
         )
-        keys = course.nearest(course.keys_at(spline, along, measure), places.T)[0]
-        keys[runs.first], keys[runs.last] = course.joints.first, course.joints.last
+        keys = batch.nearest(batch.keys_at(spline, along, measure), places.T)[0]
+        keys[runs.first], keys[runs.last] = batch.joints.first, batch.joints.last
         keys = (np.maximum.accumulate(keys) + np.minimum.accumulate(keys[::-1])[::-1]) / 2
         return np.where(abs(keys - np.rint(keys)) < _SLIVER, np.rint(keys), keys), stations
 
     def _along(self, keys: Array) -> Array:
         """Keys as distances, which unlike them grow at one pace from segment to segment."""
-        return np.interp(keys, self.course.keys, self._distances)
+        return np.interp(keys, self.batch.keys, self._distances)
 
     @cached_property
     def _distances(self) -> Array:
-        course, steps = self.course, np.ones(self.course.joints.size)
-        chords = norm((course.segments[:, -1] - course.segments[:, 0]).T)
-        steps[course.joints.spans] = chords / course.layout.spread(
-            course.layout.reduce(np.add, chords) + TINY
-        )
+        batch, steps = self.batch, np.ones(self.batch.joints.size)
+        chords = norm((batch.segments[:, -1] - batch.segments[:, 0]).T)
+        steps[batch.joints.spans] = chords / batch.layout.spread(batch.layout.reduce(np.add, chords) + TINY)
         return np.cumsum(steps) - steps
