@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, fields
 from functools import cache
 from typing import Any
@@ -14,7 +14,7 @@ from .errors import FitError
 
 @dataclass(frozen=True)
 class Option:
-    """A flag, a number or a choice, as the type of `default` says."""
+    """A flag, a number, a choice or a name, as the type of `default` says."""
 
     name: str
     label: str
@@ -27,12 +27,22 @@ class Option:
     optional: bool = False  # a number for which None means "choose for me"
     many: bool = False  # scripts may also give one number per vertex or span
     unit: str = ""  # "ANGLE" (radians), "LENGTH" or "VELOCITY", as Blender names them
+    whole: bool = False  # a number that counts something
+    pointer: str = ""  # "MESH", "CURVE" or "COLLECTION": the value is the name of one, or "" for none
+    start: float | None = None  # what an optional number is when it is first switched on
+    section: str = ""  # the title of the folded part of a panel that holds it
+    appearance: bool = False  # whether it leaves the curve's shape alone
+    # Whether it has any effect, given every option's value by name. A panel hides it otherwise.
+    needs: Callable[[Mapping[str, Any]], Any] | None = None
 
     def check(self, value: Any) -> None:
         if self.choices:
             allowed = [choice[0] for choice in self.choices]
             if not isinstance(value, str) or value not in allowed:
                 raise FitError(self.name, f"must be one of {', '.join(allowed)}, not {value!r}")
+        elif self.pointer:
+            if not isinstance(value, str):
+                raise FitError(self.name, f"must be a name, not {value!r}")
         elif isinstance(self.default, bool):
             if not isinstance(value, bool | np.bool_):
                 raise FitError(self.name, f"must be True or False, not {value!r}")
@@ -43,6 +53,8 @@ class Option:
         numbers = as_floats(self.name, value)
         if numbers.ndim > self.many:
             raise FitError(self.name, "must be one number" + ", or a flat list of numbers" * self.many)
+        if self.whole and (numbers != np.rint(numbers)).any():
+            raise FitError(self.name, f"must be a whole number, not {value!r}")
         low, high = -np.inf if self.low is None else self.low, np.inf if self.high is None else self.high
         # Blender stores properties in float32, which can carry a limit just past itself.
         rounding = 1e-7 * abs(numbers)

@@ -27,12 +27,12 @@ LAYERS = """
     addon.files
     addon.recipe
     solver
-    solver.editing
+    solver.editing solver.settling solver.meshing
     solver.interpolation solver.approximation solver.finishing
     solver.schemes
     solver.curves
     solver.judging
-    solver.paths
+    solver.paths solver.surfaces
     solver.numerics
     solver.options
     solver.vectors solver.errors

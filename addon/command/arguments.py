@@ -194,7 +194,7 @@ def _number(option: Option) -> Callable[[str], Any]:
         except ValueError:
             raise argparse.ArgumentTypeError(f"{text!r} is not a number") from None
         if option.unit != "ANGLE":
-            return value
+            return int(value) if option.whole and value.is_integer() else value
         low, high = option.low or 0, option.high or math.tau
         if not low <= math.radians(value) <= high:
             limits = f"{math.degrees(low):g} to {math.degrees(high):g}"

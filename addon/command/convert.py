@@ -17,7 +17,8 @@ from ..files.json_curves import curves_text
 from ..files.reading import read_file
 from ..files.samples import Sampling, samples_text
 from ..recipe.errors import Refusal
-from ..recipe.fitting import Fitted, fit_paths
+from ..recipe.fitted import Fitted
+from ..recipe.fitting import fit_paths
 from ..recipe.hints import hints
 from ..recipe.settings import Settings
 from .choosing import matching

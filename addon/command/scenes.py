@@ -13,7 +13,7 @@ from ..files.groups import Group
 from ..files.limits import MAX_SCENE_BYTES, FileError, check_count, check_size
 from ..live import keep
 from ..recipe.errors import Refusal
-from ..recipe.fitting import Fitted
+from ..recipe.fitted import Fitted
 from ..recipe.source_path import SourcePath
 from ..scene.output import make_curve
 from ..scene.placing import select

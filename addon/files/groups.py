@@ -6,7 +6,7 @@ import numpy as np
 
 from ...solver.toolkit import FAULTS, KINDS, note_table
 from ...solver.vectors import Array
-from ..recipe.fitting import Fitted
+from ..recipe.fitted import Fitted
 from ..recipe.handles import kinked
 from ..recipe.source_path import SourcePath
 from .formats import Placement

@@ -11,7 +11,7 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from bpy.props import BoolProperty, EnumProperty, FloatProperty, StringProperty
+from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, StringProperty
 
 from ...solver.options import Option
 from ..recipe.errors import Refusal
@@ -152,11 +152,16 @@ def _properties(declared: Option, changed: Callable[[Any], None] | None) -> Iter
     name = declared.name
     if declared.choices:
         yield name, EnumProperty(items=declared.choices, default=declared.default, **common(name))
+    elif declared.pointer:
+        yield name, StringProperty(**common(name))
     elif isinstance(declared.default, bool):
         yield name, BoolProperty(default=declared.default, **common(name))
     else:
         limits = {key: at for key, at in (("min", declared.low), ("max", declared.high)) if at is not None}
         limits |= dict(zip(("soft_min", "soft_max"), declared.usual or (), strict=False))
+        if declared.whole:
+            yield name, IntProperty(default=declared.default, **limits, **common(name))
+            return
         display = {"precision": 3, "step": 1} | limits | _DISPLAY.get(declared.unit, {})
         yield name, FloatProperty(default=_starting_value(declared), **display, **common(name))
         if has_switch(declared):  # second, so that it has the last word in a call that Blender wrote out
@@ -167,6 +172,8 @@ def _properties(declared: Option, changed: Callable[[Any], None] | None) -> Iter
 def _starting_value(declared: Option) -> float:
     if declared.default is not None:
         return declared.default
+    if declared.start is not None:
+        return declared.start
     low, high = declared.usual or (declared.low, declared.high)
     return _STARTS.get(declared.name, 1.0 if low is None or high is None else (low + high) / 2)
 

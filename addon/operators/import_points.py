@@ -13,7 +13,8 @@ from ..files.limits import FileError
 from ..files.reading import read_file
 from ..forms.form import draw_options
 from ..forms.properties import show_choices, with_options
-from ..recipe.fitting import Fitted, fit_paths
+from ..recipe.fitted import Fitted
+from ..recipe.fitting import fit_paths
 from ..recipe.settings import Settings
 from ..scene.output import make_curve
 from ..scene.placing import select

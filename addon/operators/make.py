@@ -9,7 +9,8 @@ from bpy.props import BoolProperty
 from ..forms.form import draw_options
 from ..forms.properties import choices_of, with_options
 from ..live import follow, watch
-from ..recipe.fitting import Fitted, fit_paths
+from ..recipe.fitted import Fitted
+from ..recipe.fitting import fit_paths
 from ..recipe.geometry import Reading
 from ..recipe.presets import PRESETS
 from ..recipe.settings import Settings, from_text, to_text, values_of

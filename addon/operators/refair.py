@@ -10,7 +10,8 @@ from ..forms.properties import with_options
 from ..live import keep
 from ..live.link import is_linked
 from ..recipe.errors import NothingSelected, Refusal, counted
-from ..recipe.fitting import Fitted, fit_paths
+from ..recipe.fitted import Fitted
+from ..recipe.fitting import fit_paths
 from ..recipe.settings import Settings, to_text
 from ..scene.guards import check_no_vertex_children, check_rewritable, users_of
 from ..scene.output import check_fits, inverse, rewrite

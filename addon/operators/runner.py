@@ -8,7 +8,7 @@ from ...solver import FitError
 from ..forms.properties import choices_of, remember_sizes, show_choices, unused_options
 from ..live import keep, watch
 from ..recipe.errors import Hint, NothingSelected, Refusal, counted
-from ..recipe.fitting import Fitted
+from ..recipe.fitted import Fitted
 from ..recipe.hints import hints
 from ..recipe.presets import PRESET, PRESETS
 from ..recipe.settings import Settings, from_text, settings_from

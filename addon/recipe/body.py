@@ -1,13 +1,15 @@
 """What a body and a tilt need of their curves: a plane to fill, faces to lie on, and steps to be drawn in."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import replace
 
 import numpy as np
 
 from ...solver.toolkit import derivative, in_blocks, sample
 from ...solver.vectors import TINY, Array, cross, dot, norm
 from .errors import Refusal
+from .fitted import Fitted, Plane
+from .sizing import width_for
 from .source_path import SourcePath
 from .spline_batch import SplineBatch
 
@@ -23,10 +25,21 @@ _MANY = 500
 _SAMPLES = np.linspace(0, 1, 49)
 
 
-class Plane(NamedTuple):
-    point: Array
-    normal: Array
-    reach: float  # how far from it the curves may lie
+def with_body(fitted: Fitted) -> Fitted:
+    """With the body's width as a number, a fill's plane, and the steps that each spline is drawn in."""
+    settings, warnings = fitted.settings, fitted.warnings
+    plane = resolution = width = None
+    if settings.body != "NONE" or settings.facet_angle:
+        batch = SplineBatch(fitted.splines)
+        plane = plane_to_fill(batch, fitted.paths) if settings.body == "FILL" else None
+        rate, tightest = turning(batch)
+        width = width_for(fitted.paths, settings, tightest)
+        resolution = steps_for(rate, settings.facet_angle) if settings.facet_angle else None
+        if resolution is not None and resolution.max() > MOST_STEPS:
+            resolution = np.minimum(resolution, MOST_STEPS)
+            warnings += (f"The tightest bend shows facets even at Blender's top resolution, {MOST_STEPS}",)
+    used = replace(settings, width=width)
+    return replace(fitted, settings=used, warnings=warnings, plane=plane, resolution=resolution)
 
 
 def plane_to_fill(batch: SplineBatch, paths: Sequence[SourcePath]) -> Plane:

@@ -1,23 +1,23 @@
 """Source paths and settings in, splines out. The operators, the live link and the command line come here."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ...solver import Fair, FitError, Spline, fit_many
-from ...solver.toolkit import KINDS, Kind, Layout, NoteTable, note_table, to_cubics_many
+from ...solver.toolkit import KINDS, Kind, Layout, to_cubics_many
 from ...solver.vectors import Array, norm
-from .body import MOST_STEPS, Plane, check_on_faces, plane_to_fill, steps_for, turning
+from .body import check_on_faces, with_body
 from .errors import Refusal, counted
+from .fitted import Fitted
 from .handles import given_data
 from .outlines import fit_outlines, has_handles
 from .presets import SIZED
 from .settings import OPTIONS, Settings, values_of
-from .sizing import fillet_for, tolerance_for, width_for
+from .sizing import fillet_for, tolerance_for
 from .source_path import SourcePath, column, joined, marked_corners
-from .spline_batch import SplineBatch
 
 # Higher degrees become cubics to within this share of a mean span, and this share of the user's tolerance.
 _REDUCTION, _REDUCTION_OF_TOLERANCE = 2e-4, 1e-3
@@ -34,35 +34,6 @@ _GAVE_WAY = {
     Kind.ITERATION_CAP: "The solver stopped before it had settled at {}",
     Kind.SMALL_FILLET: "There was no room for the corners' radius at {}",
 }
-
-
-@dataclass(frozen=True)
-class Fitted:
-    """One spline for each path that could have one."""
-
-    paths: list[SourcePath]
-    splines: list[Spline]
-    kept: Array  # for each path that was given: whether it is in `paths`
-    settings: Settings  # as used: each distance is a number or None, and the output BEZIER or NURBS
-    deviation: float  # how far turning higher degrees into cubics moved the curve
-    notes: NoteTable  # the solver's own decisions
-    warnings: tuple[str, ...]
-    plane: Plane | None = None  # of a fill
-    resolution: Array | None = None  # of each spline, for the facet angle
-
-    @property
-    def tolerance(self) -> float:
-        """Zero if the splines pass through every vertex."""
-        return float(self.settings.tolerance or 0)
-
-    def summary(self) -> str:
-        """'3 splines within 0.05 of the vertices'."""
-        text = counted(len(self.splines), "spline")
-        if self.tolerance:
-            text += f" within {self.tolerance:.3g} of the vertices"
-        if self.deviation:
-            text += f" (as Bézier, deviation {self.deviation:.2g})"
-        return text
 
 
 def fit_paths(paths: Sequence[SourcePath], settings: Settings) -> Fitted:
@@ -82,25 +53,20 @@ def fit_paths(paths: Sequence[SourcePath], settings: Settings) -> Fitted:
     if settings.tilt == "SURFACE":
         check_on_faces(usable)
     splines = _splines(usable, np.flatnonzero(kept), settings, warnings)
-    cubic, deviation = splines[0].degree == 3, 0.0
-    output = ("BEZIER" if cubic else "NURBS") if settings.output == "AUTO" else settings.output
-    if output == "BEZIER" and not cubic:
-        splines, deviation = _as_cubics(splines, float(settings.tolerance or 0))
-    notes = note_table(splines, measured=False)
-    warnings += _gave_way(usable, notes, settings)
+    fitted = _in_output_form(Fitted(usable, splines, kept, settings, tuple(warnings)))
+    fitted = with_body(fitted)
+    return replace(fitted, warnings=(*fitted.warnings, *_gave_way(fitted)))
 
-    plane = resolution = width = None
-    if settings.body != "NONE" or settings.facet_angle:
-        batch = SplineBatch(splines)
-        plane = plane_to_fill(batch, usable) if settings.body == "FILL" else None
-        rate, tightest = turning(batch)
-        width = width_for(usable, settings, tightest)
-        resolution = steps_for(rate, settings.facet_angle) if settings.facet_angle else None
-        if resolution is not None and resolution.max() > MOST_STEPS:
-            resolution = np.minimum(resolution, MOST_STEPS)
-            warnings.append(f"The tightest bend shows facets even at Blender's top resolution, {MOST_STEPS}")
-    used = replace(settings, output=output, width=width)
-    return Fitted(usable, splines, kept, used, deviation, notes, tuple(warnings), plane, resolution)
+
+def _in_output_form(fitted: Fitted) -> Fitted:
+    """With the kind of spline decided, and as cubics if that is Bézier."""
+    settings, cubic = fitted.settings, fitted.splines[0].degree == 3
+    output = ("BEZIER" if cubic else "NURBS") if settings.output == "AUTO" else settings.output
+    fitted = replace(fitted, settings=replace(settings, output=output))
+    if output == "BEZIER" and not cubic:
+        splines, deviation = _as_cubics(fitted.splines, fitted.tolerance)
+        return replace(fitted, splines=splines, deviation=deviation)
+    return fitted
 
 
 def _in_force(paths: Sequence[SourcePath], settings: Settings) -> Settings:
@@ -158,8 +124,9 @@ def reads_outlines(paths: Sequence[SourcePath], settings: Settings) -> bool:
     return asked and not (settings.keep_tangents or settings.keep_curvatures) and any(map(has_handles, paths))
 
 
-def _gave_way(paths: Sequence[SourcePath], notes: NoteTable, settings: Settings) -> Iterator[str]:
+def _gave_way(fitted: Fitted) -> Iterator[str]:
     """A radius that nobody chose may shrink without a warning. The curve's report still has the place."""
+    paths, notes, settings = fitted.paths, fitted.notes, fitted.settings
     for kind, text in _GAVE_WAY.items():
         if kind is Kind.SMALL_FILLET and values_of(settings.choices)["fillet"] == SIZED:
             continue

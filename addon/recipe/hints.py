@@ -7,7 +7,7 @@ import numpy as np
 from ...solver.toolkit import KINDS, Kind, Layout, evaluate
 from ...solver.vectors import TINY, Array, across, angle, cross, dot, norm, pick, unit
 from .errors import Hint
-from .fitting import Fitted
+from .fitted import Fitted
 from .outlines import has_handles
 from .presets import SIZED
 from .sizing import jitter_of, typical_size

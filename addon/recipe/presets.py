@@ -57,7 +57,7 @@ PRESETS = {
         "Road",
         "A ribbon that stays level from side to side, or banks into its turns",
         _SMOOTH | {"fillet": SIZED, "tilt": "LEVEL", "body": "RIBBON"},
-        ("width", "tilt", "bank_speed", "closed"),
+        ("width", "surface", "max_grade", "tilt", "bank_speed"),
         "AUTO",
     ),
     "TRIM": Preset(
@@ -87,6 +87,26 @@ PRESETS = {
         {"corner_angle": radians(120)},
         ("corner_angle", "body", "width"),
         "FORCE_WIND",
+    ),
+    "SEAM": Preset(
+        "Seam",
+        "A thin tube that lies on a surface, between its points too",
+        _SMOOTH | {"body": "TUBE"},
+        ("surface", "width", "lift"),
+        "MOD_CLOTH",
+    ),
+    "HANGING": Preset(
+        "Hanging",
+        "A cable that hangs from its points, and rests on whatever is below",
+        _SMOOTH | {"body": "TUBE", "sag": 0.05, "collide": True},
+        ("width", "sag", "stiffness", "collide"),
+        "SPHERECURVE",
+    ),
+    "AS_DRAWN": Preset(
+        "As Drawn",
+        "A drawing's own lines, arcs and curves, left exactly as they are",
+        {"as_drawn": True},
+        ("body", "width"),
     ),
 }
 PRESET = Option(

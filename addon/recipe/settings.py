@@ -15,10 +15,23 @@ from ...solver.options import Option, option, options_of
 from ...solver.toolkit import SCHEMES
 from .errors import Refusal, check_format
 from .presets import PRESET, PRESETS, SIZABLE, SIZED
+from .surroundings import Surroundings
 
 FORMAT = 1
 
 Choices = Mapping[str, Any]
+
+SECTIONS = _CORNERS, _BODY, _SURFACE, _HANGING, _ADVANCED = (
+    "Corners and Noise",
+    "Body and Tilt",
+    "On a Surface",
+    "Hanging",
+    "Advanced",
+)
+
+
+def _hangs(values: Choices) -> bool:
+    return values["sag"] is not None
 
 
 @dataclass(frozen=True)
@@ -27,7 +40,10 @@ class Settings:
 
     scheme: Any = field(default_factory=Fair)
     closed: bool = option(
-        False, "Close Path", "Join the two ends of every open path. Loops are always closed"
+        False,
+        "Close Path",
+        "Join the two ends of every open path. Loops are always closed",
+        section=_ADVANCED,
     )
     corner_angle: float | None = option(
         None,
@@ -37,6 +53,7 @@ class Settings:
         high=pi,
         optional=True,
         unit="ANGLE",
+        section=_CORNERS,
     )
     straight_ratio: float | None = option(
         None,
@@ -45,6 +62,7 @@ class Settings:
         low=1.0,
         usual=(1.0, 10.0),
         optional=True,
+        section=_CORNERS,
     )
     tolerance: float | Literal["sized"] | None = option(
         None,
@@ -54,14 +72,23 @@ class Settings:
         low=0.0,
         optional=True,
         unit="LENGTH",
+        section=_CORNERS,
     )
     keep_tangents: bool = option(
-        False, "Keep Directions", "Keep the direction that a Bézier source has at each of its points"
+        False,
+        "Keep Directions",
+        "Keep the direction that a Bézier source has at each of its points",
+        section=_ADVANCED,
     )
     keep_curvatures: bool = option(
-        False, "Keep Curvature", "Keep a Bézier source's direction at each point, and how tightly it bends"
+        False,
+        "Keep Curvature",
+        "Keep a Bézier source's direction at each point, and how tightly it bends",
+        section=_ADVANCED,
     )
-    use_modifiers: bool = option(False, "After Modifiers", "Read the source as its modifiers leave it")
+    use_modifiers: bool = option(
+        False, "After Modifiers", "Read the source as its modifiers leave it", section=_ADVANCED
+    )
     output: str = option(
         "AUTO",
         "Output",
@@ -71,6 +98,8 @@ class Settings:
             ("BEZIER", "Bézier", "Points with handles. Exact for cubics; very close for higher degrees"),
             ("NURBS", "NURBS", "Control points without handles. Always exact"),
         ),
+        section=_ADVANCED,
+        appearance=True,
     )
     fillet: float | Literal["sized"] | None = option(
         None,
@@ -79,6 +108,7 @@ class Settings:
         low=0.0,
         optional=True,
         unit="LENGTH",
+        section=_CORNERS,
     )
     ease: float = option(
         0.5,
@@ -86,6 +116,8 @@ class Settings:
         "How gradually a rounded corner begins: 0 is a plain arc, and 1 tightens all the way to its middle",
         low=0.0,
         high=1.0,
+        section=_CORNERS,
+        needs=lambda values: values["fillet"],
     )
     tilt: str = option(
         "SOURCE",
@@ -97,6 +129,9 @@ class Settings:
             ("BANK", "Bank", "Lean into turns, as a vehicle does"),
             ("SURFACE", "Surface", "Lie flat on the faces of the source mesh"),
         ),
+        section=_BODY,
+        appearance=True,
+        needs=lambda values: values["body"] != "FILL",
     )
     bank_speed: float = option(
         10.0,
@@ -106,6 +141,9 @@ class Settings:
         high=1e6,
         usual=(0.0, 100.0),
         unit="VELOCITY",
+        section=_BODY,
+        appearance=True,
+        needs=lambda values: values["tilt"] == "BANK" and values["body"] != "FILL",
     )
     body: str = option(
         "NONE",
@@ -117,6 +155,8 @@ class Settings:
             ("RIBBON", "Ribbon", "A flat strip that faces up"),
             ("FILL", "Fill", "A solid plate within flat, closed outlines, with their holes"),
         ),
+        section=_BODY,
+        appearance=True,
     )
     width: float | Literal["sized"] | None = option(
         None,
@@ -125,6 +165,9 @@ class Settings:
         low=0.0,
         optional=True,
         unit="LENGTH",
+        section=_BODY,
+        appearance=True,
+        needs=lambda values: values["body"] != "NONE",
     )
     facet_angle: float | None = option(
         None,
@@ -134,10 +177,155 @@ class Settings:
         high=pi / 2,
         optional=True,
         unit="ANGLE",
+        section=_BODY,
+        appearance=True,
     )
     keep_fair: bool = option(
-        False, "Keep Fair", "Keep the curve smooth as you move, add or delete its own points"
+        False, "Keep Fair", "Keep the curve smooth as you move, add or delete its own points", appearance=True
     )
+    as_drawn: bool = option(
+        False, "As Drawn", "Keep a drawing's own lines, arcs and curves, and fair nothing", section=_ADVANCED
+    )
+    junctions: str = option(
+        "SPLIT",
+        "Junctions",
+        "What a curve does where its path branches",
+        choices=(
+            ("SPLIT", "Split", "Every path ends at the branch"),
+            ("FLOW", "Flow", "The straightest run goes on through as one spline, and the others start on it"),
+        ),
+        section=_CORNERS,
+    )
+    min_radius: float | None = option(
+        None,
+        "Least Radius",
+        "Bend no tighter than this, and leave the points as little as that allows",
+        low=0.0,
+        optional=True,
+        unit="LENGTH",
+        start=0.5,
+        section=_CORNERS,
+    )
+    surface: str = option(
+        "", "Surface", "The mesh that the curve lies on, or a road's ground", pointer="MESH", section=_SURFACE
+    )
+    lift: float = option(
+        0.0,
+        "Lift",
+        "How far above the surface the curve lies",
+        unit="LENGTH",
+        section=_SURFACE,
+        needs=lambda values: values["surface"],
+    )
+    max_grade: float | None = option(
+        None,
+        "Steepest Grade",
+        "Rise over run. The curve keeps its plan, and follows the ground's heights no more steeply than this",
+        low=0.0,
+        high=10.0,
+        usual=(0.0, 0.3),
+        optional=True,
+        start=0.1,
+        section=_SURFACE,
+        needs=lambda values: values["surface"] or values["max_grade"] is not None,
+    )
+    sag: float | None = option(
+        None,
+        "Sag",
+        "Hang from every point. Each span is longer than its straight distance by this share",
+        low=0.0,
+        high=10.0,
+        usual=(0.0, 0.5),
+        optional=True,
+        start=0.05,
+        section=_HANGING,
+    )
+    stiffness: float = option(
+        0.0,
+        "Stiffness",
+        "The length over which a cable resists bending: 0 is a chain, and 0.3 a garden hose",
+        low=0.0,
+        unit="LENGTH",
+        section=_HANGING,
+        needs=_hangs,
+    )
+    collide: bool = option(
+        False,
+        "Collide",
+        "Rest on the visible meshes, and on the other cables",
+        section=_HANGING,
+        needs=_hangs,
+    )
+    obstacles: str = option(
+        "",
+        "Obstacles",
+        "Rest only on the meshes of this collection",
+        pointer="COLLECTION",
+        section=_HANGING,
+        needs=_hangs,
+    )
+    sag_variation: float = option(
+        0.0,
+        "Vary Sag",
+        "Give each span more or less sag, at random, by up to this share",
+        low=0.0,
+        high=1.0,
+        section=_HANGING,
+        needs=_hangs,
+    )
+    seed: int = option(
+        0,
+        "Seed",
+        "Picks which spans get more sag, and which less",
+        low=0,
+        high=2**31 - 1,
+        whole=True,
+        section=_HANGING,
+        needs=lambda values: _hangs(values) and values["sag_variation"],
+    )
+    strands: int = option(
+        1,
+        "Strands",
+        "Fill the width with this many tubes, as a rope or a bundle",
+        low=1,
+        high=100,
+        usual=(1, 19),
+        whole=True,
+        section=_BODY,
+        needs=lambda values: values["body"] == "TUBE",
+    )
+    twist_length: float | None = option(
+        None,
+        "Twist Length",
+        "The distance in which the strands wind round once. When off, they run side by side",
+        low=0.0,
+        optional=True,
+        unit="LENGTH",
+        start=1.0,
+        section=_BODY,
+        needs=lambda values: values["body"] == "TUBE" and values["strands"] > 1,
+    )
+    taper: float = option(
+        1.0,
+        "Taper",
+        "The radius at each tip, as a share of the root's",
+        low=0.0,
+        high=10.0,
+        usual=(0.0, 1.0),
+        section=_BODY,
+        appearance=True,
+        needs=lambda values: values["body"] != "FILL",
+    )
+    profile: str = option(
+        "",
+        "Profile",
+        "A curve to sweep in place of the circle, scaled to the width",
+        pointer="CURVE",
+        section=_BODY,
+        appearance=True,
+        needs=lambda values: values["body"] != "FILL",
+    )
+    surroundings: Surroundings = field(default=Surroundings(), compare=False)
     choices: Choices = field(default_factory=dict, compare=False)  # that gave these settings
 
 
@@ -149,6 +337,7 @@ SCHEME = Option(
     "How the curve is shaped between the vertices",
     Fair.key,
     choices=tuple((scheme.key, scheme.label, scheme.summary) for scheme in SCHEMES),
+    section=_ADVANCED,
 )
 
 

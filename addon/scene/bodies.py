@@ -6,7 +6,7 @@ import numpy as np
 from mathutils import Matrix, Vector
 
 from ...solver.vectors import Array, norm
-from ..recipe.fitting import Fitted
+from ..recipe.fitted import Fitted
 from .splines import set_values
 
 # A tube has at least 4 + 2 × this many sides.

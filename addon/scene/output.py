@@ -11,7 +11,7 @@ from ...solver.toolkit import FLOAT32_NOISE
 from ...solver.vectors import Array, norm
 from ..recipe.control_points import DEFAULTS, Control, Target, control_points
 from ..recipe.errors import Refusal
-from ..recipe.fitting import Fitted
+from ..recipe.fitted import Fitted
 from ..recipe.geometry import cofactors
 from ..recipe.settings import choices_used, values_of
 from . import bulk

@@ -15,7 +15,8 @@ from ...solver.toolkit import KINDS
 from ...solver.vectors import Array
 from ..recipe.control_points import Control, polygon_lengths
 from ..recipe.errors import Refusal, check_format
-from ..recipe.fitting import Fitted, reads_outlines
+from ..recipe.fitted import Fitted
+from ..recipe.fitting import reads_outlines
 from ..recipe.geometry import transformed
 from ..recipe.outlines import has_handles
 from ..recipe.settings import Choices, from_text, to_text, values_of

@@ -22,6 +22,11 @@ class Kind(StrEnum):
     ITERATION_CAP = "iteration_cap"
     CROSSING = "crossing"
     SMALL_FILLET = "small_fillet"
+    FOLD = "fold"
+    MOVED = "moved"
+    OFF_SURFACE = "off_surface"
+    INSIDE_SOLID = "inside_solid"
+    TOO_SHORT = "too_short"
 
 
 KINDS = tuple(Kind)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ....solver.toolkit import Layout, positions
 from ....solver.vectors import TINY, Array, norm
-from ..fitting import Fitted
+from ..fitted import Fitted
 from ..source_path import column, joined
 from ..spline_batch import SplineBatch
 

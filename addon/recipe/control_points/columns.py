@@ -6,7 +6,7 @@ import numpy as np
 
 from ....solver.toolkit import Layout, in_blocks
 from ....solver.vectors import Array, across, norm, unit
-from ..fitting import Fitted
+from ..fitted import Fitted
 from ..geometry import transformed
 from ..handles import ALIGNED, FREE, VECTOR, kinked, rounding
 from ..sizing import true_radius
