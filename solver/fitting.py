@@ -37,6 +37,7 @@ def fit(
     noise: float | None = None,
     fillet: float | None = None,
     ease: float = EASE,
+    anchors: Any = (),
 ) -> Spline:
     """A fair curve through `points`, shaped (n, 2) or (n, 3).
 
@@ -62,6 +63,7 @@ def fit(
         "tolerance": tolerance,
         "noise": noise,
         "fillet": fillet,
+        "anchors": list(anchors) if isinstance(anchors, Iterator) else anchors,
     }
     listed = {name: None if value is None else [value] for name, value in keywords.items()}
     try:
@@ -84,6 +86,7 @@ def fit_many(
     noise: Any = None,
     fillet: Any = None,
     ease: Any = EASE,
+    anchors: Any = (),
 ) -> list[Spline]:
     """`fit` for many paths in one solve. Each keyword is one value for all, or a list with one per path."""
     if not isinstance(scheme, Scheme):
@@ -94,7 +97,7 @@ def fit_many(
     if not paths:
         return []
     request = read_request(
-        paths, closed, tangents, curvatures, corners, corner_angle, straight_ratio, tolerance, noise
+        paths, closed, tangents, curvatures, corners, corner_angle, straight_ratio, tolerance, noise, anchors
     )
     _check_scheme(request, scheme)
     if fillet is not None or ease is not EASE:

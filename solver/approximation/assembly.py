@@ -28,18 +28,20 @@ GUIDE_SHARE = 0.85
 STRAIGHT_EDGE = 8.0
 # Parts of a path that are still too near after this many halvings of the tolerance all but touch.
 TIGHTENINGS = 8
+# The curve passes within this share of the tolerance of an anchor.
+ANCHOR_SHARE = 0.01
 
 
 def approximate(request: Request, scheme: Scheme) -> Batch:
     """Halves the tolerance where a curve crosses itself though its path does not, and fits again."""
-    layout, scale = request.paths.layout, np.ones(request.paths.layout.size)
+    layout, scale = request.paths.layout, np.where(request.anchors, ANCHOR_SHARE, 1.0)
     chosen, slots = np.ones(len(layout.counts), bool), np.arange(layout.size)
     batch, crossed = _attempt(request, scheme, scale)
     for number in range(TIGHTENINGS * scheme.untangles):
         if not crossed.any():
             break
         # A crossing that has only moved along two close strands is no easier to undo at its new place.
-        scale[slots[crossed]] = 0.5 ** (number + 1)
+        scale[slots[crossed]] = np.minimum(scale[slots[crossed]], 0.5 ** (number + 1))
         chosen = layout.reduce(np.logical_or, layout.mask(slots[crossed]))
         slots = layout.spread(chosen).nonzero()[0]
         batch, crossed = _attempt(request.select(chosen), scheme, scale[slots])

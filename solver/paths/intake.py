@@ -33,6 +33,7 @@ def read_request(
     straight_ratio: Any,
     tolerance: Any,
     noise: Any,
+    anchors: Any = (),
 ) -> Request:
     rows = _point_rows(paths)
     counts = np.fromiter(map(len, rows), np.intp, len(rows))
@@ -53,7 +54,7 @@ def read_request(
         given = replace(given, tangents=_tangents(given, tangents))
     if curvatures is not None:
         given = replace(given, curvatures=_curvatures(given, curvatures))
-    corners = _corners(layout, corners)
+    corners = _named_slots("corners", layout, corners)
     distinct, home = merge_doubles(given, norm(high - low), SMALLEST)
     corners = distinct.layout.mask(home[corners])
     if distinct.tangents is not None:
@@ -72,6 +73,7 @@ def read_request(
         counts,
         counts - ~layout.closed,
         (given.owner[doubled], given.vertex[doubled]),
+        distinct.layout.mask(home[_named_slots("anchors", layout, anchors)]),
     )
 
 
@@ -140,12 +142,12 @@ def read_numbers(argument: str, value: Any, count: int, rule: str, low: float, h
     return numbers
 
 
-def _corners(layout: Layout, value: Any) -> Array:
+def _named_slots(argument: str, layout: Layout, value: Any) -> Array:
     """The slots of the vertices that the caller named."""
     slots = [np.zeros(0, int)]
     if value is None or (isinstance(value, tuple) and not value):
         return slots[0]
-    for path, item in enumerate(_each("corners", value, len(layout.counts), 1)):
+    for path, item in enumerate(_each(argument, value, len(layout.counts), 1)):
         if item is None or _is_empty(item):
             continue
         indices, count = (
@@ -153,10 +155,10 @@ def _corners(layout: Layout, value: Any) -> Array:
             layout.counts[path],
         )
         if indices.ndim != 1 or (indices.size and indices.dtype.kind not in "iu"):
-            raise FitError("corners", "must be a list of vertex indices", path=path)
+            raise FitError(argument, "must be a list of vertex indices", path=path)
         outside = indices[(indices < -count) | (indices >= count)]
         if len(outside):
-            raise FitError("corners", f"the path has only {count} points", int(outside[0]), path)
+            raise FitError(argument, f"the path has only {count} points", int(outside[0]), path)
         slots.append(layout.first[path] + indices.astype(int) % count)
     return np.concatenate(slots)
 

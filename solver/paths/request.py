@@ -22,6 +22,7 @@ class Request:
     counts: Array  # of the points as given
     spans: Array  # and of the spans between those
     merged: tuple[Array, Array]  # the path and the index of each doubled point
+    anchors: Array  # one per slot: whether a fit within a tolerance must keep close to it
 
     def select(self, chosen: Array) -> Request:
         """The masked paths alone."""
@@ -38,6 +39,7 @@ class Request:
             self.counts[chosen],
             self.spans[chosen],
             ((np.cumsum(chosen) - 1)[path[chosen[path]]], vertex[chosen[path]]),
+            self.anchors[slots],
         )
 
     def stations(self, slots: Array, shares: Array | None) -> tuple[Array, Array]:
