@@ -30,6 +30,7 @@ class Task(NamedTuple):
 
 BLENDERS = {  # in order of preference
     "4.5": Blender("3.11", ("bpy==4.5.*",)),
+    "5.3": Blender("3.13", ("bpy==5.3.*",)),
     "5.2": Blender("3.13", ("bpy==5.2.*",)),
     "4.2": Blender("3.11", ("bpy==4.2.*", "numpy==1.24.*")),  # the numpy that this Blender ships with
 }
@@ -39,7 +40,11 @@ TASKS = {
         "blender",
         ("-m fair_curves examples/paths.csv -o out/paths.blend --preview out/paths.png --force",),
     ),
-    "test": Task("run the tests; further arguments go to pytest", "blender,test", ("-m pytest",)),
+    "test": Task(
+        "run the tests; further arguments go to pytest",
+        "blender,test",
+        ("-m pytest -n auto --maxprocesses 4 --dist worksteal",),
+    ),
     "lint": Task(
         "run ruff on all the code, and pyright on the extension's",
         "dev",
@@ -107,7 +112,9 @@ def environment(wanted: str | None, extras: str) -> Path:
 def run(python: str | Path, *arguments: str | Path) -> None:
     """Stop with the command's status if it fails. Pyright finds the environment through PATH."""
     path = os.pathsep.join([str(Path(python).parent), os.environ.get("PATH", "")])
-    done = subprocess.run([python, *arguments], cwd=ROOT, env={**os.environ, "PATH": path}, check=False)
+    # The tests run side by side, and idle threads of numpy's linear algebra would take their time.
+    variables = {"OPENBLAS_NUM_THREADS": "1", **os.environ, "PATH": path}
+    done = subprocess.run([python, *arguments], cwd=ROOT, env=variables, check=False)
     if done.returncode:
         sys.exit(done.returncode)
 
@@ -121,7 +128,7 @@ def main() -> None:
     )
     parser.add_argument("task", choices=TASKS)
     parser.add_argument(
-        "--blender", choices=sorted(BLENDERS), help="default: 4.5, or 5.2 if Python 3.11 is missing"
+        "--blender", choices=sorted(BLENDERS), help="default: 4.5, or 5.3 if Python 3.11 is missing"
     )
     given, further = parser.parse_known_args()
     task = TASKS[given.task]

@@ -6,6 +6,7 @@ import os
 import runpy
 import sys
 import tempfile
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -16,6 +17,27 @@ MODULE = "bl_ext.user_default.fair_curves"
 # The root is the package, so only an install or a folder of that very name would make it importable.
 _spec = importlib.util.spec_from_file_location("fair_curves", ROOT / "__init__.py")
 _spec.loader.exec_module(sys.modules.setdefault("fair_curves", importlib.util.module_from_spec(_spec)))
+
+
+def pytest_addoption(parser):
+    parser.addoption(
+        "--solver-every",
+        type=int,
+        default=1,
+        metavar="N",
+        help="run only every Nth case of each of the solver's tests, starting with the first",
+    )
+
+
+def pytest_collection_modifyitems(config, items):
+    seen, kept, skipped = Counter(), [], []
+    for item in items:
+        test = item.path, item.originalname
+        is_solvers = item.path.is_relative_to(ROOT / "tests" / "solver")
+        (skipped if is_solvers and seen[test] % config.getoption("solver_every") else kept).append(item)
+        seen[test] += 1
+    config.hook.pytest_deselected(items=skipped)
+    items[:] = kept
 
 
 def pytest_configure(config):

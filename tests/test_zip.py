@@ -70,7 +70,7 @@ def test_the_code_does_nothing_that_the_site_refuses(shipped, refused):
     assert not [name for name, text in code.items() if re.search(refused, text)]
 
 
-def test_the_blender_extra_admits_only_the_releases_that_ci_tests():
+def test_the_blender_extra_admits_only_the_releases_that_the_tests_can_run_on():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
     (bpy,) = map(Requirement, project["optional-dependencies"]["blender"])
     releases = [f"{major}.{minor}" for major in (3, 4, 5, 6) for minor in range(6)]
