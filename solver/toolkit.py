@@ -11,11 +11,13 @@ from .numerics.bezier import as_control, as_segments, curvature, derivative, eva
 from .numerics.blocks import in_blocks
 from .numerics.layout import Layout, positions
 from .paths.graph import Routes, chain_by_nearness, edge_keys, routes_from_edges
+from .paths.junctions import MOST_ENDS, meetings, straightest_chains
 from .paths.pieces import DOUBLES_BACK, TIE
 from .paths.rounding import FLOAT32_NOISE, are_whole, float32_noise
 from .schemes import SCHEMES
 from .schemes.fair.rounds import MOST_SLACK
 from .schemes.fair.steady_rules import STEADY_RULES, Slots
+from .spline_ends import with_moved_ends
 from .spline_lists import NoteTable, by_batch, note_table, to_cubics_many, with_stations, wrap_many
 
 __all__ = [
@@ -24,6 +26,7 @@ __all__ = [
     "FAULTS",
     "FLOAT32_NOISE",
     "KINDS",
+    "MOST_ENDS",
     "MOST_SLACK",
     "SCHEMES",
     "STEADY_RULES",
@@ -51,6 +54,7 @@ __all__ = [
     "in_blocks",
     "loops_along",
     "loops_between",
+    "meetings",
     "note_table",
     "part_between",
     "positions",
@@ -62,9 +66,11 @@ __all__ = [
     "running",
     "sample",
     "split",
+    "straightest_chains",
     "to_cubics_many",
     "upright",
     "value",
+    "with_moved_ends",
     "with_stations",
     "within",
     "wrap_many",

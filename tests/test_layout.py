@@ -32,7 +32,7 @@ LAYERS = """
     solver.schemes
     solver.curves
     solver.judging
-    solver.paths solver.surfaces
+    solver.paths solver.surfaces solver.drafting
     solver.numerics
     solver.options
     solver.vectors solver.errors
@@ -46,6 +46,7 @@ OPEN_TO_THE_ADDON = {
     "solver.settling",
     "solver.surfaces",
     "solver.meshing",
+    "solver.drafting",
 }
 
 

@@ -30,6 +30,19 @@ class Fitted:
     deviation: float = 0.0  # how far turning higher degrees into cubics moved the curve
     plane: Plane | None = None  # of a fill
     resolution: Array | None = None  # of each spline, for the facet angle
+    # If paths were joined through junctions: for each point of each, its given path and its index in that.
+    sources: list[Array] | None = None
+
+    def source_of(self, spline: int, vertex: int) -> tuple[int, int]:
+        """The path that was given, and the point of it, that a vertex of `paths[spline]` came from."""
+        if self.sources is None:
+            return int(self._numbers[spline]), vertex
+        path, point = self.sources[spline][vertex % len(self.sources[spline])].tolist()
+        return path, point
+
+    @cached_property
+    def _numbers(self) -> Array:
+        return self.kept.nonzero()[0]
 
     @cached_property
     def notes(self) -> NoteTable:

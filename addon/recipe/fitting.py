@@ -13,6 +13,7 @@ from .body import check_on_faces, with_body
 from .errors import Refusal, counted
 from .fitted import Fitted
 from .handles import given_data
+from .junctions import attach_branches, flow_through, flows
 from .outlines import fit_outlines, has_handles
 from .presets import SIZED
 from .settings import OPTIONS, Settings, values_of
@@ -52,10 +53,24 @@ def fit_paths(paths: Sequence[SourcePath], settings: Settings) -> Fitted:
     settings = _in_force(usable, settings)
     if settings.tilt == "SURFACE":
         check_on_faces(usable)
-    splines = _splines(usable, np.flatnonzero(kept), settings, warnings)
-    fitted = _in_output_form(Fitted(usable, splines, kept, settings, tuple(warnings)))
+    sources = None
+    if flows(settings):
+        usable, kept, sources, crowded = flow_through(usable, kept)
+        warnings += crowded
+    fitted = replace(_solved(usable, kept, settings, warnings), sources=sources)
+    if flows(settings):
+        fitted = attach_branches(
+            fitted, lambda some: _solved(some, np.ones(len(some), bool), settings, []).splines
+        )
+    fitted = _in_output_form(fitted)
     fitted = with_body(fitted)
     return replace(fitted, warnings=(*fitted.warnings, *_gave_way(fitted)))
+
+
+def _solved(paths: list[SourcePath], kept: Array, settings: Settings, warnings: list[str]) -> Fitted:
+    """Every step that decides where the splines run."""
+    splines = _splines(paths, np.flatnonzero(kept), settings, warnings)
+    return Fitted(paths, splines, kept, settings, tuple(warnings))
 
 
 def _in_output_form(fitted: Fitted) -> Fitted:
@@ -115,7 +130,7 @@ def _splines(
         warnings.append("The source has no Bézier handles, so there were no directions to keep")
     if reads_outlines(paths, settings) and np.isfinite(joined(paths)[1]).all():
         return fit_outlines(paths, settings, solve)
-    return solve(paths)
+    return solve(paths, anchors=[path.anchors for path in paths]) if settings.tolerance else solve(paths)
 
 
 def reads_outlines(paths: Sequence[SourcePath], settings: Settings) -> bool:

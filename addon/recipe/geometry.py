@@ -28,6 +28,7 @@ class Geometry:
     handles: Array | None = None  # as in SourcePath; NaN for a vertex that has none
     normals: Array | None = None  # zero for a vertex that is on no face
     true_radius: bool = False  # as in SourcePath
+    is_root: Array | None = None  # marks the active vertex of a mesh, or the first point of each hair
 
     def paths(self, routes: Routes, matrix: Array) -> list[SourcePath]:
         """The paths along `routes`, none of them empty, moved into world space by the 4 × 4 `matrix`."""
@@ -49,6 +50,12 @@ class Geometry:
         corners: list[tuple[int, ...]] = [()] * len(bounds)
         if self.corner is not None and self.corner.any():
             corners = [tuple(marked.nonzero()[0].tolist()) for marked in split(self.corner[vertices])]
+        roots: list[int | None] = [None] * len(bounds)
+        if self.is_root is not None:
+            slots = np.flatnonzero(self.is_root[vertices])
+            owners = routes.offsets.searchsorted(slots, "right") - 1
+            for path, index in zip(owners.tolist(), (slots - routes.offsets[owners]).tolist(), strict=True):
+                roots[path] = index
         columns = (
             split(transformed(local, matrix)),
             routes.closed.tolist(),
@@ -61,7 +68,7 @@ class Geometry:
             [None] * len(bounds) if self.normals is None else split(_turned(self.normals[vertices], linear)),
             [self.true_radius] * len(bounds),
         )
-        return [SourcePath(*row) for row in zip(*columns, strict=True)]
+        return [SourcePath(*row, root=root) for root, *row in zip(roots, *columns, strict=True)]
 
 
 @dataclass(frozen=True)

@@ -25,6 +25,8 @@ class SourcePath:
     normals: Array | None = None  # (n, 3) of the faces that the path lies on; zero where there are none
     true_radius: bool = False  # whether `radius` is a distance, as hair's is, and not a factor
     traced: bool = True  # whether an outline keeps to the curve that the handles draw between the points
+    anchors: tuple[int, ...] = ()  # where other paths cross, which a fit within a tolerance keeps to
+    root: int | None = None  # the point that a taper starts from: the active vertex, or a hair's first
 
     def place(self, index: int) -> str:
         """A point's name in a message."""
