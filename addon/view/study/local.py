@@ -7,8 +7,7 @@ import numpy as np
 
 from ....solver.toolkit import Layout, positions
 from ....solver.vectors import Array
-from ...scene import bulk
-from . import nurbs
+from ...scene import bulk, nurbs
 
 
 class Local(NamedTuple):
@@ -17,7 +16,7 @@ class Local(NamedTuple):
     splines: Array
     counts: Array
     closed: Array
-    pieces: nurbs.Pieces
+    pieces: nurbs.BezierSpans
 
 
 def of_beziers(splines: dict[int, Any]) -> Iterator[Local]:
@@ -36,7 +35,7 @@ def _of_handles(splines: Array, layout: Layout, columns: list[Array]) -> Local:
     left, here, right = columns
     start = np.flatnonzero(layout.is_span)
     end = layout.next[start]
-    pieces = nurbs.Pieces(
+    pieces = nurbs.BezierSpans(
         np.stack([here[start], right[start], left[end], here[end]], 1, dtype=float),
         np.ones(len(start), bool),
         positions(layout.counts)[np.stack([start, end], 1)],
@@ -45,29 +44,15 @@ def _of_handles(splines: Array, layout: Layout, columns: list[Array]) -> Local:
 
 
 def of_nurbs(splines: dict[int, Any]) -> Iterator[Local]:
-    by_degree: dict[int, list[tuple[int, bool, nurbs.Pieces]]] = {}
+    by_degree: dict[int, list[tuple[int, bool, nurbs.BezierSpans]]] = {}
     for index, spline in splines.items():
-        if (form := _form(spline)).drawable:
-            pieces = pieces_of(spline)
+        if (form := nurbs.form_of(spline)).drawable:
+            pieces = nurbs.spans_of(spline)
             by_degree.setdefault(pieces.segments.shape[1], []).append((index, form.cyclic, pieces))
     for group in by_degree.values():
         indices, closed, each = zip(*group, strict=True)
-        joined = nurbs.Pieces(*(np.concatenate(column) for column in zip(*each, strict=True)))
+        joined = nurbs.BezierSpans(*(np.concatenate(column) for column in zip(*each, strict=True)))
         yield Local(np.array(indices), np.array([len(p.segments) for p in each]), np.array(closed), joined)
-
-
-def _form(spline: Any) -> nurbs.Form:
-    return nurbs.Form(
-        len(spline.points), spline.order_u, spline.use_cyclic_u, spline.use_endpoint_u, spline.use_bezier_u
-    )
-
-
-def pieces_of(spline: Any, values: Array | None = None) -> nurbs.Pieces:
-    """Of a NURBS's points, or of one value for each point in their place."""
-    points = bulk.get(spline.points, "co", width=4).astype(float)
-    return nurbs.to_bezier(
-        points[:, :3] if values is None else values * np.ones(3), points[:, 3], _form(spline)
-    )
 
 
 def of_curves(curves: Any) -> Iterator[Local]:

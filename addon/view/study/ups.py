@@ -8,9 +8,9 @@ from ....solver.toolkit import Layout, rolled
 from ....solver.vectors import TINY, Array, norm, unit
 from ...recipe.control_points.tessellation import QUARTER, Tessellation
 from ...recipe.geometry import transformed
-from ...scene import bulk
+from ...scene import bulk, nurbs
 from ...scene.record import is_ribbon
-from .local import Local, pieces_of
+from .local import Local
 
 PINS = 80  # along a spline, if it is drawn through that many points
 
@@ -24,7 +24,7 @@ def ups_of(obj: Any, curve: Any, local: Local) -> Array:
         tilts = tilt[layout.spread(layout.joints().first)[:, None] + local.pieces.controls]
     else:  # tilt is blended as a coordinate is
         tilts = np.concatenate(
-            [pieces_of(each, bulk.get(each.points, "tilt")[:, None]).segments for each in splines]
+            [nurbs.spans_of(each, bulk.get(each.points, "tilt")[:, None]).segments for each in splines]
         )[..., 0]
     return _drawn_ups(obj, local.pieces.segments, tilts, layout, splines)
 

@@ -1,12 +1,13 @@
 """Blender's NURBS splines as polynomial Bézier segments, so that one code path measures every curve."""
 
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ....solver.toolkit import as_control, as_segments, split
-from ....solver.vectors import Array
+from ...solver.toolkit import as_control, as_segments, split
+from ...solver.vectors import Array
+from . import bulk
 
 # A rational piece is replaced by the quintic with the same ends, velocities and accelerations. While its
 # weights are within this ratio of each other, the two differ by about float32 rounding.
@@ -15,7 +16,7 @@ MAX_HALVINGS = 12  # evens out weights a thousand times apart
 SMALLEST_WEIGHT = 1e-6  # a new point has weight 0, which alone would leave the curve undefined
 
 
-class Form(NamedTuple):
+class NurbsForm(NamedTuple):
     """Everything but the points that decides a NURBS spline's shape."""
 
     points: int
@@ -34,7 +35,7 @@ class Form(NamedTuple):
         return not self.bezier or self.endpoint or self.points > self.order
 
 
-class Pieces(NamedTuple):
+class BezierSpans(NamedTuple):
     """One spline as Bézier segments."""
 
     segments: Array  # (m, degree + 1, 3)
@@ -42,17 +43,29 @@ class Pieces(NamedTuple):
     controls: Array  # (m, 2) the control point that pulls hardest on each end of the knot span
 
 
-def to_bezier(points: Array, weights: Array, form: Form) -> Pieces:
+def form_of(spline: Any) -> NurbsForm:
+    return NurbsForm(
+        len(spline.points), spline.order_u, spline.use_cyclic_u, spline.use_endpoint_u, spline.use_bezier_u
+    )
+
+
+def spans_of(spline: Any, values: Array | None = None) -> BezierSpans:
+    """Of a drawable NURBS's points, or of one value for each point, shaped (n, 1), in their place."""
+    points = bulk.get(spline.points, "co", width=4).astype(float)
+    return to_bezier(points[:, :3] if values is None else values * np.ones(3), points[:, 3], form_of(spline))
+
+
+def to_bezier(points: Array, weights: Array, form: NurbsForm) -> BezierSpans:
     """The segments of a drawable spline: exact when its weights are equal, else quintics very close to it."""
     rows, matrices, pattern, controls = _extraction(form)
     if form.order == 2 or weights.min() == weights.max():
-        return Pieces(matrices[pattern] @ points[rows], np.ones(len(rows), bool), controls)
+        return BezierSpans(matrices[pattern] @ points[rows], np.ones(len(rows), bool), controls)
     weights = np.maximum(weights, SMALLEST_WEIGHT * np.abs(weights).max())[:, None]
     rational, span = _even_out(matrices[pattern] @ np.hstack([points * weights, weights])[rows])
-    return Pieces(_quintics(rational), np.diff(span, prepend=-1) > 0, controls[span])
+    return BezierSpans(_quintics(rational), np.diff(span, prepend=-1) > 0, controls[span])
 
 
-def _knots(form: Form) -> Array:
+def _knots(form: NurbsForm) -> Array:
     count, order, cyclic, endpoint, bezier = form
     repeat = order - 1 if bezier else 1
     head = order - cyclic if endpoint else min(2, repeat)
@@ -68,7 +81,7 @@ def _knots(form: Form) -> Array:
 
 
 @lru_cache(maxsize=128)
-def _extraction(form: Form) -> tuple[Array, Array, Array, Array]:
+def _extraction(form: NurbsForm) -> tuple[Array, Array, Array, Array]:
     """Per knot span: its control points, which of a few matrices makes them Bézier points, and `controls`."""
     degree, knots = form.order - 1, _knots(form)
     spans = np.arange(degree, len(knots) - form.order)
