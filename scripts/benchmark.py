@@ -256,6 +256,16 @@ def in_blender(strands: int) -> str:
     return table(f"In Blender {figures['blender']}", ["Work", "Time"], rows)
 
 
+def jobs() -> list[str]:
+    """The tables that the scripts in benchmarks/ print, each in a process of its own."""
+    scripts = sorted((HERE / "benchmarks").glob("[!_]*.py"))
+    runs = (
+        subprocess.run([sys.executable, each], stdout=subprocess.PIPE, text=True, check=True)
+        for each in scripts
+    )
+    return [f"{run.stdout.strip()}\n" for run in runs]
+
+
 def processor() -> str:
     info = File("/proc/cpuinfo")
     lines = info.read_text().splitlines() if info.exists() else []
@@ -281,6 +291,7 @@ def main() -> None:
             *speed(size),
             growth(size // 10),
             in_blender(size // 10),
+            *([] if given.quick else jobs()),
         ]
     )
     print(text)

@@ -14,7 +14,7 @@ import tempfile
 from pathlib import Path
 
 STEPS = Path(__file__).resolve().parent / "window"
-TOURS = ("curve", "job", "loop", "live")
+TOURS = sorted(file.stem.removesuffix("_tour") for file in STEPS.glob("*_tour.py"))
 WINDOW = ("0", "0", "1400", "900")
 MOST_SECONDS = 900
 
