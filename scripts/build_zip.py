@@ -34,11 +34,11 @@ def build(folder: Path) -> Path:
     with tempfile.TemporaryDirectory(dir=folder, prefix=".") as scratch:
         draft, source = Path(scratch, name), Path(scratch, "source")
         # The manifest's patterns cannot leave out caches within a folder that they let in.
-        for package in ("addon", "solver"):
+        for package in ("addon", "solver", "docs"):
             shutil.copytree(
                 ROOT / package, source / package, ignore=shutil.ignore_patterns("__pycache__", ".*")
             )
-        for file in ("__init__.py", "LICENSE", "blender_manifest.toml"):
+        for file in ("__init__.py", "LICENSE", "README.md", "blender_manifest.toml"):
             shutil.copy(ROOT / file, source)
         run_blender_tool("build", "--source-dir", source, "--output-filepath", draft)
         run_blender_tool("validate", draft)  # Blender 4.2 builds an invalid zip without complaint

@@ -5,6 +5,7 @@ from .errors import FitError
 from .fitting import fit, fit_many
 from .schemes import GC2, PH, Energy, Fair, Strain, Variation
 from .spline import Spline
+from .surfaces import Surface
 
 __all__ = [
     "GC2",
@@ -14,6 +15,7 @@ __all__ = [
     "FitError",
     "Spline",
     "Strain",
+    "Surface",
     "Variation",
     "fair_through",
     "fit",

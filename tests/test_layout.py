@@ -25,7 +25,7 @@ LAYERS = """
     addon.view.study
     addon.scene addon.forms
     addon.files
-    addon.recipe
+    addon.recipe addon.manual
     solver
     solver.editing solver.settling solver.meshing
     solver.interpolation solver.approximation solver.finishing

@@ -13,7 +13,7 @@ from packaging.requirements import Requirement
 ROOT = Path(__file__).resolve().parent.parent
 
 
-def test_the_zip_holds_every_module_and_no_tests_docs_or_scripts(extension_zip):
+def test_the_zip_holds_every_module_and_the_manual_and_no_tests_or_scripts(extension_zip):
     with zipfile.ZipFile(extension_zip) as archive:
         shipped = {name for name in archive.namelist() if not name.endswith("/")}
     modules = {
@@ -21,7 +21,8 @@ def test_the_zip_holds_every_module_and_no_tests_docs_or_scripts(extension_zip):
         for package in ("addon", "solver")
         for file in (ROOT / package).rglob("*.py")
     }
-    assert shipped == modules | {"__init__.py", "LICENSE", "blender_manifest.toml"}
+    manual = {file.relative_to(ROOT).as_posix() for file in ROOT.glob("docs/**/*.*")}
+    assert shipped == modules | manual | {"__init__.py", "README.md", "LICENSE", "blender_manifest.toml"}
 
 
 def test_the_manifest_and_the_wheel_have_one_version():
@@ -39,9 +40,13 @@ def test_the_extension_stays_enabled_in_a_new_file(scene, extension):
 
 @pytest.fixture(scope="module")
 def shipped(extension_zip):
-    """The text of each file in the zip."""
+    """The text of each file in the zip, but for the manual."""
     with zipfile.ZipFile(extension_zip) as archive:
-        return {name: archive.read(name).decode() for name in archive.namelist() if not name.endswith("/")}
+        return {
+            name: archive.read(name).decode()
+            for name in archive.namelist()
+            if not re.match("docs/|.*/$", name)
+        }
 
 
 def test_the_manifest_has_the_licence_the_name_and_the_permissions_that_the_site_asks_for(shipped):
