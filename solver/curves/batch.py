@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -27,6 +28,33 @@ class Entries(NamedTuple):
     message: Array
 
 
+class VertexNotes(NamedTuple):
+    """Notes about the caller's vertices, at which a curve need have no joint. Each array has one per note."""
+
+    curve: Array
+    vertex: Array
+    kind: Array  # an index into KINDS
+    message: Array
+
+    @staticmethod
+    def of(kind: Kind, curve: Array, vertex: Array, message: str | Sequence[str]) -> VertexNotes:
+        """Notes of one kind, with one message for all or one each."""
+        messages = np.empty(len(curve), object)
+        messages[:] = message
+        return VertexNotes(curve, vertex.astype(int), np.full(len(curve), KINDS.index(kind)), messages)
+
+    def joined(self, *others: VertexNotes) -> VertexNotes:
+        return VertexNotes(*(np.concatenate(column) for column in zip(self, *others, strict=True)))
+
+    def renumbered(self, curves: Array) -> VertexNotes:
+        """With curve c called `curves[c]`, and dropped if that is negative."""
+        kept = curves[self.curve] >= 0
+        return VertexNotes(curves[self.curve[kept]], *(column[kept] for column in self[1:]))
+
+
+NO_NOTES = VertexNotes.of(Kind.MERGED, np.zeros(0, int), np.zeros(0, int), "")
+
+
 @dataclass(frozen=True)
 class Batch:
     """Arrays have one entry per segment, unless they say otherwise; so do the findings' slots."""
@@ -41,6 +69,7 @@ class Batch:
     merged: tuple[Array, Array] | None = None  # the curve and the vertex of each doubled point
     pieces: Pieces | None = None  # the shape to judge by; an approximation has none
     span: Array | None = None  # the slot in `pieces`
+    vertex_notes: VertexNotes = NO_NOTES
 
     @property
     def control(self) -> Array:
@@ -75,6 +104,7 @@ class Batch:
             (index[curve[chosen[curve]]], vertex[chosen[curve]]),
             self.pieces,
             None if self.span is None else self.span[kept],
+            self.vertex_notes.renumbered(np.where(chosen, index, -1)),
         )
 
     @cached_property
@@ -88,6 +118,11 @@ class Batch:
     @cached_property
     def variation(self) -> Array:
         return measures.variation(self.control) + self._breaks[2]
+
+    @property
+    def corners(self) -> Array:
+        """Masks the segments that start at a kink."""
+        return self._breaks[0]
 
     @cached_property
     def _breaks(self) -> tuple[Array, Array, Array]:
@@ -148,19 +183,24 @@ class Batch:
             slots - self.layout.first[curve],
             np.repeat(np.array([finding.message for finding in findings], object), counts),
         ]
+        notes = self.vertex_notes
         if self.merged is not None and len(self.merged[0]):
-            columns = [np.concatenate(pair) for pair in zip(columns, self._merged(*self.merged), strict=True)]
+            notes = notes.joined(
+                VertexNotes.of(Kind.MERGED, *self.merged, "a doubled point, merged with its twin")
+            )
+        if len(notes.curve):
+            columns = [np.concatenate(pair) for pair in zip(columns, self._placed(notes), strict=True)]
         keys = (
             columns[0] * (int(self.end_stations.max()) + 2 + columns[1].max(initial=0)) + columns[1]
         ) * len(KINDS)
         order = np.unique(keys + columns[2], return_index=True)[1]
         return Entries(*(column[order] for column in columns))
 
-    def _merged(self, curve: Array, vertex: Array) -> Entries:
+    def _placed(self, notes: VertexNotes) -> Entries:
+        """The notes, each with the joint at or before its vertex."""
+        curve, vertex, kind, message = notes
         stride = self.end_stations.max() + vertex.max() + 1
         slots = (
             np.searchsorted(self.layout.path * stride + self.stations, curve * stride + vertex, "right") - 1
         )
-        kind = np.full(len(curve), KINDS.index(Kind.MERGED))
-        message = np.full(len(curve), "a doubled point, merged with its twin", object)
         return Entries(curve, vertex, kind, np.maximum(slots - self.layout.first[curve], 0), message)

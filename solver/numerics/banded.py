@@ -1,4 +1,4 @@
-"""Direct O(n) solution of positive definite systems that couple each slot to three on either side."""
+"""Direct O(n) solution of positive definite systems that couple each slot to a few on either side."""
 
 from __future__ import annotations
 
@@ -11,6 +11,8 @@ from .layout import Layout, positions
 WIDTH = 6
 # Full matrices, one for each ring, are the quicker while they have this many cells a slot, and so many more.
 FULL_CELLS, SPARE_CELLS = 32, 4096
+# Cyclic reduction hands over to a full matrix at this many unknowns.
+FEW_UNKNOWNS = 48
 
 
 class Banded:
@@ -56,11 +58,64 @@ def solve_banded(layout: Layout, bands: Array, right: Array) -> Array:
     return system.solve(bands[[0, 1, 1, 2, 2, 3, 3]], right.T).T
 
 
+class BlockBanded:
+    """A system with `size` unknowns at each slot, coupled to those of `reach` slots on either side."""
+
+    def __init__(self, layout: Layout, size: int, reach: int) -> None:
+        slots, rings = np.arange(layout.size), layout.closed.any()
+        rank = slots
+        if rings:
+            within = positions(layout.counts)
+            folded = np.minimum(2 * within, 2 * (layout.spread(layout.counts) - within) - 1)
+            rank = np.where(layout.spread(layout.closed), slots - within + folded, slots)
+        self._width = width = size * reach * (2 if rings else 1)
+        self._unknowns = rank * size + np.arange(size)[:, None]
+        self._count = -(-layout.size * size // width)
+
+        # Past the end of an open path the terms are zero, and any cell will do for them.
+        ahead, others = np.where(layout.is_span, layout.next, slots), [slots]
+        for _ in range(reach):
+            others.append(ahead[others[-1]])
+        rows = self._unknowns[None, :, None]
+        columns = self._unknowns[:, np.array(others)].swapaxes(0, 1)[:, None]
+        self._cells = np.concatenate([self._cell(rows, columns), self._cell(columns[1:], rows)]).ravel()
+
+    def _cell(self, rows: Array, columns: Array) -> Array:
+        return rows * (3 * self._width + 1) - (rows // self._width - 1) * self._width + columns
+
+    def solve(self, bands: Array, right: Array) -> Array:
+        """`bands[k, a, b, i]` couples unknown a of slot i to unknown b of the k-th slot after it.
+
+        `right`, like the result, is shaped (size, n).
+        """
+        width, total = self._width, self._count * self._width
+        terms = np.concatenate([bands, bands[1:]]).ravel()
+        rows = np.bincount(self._cells, terms, total * (3 * width + 1))
+        spare = np.arange(right.size, total)
+        rows[self._cell(spare, spare)] = 1
+        rows = rows.reshape(total, -1)
+        rows[self._unknowns, -1] = right
+        return _reduce(rows.reshape(self._count, width, -1)).ravel()[self._unknowns]
+
+
+def _full(rows: Array) -> Array:
+    count, width = rows.shape[:2]
+    matrix, index = np.zeros((count, count + 2, width, width)), np.arange(count)[:, None]
+    matrix[index, index + np.arange(3)] = (
+        rows[..., : 3 * width].reshape(count, width, 3, width).swapaxes(1, 2)
+    )
+    matrix = matrix[:, 1:-1].swapaxes(1, 2).reshape(count * width, -1)
+    return np.linalg.solve(matrix, rows[..., 3 * width :].reshape(count * width, -1)).reshape(
+        count, width, -1
+    )
+
+
 def _reduce(rows: Array) -> Array:
     """Cyclic reduction of block rows, each of which holds [lower, diagonal, upper, right] side by side."""
-    lower, diagonal, upper, right = (slice(k * WIDTH, (k + 1) * WIDTH if k < 3 else None) for k in range(4))
-    if len(rows) == 1:
-        return np.linalg.solve(rows[..., diagonal], rows[..., right])
+    width = rows.shape[1]
+    if len(rows) == 1 or len(rows) * width <= FEW_UNKNOWNS:
+        return _full(rows)
+    lower, diagonal, upper, right = (slice(k * width, (k + 1) * width if k < 3 else None) for k in range(4))
     odd, even = np.linalg.inv(rows[1::2, :, diagonal]) @ rows[1::2], rows[::2].copy()
     back, forth = even[1:, :, lower] @ odd[: len(even) - 1], even[: len(odd), :, upper] @ odd
     for own, product, outer, inner in (

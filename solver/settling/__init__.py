@@ -1,0 +1,1 @@
+"""The fairest curve under constraints: a surface, a least radius, a grade, or gravity."""
