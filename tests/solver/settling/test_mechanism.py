@@ -82,7 +82,7 @@ def test_the_spline_keeps_its_tolerance_its_pins_and_its_corners(tolerance):
         assert abs(np.linalg.norm(points, axis=1) - 1).max() <= 1.1 * tolerance
         assert not points[:, 2].any()
         assert (spline.position(spline.stations.tolist().index(pin)) == ring[pin]).all()
-        # A uniform B-spline strays from a unit circle by a span's fourth power over 720. Three joints are forced.
+        # A B-spline strays from a unit circle by a span**4 / 720. Up to three joints are forced.
         assert len(spline.segments) <= 3 + 1.5 * 2 * np.pi / (720 * tolerance) ** 0.25
     assert [spline.report.continuity for spline in splines[:2]] == ["G2", "G2"]
 
