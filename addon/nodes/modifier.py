@@ -12,33 +12,24 @@ from ...solver.options import options_of
 from ...solver.toolkit import STEADY_RULES
 from ..scene.record import VERSION_KEY
 from . import paths
-from .slots import Rules, inner_tree
-from .tree import Tree, Value
+from .groups import set_input, unedited_group
+from .slots import Rules
+from .tree import Tree, Value, inner_tree
 
 NAME = "Fair Curve"
 # Raise it when the nodes change: files keep the group that they have, and new modifiers get the new one.
-VERSION = 1
+VERSION = 2
 TUBE_SIDES = 16
 
 
 def add_to(obj: Any) -> Any:
     """A new Fair Curve modifier, whose tube has the object's material."""
-    own = (group for group in bpy.data.node_groups if not group.library and group.get(VERSION_KEY) == VERSION)
-    group = next(own, None) or _build()
+    group = unedited_group(VERSION_KEY, VERSION, _build)
     modifier = obj.modifiers.new(NAME, "NODES")
     modifier.node_group, modifier.show_group_selector = group, False
     if obj.active_material:
         set_input(modifier, "Material", obj.active_material)
     return modifier
-
-
-def set_input(modifier: Any, name: str, value: Any) -> None:
-    key = modifier.node_group.interface.items_tree[name].identifier
-    if hasattr(modifier, "properties"):  # Blender 5.2
-        getattr(modifier.properties.inputs, key).value = value
-    else:
-        modifier[key] = value
-    modifier.id_data.update_tag()
 
 
 def _build() -> Any:
@@ -52,7 +43,6 @@ def _build() -> Any:
     result = tree.join(body, tree.call(_keep_the_rest(), tree.input(), tree.input("Selection")))
     tree.end_row(f"{NAME}, version {VERSION}")
     tree.group.is_modifier = True
-    tree.group[VERSION_KEY] = VERSION
     return tree.finish(result)
 
 
@@ -129,7 +119,37 @@ def _add_tube() -> Any:
         radius = tree.attribute("radius", "FLOAT")
         inputs["Scale"] = tree.choose(1 - radius.output("Exists"), 1, radius)
     tube = tree.node("CurveToMesh", tree.input(), circle, named=inputs)
+    tube = tree.call(_unwrap_tube(), tube, tree.input(), tree.input("Radius"))
     tube = tree.node("SetMaterial", tube, named={"Material": tree.input("Material")})
     body = tree.choose(tree.input("Radius") > 0, tube, tree.input())
     tree.end_row("A tube, or none")
     return tree.finish(body)
+
+
+def _unwrap_tube() -> Any:
+    """Gives a tube even UVs: u runs along it and v once round, and one unit of either is its girth."""
+    tree = inner_tree(_unwrap_tube)
+    tree.declare("Curves", "Geometry")
+    tree.declare("Radius", "Float", subtype="DISTANCE")
+    radius = tree.attribute("radius", "FLOAT")
+    girth = tree.choose(1 - radius.output("Exists"), 1, radius).on("CURVE") * tree.input("Radius") * (2 * pi)
+    length, closed = tree.node("SplineLength") / girth, tree.node("InputSplineCyclic")
+    repeats = tree.choose(closed, tree.math("MAXIMUM", tree.math("ROUND", length), 1), length)
+    along = tree.vector(tree.node("SplineParameter") * repeats, repeats * closed, 0)
+    rings = tree.node("ResampleCurve", tree.input("Curves"), mode="EVALUATED")
+    ring = tree.math("FLOOR", tree.node("InputIndex") / TUBE_SIDES)
+    u, period, _ = tree.node("SampleIndex", rings, along, ring, data_type="FLOAT_VECTOR").on("POINT").xyz()
+    tree.end_row("Along the tube, with a whole number of repeats if it is closed")
+
+    def wrapped(value: Value, period: Any) -> Value:
+        """In the faces that close a loop, the loop's start counts as its end."""
+        return value + (value.on("FACE") > period / 4) * (1 - (value > 0)) * period
+
+    v = (tree.math("MODULO", tree.node("InputIndex"), TUBE_SIDES) / TUBE_SIDES).on("POINT")
+    side = tree.vector(wrapped(u, period), wrapped(v, 1), 0)
+    cap = tree.vector(tree.math("COSINE", v * (2 * pi)), tree.math("SINE", v * (2 * pi)), 0) * (0.5 / pi)
+    uv = tree.choose(tree.node("InputMeshFaceNeighbors") > 4, cap + (0.5, 0.5, 0), side)
+    inputs = {"Name": "UVMap", "Value": uv}
+    tube = tree.node("StoreNamedAttribute", tree.input(), named=inputs, data_type="FLOAT2", domain="CORNER")
+    tree.end_row("Round the tube, and its caps at the same density")
+    return tree.finish(tube)

@@ -6,8 +6,8 @@ from math import pi
 from typing import Any
 
 from ...solver.toolkit import DOUBLES_BACK, FLOAT32_NOISE, MOST_SLACK, TIE
-from .slots import NodeSlots, Rules, inner_tree
-from .tree import Tree, Value
+from .slots import NodeSlots, Rules
+from .tree import Tree, Value, inner_tree
 
 # Where the legs of a span turn by less than this sine, it is straight, and its torsion fades to zero.
 STRAIGHT = 1e-4

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from ...solver.toolkit import Slots
-from .tree import Tree, Value
+from .tree import Tree, Value, inner_tree
 
 # Each reduction squares the coupling between tangents. After four, a tangent has heard from 15 on each side,
 # and is right to about a millionth.
@@ -26,12 +26,6 @@ class Rules:
             rule(slots)
             self._groups[rule] = slots.tree.finish(slots.geometry)
         return self._groups[rule]
-
-
-def inner_tree(function: Callable[..., Any]) -> Tree:
-    """A group named and described as the function is. The dot keeps it out of Blender's menus."""
-    title = function.__name__.replace("_", " ").strip().capitalize()
-    return Tree(f".Fair Curve: {title}", (function.__doc__ or "").partition("\n")[0])
 
 
 class NodeSlots(Slots):

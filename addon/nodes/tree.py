@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +13,7 @@ from .arrange import arrange
 _VECTOR, _FLOAT = "VECTOR", "VALUE"
 # Attribute nodes name a socket's type in another way.
 _DATA_TYPES = {_VECTOR: "FLOAT_VECTOR", _FLOAT: "FLOAT", "INT": "INT", "BOOLEAN": "BOOLEAN"}
+_MENUS = {"mode": "Mode", "pattern_mode": "Pattern Mode", "quad_method": "Quad Method"}
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,14 @@ class Value:
     def output(self, name: str) -> Value:
         """Another output of the same node."""
         return Value(self.tree, _named(self.socket.node.outputs, name))
+
+    def on(self, domain: str) -> Value:
+        """The field as evaluated on that domain. Read on another domain, a number is its neighbours' mean."""
+        return self.tree.node("FieldOnDomain", self, domain=domain, data_type=self.data_type)
+
+    def xyz(self) -> list[Value]:
+        parts = self.tree.node("ShaderNodeSeparateXYZ", self)
+        return [parts.output(axis) for axis in "XYZ"]
 
     def __add__(self, other: Any) -> Value:
         return self.tree.math("ADD", self, other)
@@ -62,13 +72,13 @@ class Value:
 
 
 class Tree:
-    """A group that takes a geometry and gives one. Its nodes are drawn as titled rows, read downward."""
+    """A group that takes a geometry and gives one result. Its nodes are drawn as titled rows, read downward."""
 
-    def __init__(self, name: str, description: str) -> None:
+    def __init__(self, name: str, description: str, gives: str = "Geometry") -> None:
         self.group: Any = bpy.data.node_groups.new(name, "GeometryNodeTree")
         self.group.description = description
-        for side in ("INPUT", "OUTPUT"):
-            self.group.interface.new_socket("Geometry", in_out=side, socket_type="NodeSocketGeometry")
+        for side, kind in (("INPUT", "Geometry"), ("OUTPUT", gives)):
+            self.group.interface.new_socket(kind, in_out=side, socket_type=f"NodeSocket{kind}")
         self._rows: list[tuple[str, list[Any]]] = []
         self._row: list[Any] = []
 
@@ -89,7 +99,10 @@ class Tree:
         node = self.group.nodes.new(kind if "Node" in kind else f"GeometryNode{kind}")
         self._row.append(node)
         for key, value in settings.items():
-            setattr(node, key, value)
+            if hasattr(node, key):
+                setattr(node, key, value)
+            else:  # Blender 5 turned many settings into menu inputs
+                _named(node.inputs, _MENUS[key]).default_value = value.title()
         ordered = zip([socket for socket in node.inputs if socket.enabled], inputs, strict=False)
         for socket, value in [*ordered, *((_named(node.inputs, k), v) for k, v in (named or {}).items())]:
             if isinstance(value, Value):
@@ -115,9 +128,14 @@ class Tree:
     def attribute(self, name: str, data_type: str) -> Value:
         return self.node("InputNamedAttribute", name, data_type=data_type, label=name, hide=True)
 
-    def store(self, geometry: Value, name: str, value: Value) -> Value:
+    def store(self, geometry: Value, name: str, value: Value, domain: str = "POINT") -> Value:
         inputs = {"Name": name, "Value": value}
-        return self.node("StoreNamedAttribute", geometry, named=inputs, data_type=value.data_type)
+        return self.node(
+            "StoreNamedAttribute", geometry, named=inputs, data_type=value.data_type, domain=domain
+        )
+
+    def vector(self, x: Any, y: Any, z: Any) -> Value:
+        return self.node("ShaderNodeCombineXYZ", x, y, z)
 
     def call(self, group: Any, *inputs: Any) -> Value:
         label = group.name.rpartition(": ")[2].partition(".")[0]
@@ -129,16 +147,39 @@ class Tree:
             self.group.links.new(geometry.socket, joined.socket.node.inputs[0])
         return joined
 
+    def begin_repeat(self, count: int, geometry: Value, other: str) -> Value:
+        """Opens a Repeat zone that carries the geometry, and a second one of that name which starts empty."""
+        start, end = (self.group.nodes.new(f"GeometryNodeRepeat{side}") for side in ("Input", "Output"))
+        start.pair_with_output(end)
+        end.repeat_items.new("GEOMETRY", other)
+        start.inputs["Iterations"].default_value = count
+        self.group.links.new(geometry.socket, start.inputs["Geometry"])
+        self._row.append(start)
+        return Value(self, start.outputs["Geometry"])
+
+    def end_repeat(self, start: Value, *geometries: Value) -> Value:
+        end = start.socket.node.paired_output
+        for geometry, socket in zip(geometries, end.inputs, strict=False):
+            self.group.links.new(geometry.socket, socket)
+        self._row.append(end)
+        return Value(self, end.outputs["Geometry"])
+
     def end_row(self, title: str) -> None:
         self._rows.append((title, self._row))
         self._row = []
 
-    def finish(self, geometry: Value) -> Any:
-        """Gives the geometry to the output, at the end of the last row. Returns the group."""
-        self.node("NodeGroupOutput", geometry)
+    def finish(self, result: Value) -> Any:
+        """Gives the result to the output, at the end of the last row. Returns the group."""
+        self.node("NodeGroupOutput", result)
         self._rows[-1][1].extend(self._row)
         arrange(self.group, self._rows)
         return self.group
+
+
+def inner_tree(function: Callable[..., Any], gives: str = "Geometry") -> Tree:
+    """A group named and described as the function is. The dot keeps it out of Blender's menus."""
+    title = function.__name__.replace("_", " ").strip().capitalize()
+    return Tree(f".Fair Curve: {title}", (function.__doc__ or "").partition("\n")[0], gives)
 
 
 def _named(sockets: Any, name: str) -> Any:

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 from numpy.linalg import norm
 from probe import result, splines
-from scenery import HELIX, SADDLE, curve, hair, mesh, wire
+from scenery import HELIX, SADDLE, curve, hair, mesh, surface, wire
 from yardstick.paths import KINDS, many
 
 from fair_curves.solver import Fair, fit
@@ -40,7 +40,7 @@ def modify(library, scene, installed):
     def modify(obj, **inputs):
         assert bpy.ops.fair_curves.add_modifier() == {"FINISHED"}
         for name, value in inputs.items():
-            installed("addon.nodes.modifier").set_input(
+            installed("addon.nodes.groups").set_input(
                 obj.modifiers[-1], name.replace("_", " ").title(), value
             )
         return obj
@@ -201,11 +201,66 @@ os._exit(0)
 def test_one_group_serves_a_file_until_its_version_is_old(modify):
     first, second = (modify(wire(HELIX)).modifiers[0].node_group for _ in range(2))
     assert first == second
-    assert first["fair_curves_version"] == 1
+    assert first["fair_curves_version"] == 2
     first["fair_curves_version"] = 0
     obj = modify(wire(HELIX))
     assert obj.modifiers[0].node_group != first
     assert gap(splines(obj)[0][0], HELIX) < AGREES
+
+
+def _first(group, kind):
+    return next(node for node in group.nodes if node.bl_idname == kind)
+
+
+def _tube_group():
+    return bpy.data.node_groups[".Fair Curve: Add tube"]
+
+
+EDITS = {
+    "a new node": lambda group: group.nodes.new("GeometryNodeTransform"),
+    "a cut link": lambda group: group.links.remove(group.links[0]),
+    "a muted node": lambda group: setattr(_first(group, "GeometryNodeGroup"), "mute", True),
+    "a default": lambda group: setattr(group.interface.items_tree["Slack"], "default_value", 0.2),
+    "an inner value": lambda _: setattr(
+        _first(_tube_group(), "GeometryNodeCurvePrimitiveCircle").inputs[0], "default_value", 5
+    ),
+    "an inner setting": lambda _: setattr(_first(_tube_group(), "ShaderNodeMath"), "operation", "SINE"),
+}
+
+
+def test_any_edit_changes_a_groups_checksum_but_moving_a_node_does_not(modify, installed):
+    group = modify(wire(HELIX)).modifiers[0].node_group
+    seen = [group["fair_curves_checksum"]]
+    group.nodes[0].location.x += 50
+    assert modify(wire(HELIX)).modifiers[0].node_group == group
+    for name, edit in EDITS.items():
+        edit(group)
+        seen.append(installed("addon.nodes.groups")._checksum(group, {}))
+        assert seen[-1] != seen[-2], name
+
+
+def test_an_edited_copy_of_the_group_is_not_picked_up(modify):
+    original = modify(wire(HELIX)).modifiers[0].node_group
+    copy = original.copy()
+    copy.name = "A cable of my own"  # which comes first in the file
+    EDITS["a cut link"](copy)
+    assert modify(wire(HELIX)).modifiers[0].node_group == original
+
+
+@pytest.mark.parametrize("closed", [False, True])
+def test_a_tubes_uvs_have_one_density(modify, closed):
+    turn = np.cumsum([0, 0.2, 1.5, 0.3, 1.6, 0.4, 1.2])  # uneven spans
+    points = np.column_stack([3 * np.cos(turn), 3 * np.sin(turn), 0 * turn])
+    tube = surface(modify(wire(points, points + 9, closed=closed), tube_radius=0.05))
+    layer = tube.loops.layers.uv["UVMap"]
+    loops = [loop for face in tube.faces for loop in face.loops]
+    density = [
+        (each[layer].uv - each.link_loop_next[layer].uv).length / each.edge.calc_length() for each in loops
+    ]
+    np.testing.assert_allclose(density, 1 / (2 * np.pi * 0.05), rtol=0.1)  # the inside of a bend is shorter
+    if closed:
+        repeats = max(each[layer].uv.x for each in loops)
+        assert repeats == pytest.approx(round(repeats), abs=1e-4)
 
 
 def test_every_node_is_used_framed_and_clear_of_the_others(modify):
