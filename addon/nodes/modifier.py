@@ -148,7 +148,7 @@ def _unwrap_tube() -> Any:
     v = (tree.math("MODULO", tree.node("InputIndex"), TUBE_SIDES) / TUBE_SIDES).on("POINT")
     side = tree.vector(wrapped(u, period), wrapped(v, 1), 0)
     cap = tree.vector(tree.math("COSINE", v * (2 * pi)), tree.math("SINE", v * (2 * pi)), 0) * (0.5 / pi)
-    uv = tree.choose(tree.node("InputMeshFaceNeighbors") > 4, cap + (0.5, 0.5, 0), side)
+    uv = tree.choose(tree.node("InputMeshFaceNeighbors") > 4, tree.math("ADD", cap, (0.5, 0.5, 0)), side)
     inputs = {"Name": "UVMap", "Value": uv}
     tube = tree.node("StoreNamedAttribute", tree.input(), named=inputs, data_type="FLOAT2", domain="CORNER")
     tree.end_row("Round the tube, and its caps at the same density")

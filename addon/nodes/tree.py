@@ -72,7 +72,7 @@ class Value:
 
 
 class Tree:
-    """A group that takes a geometry and gives one result. Its nodes are drawn as titled rows, read downward."""
+    """A group that takes a geometry and gives one result. Its nodes are drawn as titled rows."""
 
     def __init__(self, name: str, description: str, gives: str = "Geometry") -> None:
         self.group: Any = bpy.data.node_groups.new(name, "GeometryNodeTree")

@@ -7,12 +7,12 @@ from bpy.props import EnumProperty
 
 from ..recipe.errors import counted
 from ..scene.splines import points_of
-from ..view.overlay.studies import reveal, study_of, watched
+from ..view.overlay.studies import reveal, shown_curves, study_of
+from ..view.study.note_labels import NOTE_LABELS
 from ..view.study.reading import has_fair_modifier
-from ..view.study.remarks import REMARKS
 
-_BY_NAME = {remark.kind.name: remark for remark in REMARKS}
-_FAULTS = "Select the points beside every place where the curve loses the shape of its path"
+_BY_NAME = {label.kind.name: label for label in NOTE_LABELS}
+_FAULTS = "Select the points beside every place where the curve has a fault"
 
 
 class FAIR_CURVES_OT_select_faults(bpy.types.Operator):
@@ -28,15 +28,15 @@ class FAIR_CURVES_OT_select_faults(bpy.types.Operator):
             name="Kind",
             items=[
                 ("FAULTS", "All Faults", _FAULTS),
-                *((name, remark.plural.title(), remark.help) for name, remark in _BY_NAME.items()),
+                *((name, label.plural.title(), label.help) for name, label in _BY_NAME.items()),
             ],
             options={"SKIP_SAVE"},
         )
 
     @classmethod
     def description(cls, context: Any, properties: Any) -> str:
-        remark = _BY_NAME.get(properties.kind)
-        return f"{remark.help}.\nClick to select the points, in Edit Mode" if remark else _FAULTS
+        label = _BY_NAME.get(properties.kind)
+        return f"{label.help}.\nClick to select the points, in Edit Mode" if label else _FAULTS
 
     @classmethod
     def poll(cls, context: Any) -> bool:
@@ -46,7 +46,9 @@ class FAIR_CURVES_OT_select_faults(bpy.types.Operator):
     def execute(self, context: Any) -> set[Any]:
         context.view_layer.update()
         objects, one = _editable(context), _BY_NAME.get(self.kind)
-        rows = study_of(objects, context).control_points([one] if one else [r for r in REMARKS if r.is_fault])
+        rows = study_of(objects, context).control_points(
+            [one] if one else [r for r in NOTE_LABELS if r.is_fault]
+        )
         if not len(rows):
             reveal(context)
             self.report({"INFO"}, f"There are no {one.plural if one else 'shape faults'}")
@@ -75,7 +77,7 @@ class FAIR_CURVES_OT_select_faults(bpy.types.Operator):
 
 def _editable(context: Any) -> list[Any]:
     """A modifier's result has no points of its own."""
-    return [obj for obj in watched(context) if not has_fair_modifier(obj)]
+    return [obj for obj in shown_curves(context) if not has_fair_modifier(obj)]
 
 
 def _edit(context: Any, curves: list[Any]) -> None:

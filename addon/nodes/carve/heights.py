@@ -43,7 +43,7 @@ def underside() -> Any:
 
 
 def is_hidden(mesh: Value, way: int) -> Value:
-    """Marks the faces of a solid that cannot be seen from above (1) or below (-1): its walls and its far side."""
+    """Marks a solid's walls, and its far side as seen from above (1) or from below (-1)."""
     tree = mesh.tree
     clear_of_face = tree.vector(0, 0, tree.node("InputMeshFaceArea") ** 0.5 * (way * 1e-3))
     ray = {"Source Position": tree.node("InputPosition") + clear_of_face, "Ray Direction": (0, 0, way)}
@@ -122,7 +122,7 @@ class _Stretch(NamedTuple):
 
 
 def carved_height() -> Any:
-    """For a place on the uncarved ground: its new height, its distance from the nearest road, and that width."""
+    """For a place on the uncarved ground: its new height, and the nearest road's distance and width."""
     tree = inner_tree(carved_height, gives="Vector")
     declare_profile(tree)
     tree.declare("Place", "Vector")

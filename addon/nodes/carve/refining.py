@@ -104,7 +104,7 @@ def _target(tree: Tree, height: Any) -> Value:
 
 
 def _move_vertices(height: Any) -> Any:
-    """Moves vertices from an index on, but none on a border. A solid ground's walls and base are never raised."""
+    """Moves the vertices from an index on, except on borders. A solid's walls and base are never raised."""
     tree = inner_tree(_move_vertices)
     _declare_roads(tree)
     tree.declare("First", "Int")

@@ -14,12 +14,12 @@ from gpu_extras.batch import batch_for_shader
 from mathutils import Vector
 
 from ..study import legend
+from ..study.note_labels import MarkerShape
 from ..study.palette import BACKDROP, Mode
-from ..study.remarks import Symbol
 from .depth import Extent, foremost, in_front, nearer
-from .layers import Layers
+from .layers import OverlayLayers
 from .strokes import Lines
-from .symbols import Symbols, shader
+from .symbols import MarkerBatch, shader
 
 # Blender's type stubs give these modules' functions no results.
 _matrix: Any = gpu.matrix
@@ -28,21 +28,24 @@ _state: Any = gpu.state
 HALO = 3  # pixels by which the dark edge widens a curve
 HALO_GAP = 0.01  # how far behind its curve that edge lies, as a share of the curves' size
 SLIM = 0.5  # the width of a slim curve, as a share of the usual
-PEEPHOLE = Symbol(32, 0, 1, BACKDROP, shrinks=True)
+VERTEX_GAP = MarkerShape(32, 0, 1, BACKDROP, shrinks=True)
 FAINT = 0.3  # the opacity of what other objects hide
 # A curve shows through this much of whatever it lies on, as a share of its size: the faces of a coarse mesh
 # stand a little proud of a fair curve through their vertices.
 CLEARANCE = 0.01
 
 
-class Drawing:
-    def __init__(self, layers: Layers) -> None:
+class OverlayDrawing:
+    def __init__(self, layers: OverlayLayers) -> None:
         self._layers = layers
-        self._solid, self._faint = _Strokes(layers, layers.curve, 1), _Strokes(layers, layers.sketch, FAINT)
+        self._solid, self._faint = (
+            _UploadedLines(layers, layers.curve, 1),
+            _UploadedLines(layers, layers.coarse_curve, FAINT),
+        )
         self._ghost = _upload(layers.ghost, 1) if layers.ghost else None
         low, high = layers.bounds
         self._extent = Extent(Vector((low + high) / 2), float(np.linalg.norm(high - low)))
-        self._markers = Symbols(layers.markers) if layers.markers else None
+        self._markers = MarkerBatch(layers.markers) if layers.markers else None
 
     def draw_curves(self, width: float, scale: float, mode: str) -> None:
         """In world space. `width` is in pixels at an interface `scale` of 1; `mode` is the context's.
@@ -61,15 +64,15 @@ class Drawing:
             _state.depth_test_set("GREATER")
             _state.depth_mask_set(False)
             with solid(0):
-                self._faint.draw_aids(scale)
+                self._faint.draw_guides(scale)
                 _draw_lines(self._faint.curve, _coloured(), width * scale * SLIM)
                 if self._markers:
                     self._markers.draw(scale, FAINT)
             _state.depth_test_set("LESS_EQUAL")
-            if mode.startswith("EDIT") and self._peepholes:
-                self._leave_gaps(self._peepholes, scale)
+            if mode.startswith("EDIT") and self._vertex_gaps:
+                self._leave_gaps(self._vertex_gaps, scale)
             with solid(0):
-                self._solid.draw_aids(scale)
+                self._solid.draw_guides(scale)
             _state.depth_mask_set(True)
             if not slim:
                 with solid(-1):
@@ -84,19 +87,19 @@ class Drawing:
                 if self._markers:
                     self._markers.draw(scale)
 
-    def _leave_gaps(self, peepholes: Symbols, scale: float) -> None:
+    def _leave_gaps(self, vertex_gaps: MarkerBatch, scale: float) -> None:
         _state.depth_mask_set(True)
         _state.color_mask_set(False, False, False, False)
         with foremost():
-            peepholes.draw(scale)
+            vertex_gaps.draw(scale)
         _state.color_mask_set(True, True, True, True)
         _state.depth_mask_set(False)
 
     @cached_property
-    def _peepholes(self) -> Symbols | None:
+    def _vertex_gaps(self) -> MarkerBatch | None:
         """Blender has drawn the points being edited before the overlay's turn, so it leaves gaps for them."""
         vertices = self._layers.vertices
-        return None if vertices is None else Symbols([(PEEPHOLE, vertices)])
+        return None if vertices is None else MarkerBatch([(VERTEX_GAP, vertices)])
 
     def _draw_halo(self, width: float) -> None:
         plain = gpu.shader.from_builtin("POLYLINE_UNIFORM_COLOR")
@@ -107,25 +110,26 @@ class Drawing:
     def draw_legend(self, right: float, bottom: float, unit: legend.Unit, scale: float) -> None:
         """In pixels."""
         layers = self._layers
-        key = _legend(layers.mode, layers.limit, unit, tuple(layers.keys))
-        key.draw(round(right - legend.WIDTH * scale), round(bottom), scale)
+        if layers.mode or layers.keys:
+            key = _legend(layers.mode, layers.limit, unit, tuple(layers.keys))
+            key.draw(round(right - legend.WIDTH * scale), round(bottom), scale)
 
 
-class _Strokes:
+class _UploadedLines:
     """The layers' lines, at one opacity."""
 
-    def __init__(self, layers: Layers, curve: Lines, opacity: float) -> None:
+    def __init__(self, layers: OverlayLayers, curve: Lines, opacity: float) -> None:
         self.curve = _upload(curve, opacity)
-        self._aids = [(_upload(lines, opacity), width) for lines, width in layers.aids if len(lines.pairs)]
+        self._guides = [(_upload(lines, opacity), width) for lines, width in layers.guides]
 
-    def draw_aids(self, scale: float) -> None:
-        for batch, width in self._aids:
+    def draw_guides(self, scale: float) -> None:
+        for batch, width in self._guides:
             _draw_lines(batch, _coloured(), width * scale)
 
 
 class _Legend:
     def __init__(
-        self, mode: Mode, limit: float, unit: legend.Unit, entries: Sequence[tuple[Symbol, str]]
+        self, mode: Mode | None, limit: float, unit: legend.Unit, entries: Sequence[tuple[MarkerShape, str]]
     ) -> None:
         self._key = key = legend.lay_out(mode, limit, unit, [words for _, words in entries])
         left, bottom, right, top = key.bar
@@ -139,7 +143,7 @@ class _Legend:
         content: Any = {"pos": np.pad(corners, ((0, 0), (0, 1))), "color": np.repeat(colours, 6, 0)}
         self._boxes = batch_for_shader(gpu.shader.from_builtin("SMOOTH_COLOR"), "TRIS", content)
         keys = [(symbol, np.array([[*at, 0]])) for (symbol, _), at in zip(entries, key.keys, strict=True)]
-        self._symbols = Symbols(keys) if keys else None
+        self._symbols = MarkerBatch(keys) if keys else None
 
     def draw(self, x: float, y: float, scale: float) -> None:
         with _blending(), _matrix.push_pop():
@@ -184,12 +188,17 @@ def _coloured() -> Any:
 
 
 def _upload(lines: Lines, opacity: float) -> Any:
+    """None if there are no lines."""
+    if not len(lines.pairs):
+        return None
     content: Any = {"pos": lines.positions, "color": lines.colours * np.array([1, 1, 1, opacity], np.float32)}
     pairs: Any = lines.pairs
     return batch_for_shader(_coloured(), "LINES", content, indices=pairs)
 
 
 def _draw_lines(batch: Any, program: Any, width: float) -> None:
+    if batch is None:
+        return
     program.bind()
     program.uniform_float("viewportSize", _state.viewport_get()[2:])
     program.uniform_float("lineWidth", width)

@@ -5,88 +5,117 @@ from typing import NamedTuple
 import numpy as np
 
 from ....solver.vectors import Array
+from ..study.curve_analysis import SAMPLES, CurveAnalysis
+from ..study.note_labels import TIGHTEST, MarkerShape, NoteLabel
 from ..study.palette import GHOST, MODES, UP, Mode
-from ..study.remarks import TIGHTEST, Remark, Symbol
-from ..study.sampling import sample, typical_size
-from ..study.study import SAMPLES, CurveAnalysis
-from . import ghost, strokes
+from ..study.sampling import Samples, sample, typical_size
+from . import automatic_handles, strokes
 from .strokes import Lines
 
-MOST_MARKERS = 2000  # of one kind; more would only hide the curves
+# Of one kind. More would hide the curves, so faults are thinned out and other notes are left unmarked.
+MOST_MARKERS, MOST_MINOR_MARKERS = 2000, 30
 CROWD = 200  # splines
-GHOST_KEY = Symbol(2, 0, 1, GHOST)  # two sides make a dash
+GHOST_KEY = MarkerShape(2, 0, 1, GHOST)  # two sides make a dash
 UP_KEY = GHOST_KEY._replace(colour=UP)
 
 
-class Style(NamedTuple):
+class OverlayStyle(NamedTuple):
     """The settings that a rebuild depends on."""
 
     mode: str
     limit: float | None  # per Blender unit; None chooses one
     comb: tuple[float, int] | None  # scale and density
-    markers: tuple[Remark, ...]
+    markers: tuple[NoteLabel, ...]
     ghost: bool
     tightest: bool
+    on_bodies: bool = False  # whether curves with a body get colours and all markers, as bare ones do
 
 
-class Layers(NamedTuple):
-    mode: Mode
+class OverlayLayers(NamedTuple):
+    mode: Mode | None  # None if no curve is coloured
     limit: float
     curve: Lines
-    sketch: Lines
-    aids: list[tuple[Lines, float]]  # such as the comb, each with its width in pixels
+    coarse_curve: Lines
+    guides: list[tuple[Lines, float]]  # such as the comb, each with its width in pixels
     ghost: Lines | None
-    markers: list[tuple[Symbol, Array]]  # with their places; the most serious come last, and so lie on top
-    keys: list[tuple[Symbol, str]]  # for the legend
+    markers: list[
+        tuple[MarkerShape, Array]
+    ]  # with their places; the most serious come last, and so lie on top
+    keys: list[tuple[MarkerShape, str]]  # for the legend
     vertices: Array | None  # (n, 3) where the path's points are, unless there are too many to edit by eye
     crowded: bool  # so many splines or points that thick lines would merge
     bounds: Array  # the lowest and highest corner of the curves
-    body: float  # as in Reading
+    body: float  # as in ObjectSplines
 
 
-def build(study: CurveAnalysis, style: Style) -> Layers:
-    """The study must hold at least one spline."""
-    mode, groups, crowded = MODES[style.mode], study.samples, study.splines > CROWD or study.is_large
-    colours, limit = mode.paint(groups, style.limit)
-    painted = list(zip(groups, colours, strict=True))
+def build(analysis: CurveAnalysis, style: OverlayStyle) -> OverlayLayers:
+    """The analysis must hold at least one spline."""
+    mode, coloured = MODES[style.mode], analysis if style.on_bodies else analysis.bare
+    crowded = coloured.splines > CROWD or coloured.is_large
+    painted, limit = _painted(mode, coloured, style)
     curve = Lines.join([strokes.curve(*pair, thick=not crowded) for pair in painted])
-    sketch = Lines.join([strokes.sketch(*pair) for pair in painted])
-    markers, keys = _markers(study, style)
+    coarse_curve = Lines.join([strokes.coarse_curve(*pair) for pair in painted])
+    markers, keys = _markers(analysis, coloured, style)
 
-    automatic = sample([ghost.automatic(part.chains) for part in study.parts], SAMPLES) if style.ghost else []
-    others, aids = [strokes.dashes(samples, GHOST) for samples in automatic], []
+    automatic = [automatic_handles.curves_through(part.chains) for part in analysis.parts if style.ghost]
+    ghosts = sample(automatic, SAMPLES) if automatic else []
+    dashed, guides = [strokes.dashes(samples, GHOST) for samples in ghosts], []
     if style.comb:
-        maker = strokes.Comb(groups, *style.comb)
-        teeth, rims = zip(*(maker.whole(*pair) for pair in painted), strict=True)
-        aids += [(Lines.join(teeth), 1.0), (Lines.join(rims), 1.5)]
-        others += [maker.rim(samples, GHOST) for samples in automatic]
-    if len(study.ups):
-        aids.append((strokes.pins(study.ups, typical_size(groups)), 2.0))
+        comb = strokes.Comb(analysis.samples, *style.comb)
+        combed = painted if coloured is analysis else _painted(mode, analysis, style)[0]
+        teeth, rims = zip(*(comb.whole(*pair) for pair in combed), strict=True)
+        guides += [(Lines.join(teeth), 1.0), (Lines.join(rims), 1.5)]
+        dashed += [comb.rim(samples, GHOST) for samples in ghosts]
+    if len(analysis.ups):
+        guides.append((strokes.up_lines(analysis.ups, typical_size(analysis.samples)), 2.0))
         keys.append((UP_KEY, "Up direction"))
-    if others:
+    if dashed:
         keys.append((GHOST_KEY, "Blender's automatic handles"))
 
-    corners = np.array([find(s.position.reshape(3, -1), 1) for s in groups for find in (np.min, np.max)])
-    bounds = np.array([corners.min(0), corners.max(0)])
-    vertices = None if crowded else np.hstack([part.chains.vertices.points for part in study.parts]).T
-    other = Lines.join(others) if others else None
-    return Layers(
-        mode, limit, curve, sketch, aids, other, markers, keys, vertices, crowded, bounds, study.body
+    points = np.hstack([part.chains.segments.reshape(-1, 3).T for part in analysis.parts])
+    vertices = [part.chains.vertices.points for part in coloured.parts if not crowded]
+    return OverlayLayers(
+        mode if painted else None,
+        limit,
+        curve,
+        coarse_curve,
+        guides,
+        Lines.join(dashed) if dashed else None,
+        markers,
+        keys,
+        np.hstack(vertices).T if vertices else None,
+        crowded,
+        np.array([points.min(1), points.max(1)]),
+        analysis.body,
     )
 
 
+def _painted(
+    mode: Mode, analysis: CurveAnalysis, style: OverlayStyle
+) -> tuple[list[tuple[Samples, Array]], float]:
+    """Each group of samples with its colours; and the value that gets the strongest colour."""
+    if not analysis.parts:
+        return [], 0.0
+    colours, limit = mode.paint(analysis.samples, style.limit)
+    return list(zip(analysis.samples, colours, strict=True)), limit
+
+
 def _markers(
-    study: CurveAnalysis, style: Style
-) -> tuple[list[tuple[Symbol, Array]], list[tuple[Symbol, str]]]:
-    """As `Layers.markers` and `Layers.keys`."""
+    analysis: CurveAnalysis, coloured: CurveAnalysis, style: OverlayStyle
+) -> tuple[list[tuple[MarkerShape, Array]], list[tuple[MarkerShape, str]]]:
+    """The markers and their legend keys: all curves' faults, and the coloured curves' other notes."""
     markers, keys = [], []
-    if style.tightest and study.tightest:
-        markers.append((TIGHTEST, study.tightest.place[None]))
+    if style.tightest and analysis.tightest:
+        markers.append((TIGHTEST, analysis.tightest.place[None]))
         keys.append((TIGHTEST, "Tightest bend"))
-    for remark in style.markers:
-        if count := study.counts.get(remark):
+    for label in sorted(style.markers, key=lambda label: not label.is_fault):
+        curves = analysis if label.is_fault else coloured
+        count = curves.counts.get(label, 0)
+        if count > MOST_MINOR_MARKERS and not label.is_fault:
+            keys.append((label.symbol, f"{label.words(count)} (too many to mark)"))
+        elif count:
             shown = np.linspace(0, count - 1, min(count, MOST_MARKERS)).astype(int)
-            markers.insert(0, (remark.symbol, study.places(remark)[shown]))
+            markers.insert(0, (label.symbol, curves.places(label)[shown]))
             thinned = f" ({len(shown):,} marked)" if len(shown) < count else ""
-            keys.append((remark.symbol, remark.words(count) + thinned))
+            keys.append((label.symbol, label.words(count) + thinned))
     return markers, keys

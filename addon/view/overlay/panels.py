@@ -1,18 +1,18 @@
-"""The sidebar's panels for the overlay and for rendering it."""
+"""The sidebar's panels for the overlay and for rendering it, which fold away with the report."""
 
 from typing import Any
 
 import bpy
 
 from ...forms.sidebar import Sidebar, paragraph
+from ..study.note_labels import MARKED
 from ..study.palette import MODES
-from ..study.remarks import MARKED
 from .settings import settings_of
 
 
 class FAIR_CURVES_PT_overlay(Sidebar, bpy.types.Panel):
     bl_label = "Shape Overlay"
-    bl_order = 11
+    bl_parent_id = "FAIR_CURVES_PT_report"
 
     def draw_header(self, context: Any) -> None:
         layout: Any = self.layout
@@ -26,6 +26,7 @@ class FAIR_CURVES_PT_overlay(Sidebar, bpy.types.Panel):
         column = layout.column()
         column.active = settings.show and overlays.show_overlays
         column.prop(settings, "mode", text="")
+        column.prop(settings, "show_on_bodies")
         if MODES[settings.mode].measured:
             _switched(column, settings, "use_range", "range")
         _switched(column, settings, "show_comb", "comb_scale", "comb_density")
@@ -51,13 +52,14 @@ class FAIR_CURVES_PT_markers(Sidebar, bpy.types.Panel):
         settings = settings_of(context)
         column = layout.column(align=True)
         column.active = settings.show and settings.show_markers
-        for remark in MARKED:
-            column.prop(settings, remark.switch)
+        for label in MARKED:
+            column.prop(settings, label.switch)
 
 
 class FAIR_CURVES_PT_preview(Sidebar, bpy.types.Panel):
     bl_label = "Colors for Renders"
-    bl_order = 12
+    bl_parent_id = "FAIR_CURVES_PT_report"
+    bl_options = {"DEFAULT_CLOSED"}
 
     def draw(self, context: Any) -> None:
         layout: Any = self.layout

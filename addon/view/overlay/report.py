@@ -7,58 +7,59 @@ from bpy.props import StringProperty
 
 from ...forms.sidebar import Sidebar, paragraph
 from ...recipe.errors import counted
+from ..study.curve_analysis import CurveAnalysis
 from ..study.legend import Unit, number
-from ..study.remarks import Remark
-from ..study.study import CurveAnalysis
+from ..study.note_labels import NoteLabel
 from .settings import is_checked, settings_of
-from .studies import WATCH, reveal, watched
+from .studies import ANALYSES, reveal, shown_curves
 
-_CONTINUITY = {"G0": "Has corners (G0)", "G1": "Bend jumps (G1)", "G2": "Fully smooth (G2)"}
+_CONTINUITY = {"G0": "Has corners", "G1": "Bend jumps", "G2": "Fully smooth"}
 _MEANINGS = {
     "Splines": "How many splines the figures add up",
     "Length": "The length along the curve, in the scene",
     "Tightest": "The radius of the tightest bend, for pipes and roads that have a limit",
     "Near": "The control point nearest to the tightest bend, counted from 0",
     "Bending": "How hard a rod must be bent to take this shape (summed squared curvature). Less is fairer",
-    "Wobble": "How much the bend changes along the curve (its variation). Less is fairer; a circle has none",
-    "Joints": "How smooth the worst joint is: in position (G0), direction (G1) or bend (G2)",
+    "Waviness": "How much the bend changes (curvature variation). Less is fairer; a circle has none",
+    "Joints": "The worst joint: a corner (G0), no corner but a jump in the bend (G1), or fully smooth (G2)",
 }
 
 
 class FAIR_CURVES_PT_report(Sidebar, bpy.types.Panel):
     bl_label = "Shape Report"
-    bl_order = 10
+    bl_order = 100
+    bl_options = {"DEFAULT_CLOSED"}
 
     def draw(self, context: Any) -> None:
         layout: Any = self.layout
-        study = WATCH.study(context)
-        if study is None:
+        analysis = ANALYSES.analysis(context)
+        if analysis is None:
             waiting = "Waiting for the edit or the render to pause…"
-            paragraph(layout, context, waiting if watched(context) else "Select a Bézier or NURBS curve")
+            paragraph(layout, context, waiting if shown_curves(context) else "Select a Bézier or NURBS curve")
             return
-        current, study = study, WATCH.checked(context)
-        layout.active = study is current
-        if study.is_large:
+        current, analysis = analysis, ANALYSES.checked(context)
+        layout.active = analysis is current
+        if analysis.is_large:
             layout.prop(settings_of(context), "check_large")
-        if not is_checked(context, study):
-            size = f"{counted(study.splines, 'spline')}, {counted(study.segments, 'span')}"
+        if not is_checked(context, analysis):
+            size = f"{counted(analysis.splines, 'spline')}, {counted(analysis.segments, 'span')}"
             paragraph(layout, context, f"{size}: figures and markers would take a moment after each edit")
-        elif study.parts:
-            _figures(layout, context, study)
-            _remarks(layout, study)
-        for warning in study.warnings:
+        elif analysis.parts:
+            _figures(layout, context, analysis)
+            _notes(layout, analysis)
+        for warning in analysis.warnings:
             paragraph(layout, context, warning)
 
 
-def _figures(layout: Any, context: Any, study: CurveAnalysis) -> None:
-    figures, unit = study.figures, Unit.of(context.scene.unit_settings)
+def _figures(layout: Any, context: Any, analysis: CurveAnalysis) -> None:
+    figures, unit = analysis.figures, Unit.of(context.scene.unit_settings)
     rows = {
-        "Splines": f"{study.splines:,}" if study.splines > 1 else "",
+        "Splines": f"{analysis.splines:,}" if analysis.splines > 1 else "",
         "Length": f"{number(figures.length / unit.size, 4)} {unit.name}",
-        **_tightest_rows(context, study, unit),
+        **_tightest_rows(context, analysis, unit),
         "Bending": f"{number(figures.bending * unit.size)} per {unit.name}",
-        "Wobble": f"{number(figures.variation * unit.size)} per {unit.name}",
-        "Joints": _CONTINUITY[study.continuity],
+        "Waviness": f"{number(figures.variation * unit.size)} per {unit.name}",
+        "Joints": _CONTINUITY[analysis.continuity],
     }
     split = layout.split(factor=0.3)
     names, values = split.column(align=True), split.column(align=True)
@@ -75,11 +76,11 @@ def _figures(layout: Any, context: Any, study: CurveAnalysis) -> None:
                 row.prop(settings, "show_tightest", text="", icon=icon, emboss=False)
 
 
-def _tightest_rows(context: Any, study: CurveAnalysis, unit: Unit) -> dict[str, str]:
-    if not (found := study.tightest):
+def _tightest_rows(context: Any, analysis: CurveAnalysis, unit: Unit) -> dict[str, str]:
+    if not (found := analysis.tightest):
         return {}
-    near, objects = f"Point {found.point}", watched(context)
-    if study.splines > len(objects):
+    near, objects = f"Point {found.point}", shown_curves(context)
+    if analysis.splines > len(objects):
         near += f", spline {found.spline}"
     if len(objects) > 1:
         near += "".join(f" of {obj.name}" for obj in objects if obj.session_uid == found.owner)
@@ -87,22 +88,24 @@ def _tightest_rows(context: Any, study: CurveAnalysis, unit: Unit) -> dict[str, 
     return {"Tightest": radius, "Near": near}
 
 
-def _remarks(layout: Any, study: CurveAnalysis) -> None:
-    faults = [remark for remark in study.counts if remark.is_fault]
+def _notes(layout: Any, analysis: CurveAnalysis) -> None:
+    faults = [label for label in analysis.counts if label.is_fault]
     box = layout.box().column(align=True)
     if not faults:
         box.label(text="No shape faults", icon="CHECKMARK")
-    for remark in study.counts:
-        _remark(box, remark, study.counts[remark])
+    for label in analysis.counts:
+        _note(box, label, analysis.counts[label])
     if faults:
         layout.operator("fair_curves.select_faults", icon="RESTRICT_SELECT_OFF")
 
 
-def _remark(layout: Any, remark: Remark, count: int) -> None:
-    row = layout.row(align=True)
-    row.label(text=remark.words(count), icon="ERROR" if remark.is_fault else "DOT")
-    button = row.operator("fair_curves.select_faults", text="", icon="RESTRICT_SELECT_OFF", emboss=False)
-    button.kind = remark.kind.name
+def _note(layout: Any, label: NoteLabel, count: int) -> None:
+    """A button, so that it has a tooltip."""
+    row = layout.row()
+    row.alignment = "LEFT"
+    icon = "ERROR" if label.is_fault else "DOT"
+    button = row.operator("fair_curves.select_faults", text=label.words(count), icon=icon, emboss=False)
+    button.kind = label.kind.name
 
 
 class FAIR_CURVES_OT_copy_figure(bpy.types.Operator):

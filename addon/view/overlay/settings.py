@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Any
 import bpy
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, PointerProperty
 
+from ..study.curve_analysis import CurveAnalysis
 from ..study.legend import Unit
+from ..study.note_labels import MARKED
 from ..study.palette import MODES
-from ..study.remarks import MARKED
-from ..study.study import CurveAnalysis
-from .layers import Style
+from .layers import OverlayStyle
 
 NAME = "fair_curves_overlay"
 ADDON = __name__.rpartition(".addon.")[0]
@@ -42,6 +42,7 @@ class Preferences(bpy.types.AddonPreferences):
         use_range: bool
         range: float
         width: float
+        show_on_bodies: bool
         show_legend: bool
         show_comb: bool
         comb_scale: float
@@ -83,6 +84,11 @@ class Preferences(bpy.types.AddonPreferences):
             step=100,
             subtype="PIXEL",
         )
+        show_on_bodies: _switch(
+            "On Bodies Too",
+            "Color and mark curves that have a tube, ribbon or fill. When off, they show only their faults",
+            False,
+        )
         show_legend: _switch("Legend", "Explain the colors and markers in a corner of the viewport", True)
         show_comb: _switch(
             "Curvature Comb",
@@ -106,7 +112,7 @@ class Preferences(bpy.types.AddonPreferences):
         )
         show_ups: _switch(
             "Up Direction",
-            "Draw pins that point the way the curve's tilt calls up, to check roads and cameras",
+            "Draw up_lines that point the way the curve's tilt calls up, to check roads and cameras",
             False,
         )
         show_markers: _switch("Markers", "Mark faults, corners and other places worth a look", True)
@@ -120,7 +126,7 @@ class Preferences(bpy.types.AddonPreferences):
 
 
 Preferences.__annotations__ |= {
-    remark.switch: _switch(remark.plural.title(), remark.help, True) for remark in MARKED
+    label.switch: _switch(label.plural.title(), label.help, True) for label in MARKED
 }
 
 # A script may register the add-on without enabling it, and Blender then has no preferences for it.
@@ -162,21 +168,22 @@ def settings_of(context: Any) -> Preferences:
     return getattr(context.window_manager, NAME)
 
 
-def is_checked(context: Any, study: CurveAnalysis) -> bool:
+def is_checked(context: Any, analysis: CurveAnalysis) -> bool:
     """Whether its figures and faults are worked out."""
-    return not study.is_large or settings_of(context).check_large
+    return not analysis.is_large or settings_of(context).check_large
 
 
-def style_of(context: Any, study: CurveAnalysis) -> Style:
+def style_of(context: Any, analysis: CurveAnalysis) -> OverlayStyle:
     settings = settings_of(context) if _store() is _UNSAVED else _store()  # the view is slower to read
-    marking = settings.show_markers and is_checked(context, study)
-    return Style(
+    marking = settings.show_markers and is_checked(context, analysis)
+    return OverlayStyle(
         settings.mode,
         settings.range / Unit.of(context.scene.unit_settings).size if settings.use_range else None,
         (settings.comb_scale, settings.comb_density) if settings.show_comb else None,
-        tuple(remark for remark in MARKED if marking and getattr(settings, remark.switch)),
+        tuple(label for label in MARKED if marking and getattr(settings, label.switch)),
         settings.show_ghost,
-        settings.show_tightest and is_checked(context, study),
+        settings.show_tightest and is_checked(context, analysis),
+        settings.show_on_bodies,
     )
 
 

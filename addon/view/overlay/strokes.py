@@ -12,7 +12,7 @@ from ..study.sampling import Samples, typical_size
 
 TOOTH = 0.1  # a tooth's length at the top of the curvature range, as a share of a typical curve's size
 LONGEST_TOOTH = 3  # times that, so that a near-cusp does not fill the screen
-PIN = 0.06  # an up vector's length, as a share of a typical curve's size
+UP_LENGTH = 0.06  # an up vector's length, as a share of a typical curve's size
 MOST_TEETH = 100_000
 OVERLAP = 0.12  # as a share of a step
 DASHES = 8  # in a segment, if it has the samples for them
@@ -25,6 +25,8 @@ class Lines(NamedTuple):
 
     @staticmethod
     def join(parts: Sequence["Lines"]) -> "Lines":
+        if not parts:
+            return _lines(np.empty((3, 0)), np.empty((0, 4)), np.empty(0, int), np.empty(0, int))
         if len(parts) == 1:
             return parts[0]
         offsets = np.cumsum([0, *(len(part.positions) for part in parts)]).tolist()
@@ -59,7 +61,7 @@ def curve(samples: Samples, colours: Array, thick: bool) -> Lines:
     return _lines(ends, np.stack([colours[:, :-1], colours[:, 1:]]), index, index + len(index))
 
 
-def sketch(samples: Samples, colours: Array) -> Lines:
+def coarse_curve(samples: Samples, colours: Array) -> Lines:
     """The curve in a third as many steps, which is enough for what is drawn faintly."""
     kept = np.linspace(0, samples.steps, max(2, samples.steps // 3) + 1).round().astype(int)
     starts = np.arange(len(colours) * len(kept)).reshape(-1, len(kept))[:, :-1].ravel()
@@ -72,11 +74,13 @@ def dashes(samples: Samples, colour: Colour) -> Lines:
     return _lines(samples.position, _plain(samples, colour), starts, starts + 1)
 
 
-def pins(ups: Array, size: float) -> Lines:
+def up_lines(ups: Array, size: float) -> Lines:
     """From each place along its direction, growing brighter."""
     places, directions = ups[:, 0].T, ups[:, 1].T
     colours, index = np.repeat([(*UP, 0.4), (*UP, 1)], len(ups), 0), np.arange(len(ups))
-    return _lines(np.hstack([places, places + PIN * size * directions]), colours, index, index + len(ups))
+    return _lines(
+        np.hstack([places, places + UP_LENGTH * size * directions]), colours, index, index + len(ups)
+    )
 
 
 class Comb:

@@ -1,4 +1,4 @@
-"""Keeps one study of each viewport's curves, and renews it only when they have changed."""
+"""Keeps one analysis of each viewport's curves, and renews it only when they have changed."""
 
 from dataclasses import dataclass
 from math import inf
@@ -6,12 +6,12 @@ from time import monotonic
 from typing import Any
 
 import bpy
-from bpy.app.handlers import persistent
 
+from ...scene import events
+from ..study.curve_analysis import CurveAnalysis
 from ..study.reading import is_readable, read
-from ..study.study import CurveAnalysis
-from .presence import VISIBILITY
 from .settings import redraw, settings_of
+from .visibility import VISIBILITY
 
 PAUSE = 0.25  # seconds without a change, after which an edit counts as over
 # Beyond these values of `CurveAnalysis.size`, work would slow an edit down, so it waits for the pause.
@@ -19,7 +19,7 @@ MOST_CHECKED = 250  # for figures and faults
 MOST_FOLLOWED = 5_000  # for everything
 
 
-def watched(context: Any) -> list[Any]:
+def shown_curves(context: Any) -> list[Any]:
     """What is selected or being edited, is a curve or has our modifier, and shows in this viewport."""
     layer, space = context.view_layer, context.space_data
     viewport = space if space and space.type == "VIEW_3D" else None
@@ -33,12 +33,12 @@ def watched(context: Any) -> list[Any]:
 class _Entry:
     objects: list[int]  # by session_uid: a reference to an object would not survive undo
     revision: int
-    study: CurveAnalysis
+    analysis: CurveAnalysis
     checked: CurveAnalysis
 
 
-class Watch:
-    """Any change to the scene has the curves read again, but only a different reading is studied again.
+class AnalysisCache:
+    """Any change to the scene has the curves read again, but only a different reading is analysed again.
 
     The list of what changed is not enough: it misses curves that a handler rewrites, as the live link does.
     """
@@ -54,9 +54,9 @@ class Watch:
     def forget(self) -> None:
         self._entries.clear()
 
-    def study(self, context: Any) -> CurveAnalysis | None:
-        """Of the watched curves. None if there are none, or if they are large and an edit is under way."""
-        objects, viewport = watched(context), _viewport(context)
+    def analysis(self, context: Any) -> CurveAnalysis | None:
+        """Of the shown curves. None if there are none, or if they are large and an edit is under way."""
+        objects, viewport = shown_curves(context), _viewport(context)
         if not objects:
             self._entries.pop(viewport, None)
             return None
@@ -69,24 +69,26 @@ class Watch:
             if entry is None:
                 return None
             self._entries[viewport] = entry
-            return entry.study
+            return entry.analysis
         if entry is None:
-            study = study_of(objects, context)
-            entry = _Entry(ids, self._revision, study, study)
+            analysis = study_of(objects, context)
+            entry = _Entry(ids, self._revision, analysis, analysis)
         self._entries[viewport] = entry
         if entry.revision != self._revision:
-            if entry.study.size > MOST_FOLLOWED and (_is_transforming(context) or self._is_busy()):
+            if entry.analysis.size > MOST_FOLLOWED and (_is_transforming(context) or self._is_busy()):
                 return None
-            entry.revision, study = self._revision, study_of(objects, context)
-            if not study.same_as(entry.study):
-                entry.study = study
-        return entry.study
+            entry.revision, analysis = self._revision, study_of(objects, context)
+            if not analysis.same_as(entry.analysis):
+                entry.analysis = analysis
+        return entry.analysis
 
     def checked(self, context: Any) -> CurveAnalysis:
-        """The study to take figures and faults from: the one last returned, or one from before this edit."""
+        """The source of figures and faults: the analysis last returned, or one from before this edit."""
         entry = self._entries[_viewport(context)]
-        if entry.checked is not entry.study and (entry.study.size <= MOST_CHECKED or not self._is_busy()):
-            entry.checked = entry.study
+        if entry.checked is not entry.analysis and (
+            entry.analysis.size <= MOST_CHECKED or not self._is_busy()
+        ):
+            entry.checked = entry.analysis
         return entry.checked
 
     def _is_busy(self) -> bool:
@@ -100,13 +102,13 @@ class Watch:
         return True
 
 
-WATCH = Watch()
+ANALYSES = AnalysisCache()
 
 
 def reveal(context: Any) -> None:
     """Shows the selected curves as they now are. For our operators to call once the selection is final."""
     VISIBILITY.begin(context)
-    WATCH.note_change()
+    ANALYSES.note_change()
     redraw()
 
 
@@ -116,7 +118,7 @@ def study_of(objects: list[Any], context: Any) -> CurveAnalysis:
 
 
 def _is_transforming(context: Any) -> bool:
-    """A hand that rests in the middle of a drag has not paused the edit."""
+    """A drag counts as under way even while the mouse is still."""
     running = context.window.modal_operators if context.window else ()
     return any(operator and operator.bl_idname.startswith("TRANSFORM_OT") for operator in running)
 
@@ -130,32 +132,28 @@ def _cancel_redraw() -> None:
         bpy.app.timers.unregister(redraw)
 
 
-@persistent
 def _updated(_scene: Any, depsgraph: Any) -> None:
     if depsgraph.id_type_updated("OBJECT") or depsgraph.id_type_updated("CURVE"):
-        WATCH.note_change()
+        ANALYSES.note_change()
     if depsgraph.mode == "VIEWPORT" and depsgraph.view_layer == bpy.context.view_layer:
         VISIBILITY.check_selection(depsgraph.view_layer)
 
 
-@persistent
 def _stepped(*_: Any) -> None:
-    WATCH.note_change()
+    ANALYSES.note_change()
 
 
-@persistent
 def _undone(*_: Any) -> None:
     VISIBILITY.end()
-    WATCH.note_change()
+    ANALYSES.note_change()
 
 
-@persistent
 def _loaded(*_: Any) -> None:
     VISIBILITY.end()
-    WATCH.forget()
+    ANALYSES.forget()
 
 
-_HANDLERS = {
+_LISTENERS = {
     "depsgraph_update_post": _updated,
     "frame_change_post": _stepped,
     "undo_post": _undone,
@@ -165,13 +163,10 @@ _HANDLERS = {
 
 
 def register() -> None:
-    for name, handler in _HANDLERS.items():
-        getattr(bpy.app.handlers, name).append(handler)
+    events.subscribe(_LISTENERS)
 
 
 def unregister() -> None:
-    for name, handler in _HANDLERS.items():
-        if handler in (handlers := getattr(bpy.app.handlers, name)):  # a script may have cleared them all
-            handlers.remove(handler)
+    events.unsubscribe(_LISTENERS)
     _cancel_redraw()
     _loaded()

@@ -9,8 +9,8 @@ import numpy as np
 from gpu_extras.batch import batch_for_shader
 
 from ....solver.vectors import Array
+from ..study.note_labels import MarkerShape
 from ..study.palette import to_linear
-from ..study.remarks import Symbol
 
 ROOM = 24  # pixels between neighbours, below which symbols that shrink begin to
 _ENDLESS = 1e20
@@ -65,7 +65,7 @@ def shader() -> Any:
     return gpu.shader.create_from_info(info)
 
 
-def _room(symbol: Symbol, places: Array) -> Array:
+def _room(symbol: MarkerShape, places: Array) -> Array:
     """How far each place is from the further of its two neighbours."""
     if not symbol.shrinks or len(places) < 3:
         return np.full(len(places), _ENDLESS)
@@ -73,10 +73,10 @@ def _room(symbol: Symbol, places: Array) -> Array:
     return np.maximum(np.append(gaps, 0), np.append(0, gaps))
 
 
-class Symbols:
-    """Symbols at their places, uploaded once."""
+class MarkerBatch:
+    """MarkerBatch at their places, uploaded once."""
 
-    def __init__(self, markers: Sequence[tuple[Symbol, Array]]) -> None:
+    def __init__(self, markers: Sequence[tuple[MarkerShape, Array]]) -> None:
         counts = [len(places) * len(_SQUARE) for _, places in markers]
         columns = {
             "place": np.repeat(np.concatenate([places for _, places in markers]), len(_SQUARE), 0),

@@ -6,13 +6,13 @@ from weakref import WeakKeyDictionary
 import bpy
 import gpu
 
+from ..study.curve_analysis import CurveAnalysis
 from ..study.legend import WIDTH, Unit
-from ..study.study import CurveAnalysis
 from . import layers
-from .drawing import Drawing, release
-from .presence import is_tab_showing, is_wanted
+from .drawing import OverlayDrawing, release
 from .settings import redraw, settings_of, style_of
-from .studies import WATCH
+from .studies import ANALYSES
+from .visibility import is_tab_showing, is_wanted
 
 MARGIN = 12  # pixels between the legend and the edges of the viewport
 
@@ -21,7 +21,9 @@ class Overlay:
     def __init__(self) -> None:
         self._handles: list[tuple[Any, str]] = []
         self._with_tab: set[int] = set()  # the areas whose sidebar last showed our tab
-        self.drawings: WeakKeyDictionary[CurveAnalysis, tuple[layers.Style, Drawing]] = WeakKeyDictionary()
+        self.drawings: WeakKeyDictionary[CurveAnalysis, tuple[layers.OverlayStyle, OverlayDrawing]] = (
+            WeakKeyDictionary()
+        )
 
     def start(self) -> None:
         space: Any = bpy.types.SpaceView3D
@@ -65,7 +67,7 @@ class Overlay:
             self._with_tab ^= {area.as_pointer()}
             area.tag_redraw()
 
-    def _drawing(self, context: Any) -> Drawing | None:
+    def _drawing(self, context: Any) -> OverlayDrawing | None:
         space = context.space_data
         if (
             not settings_of(context).show
@@ -73,15 +75,15 @@ class Overlay:
             or not is_wanted(context)
         ):
             return None
-        study = WATCH.study(context)
-        if study is None or not study.parts:
+        analysis = ANALYSES.analysis(context)
+        if analysis is None or not analysis.parts:
             return None
-        style = style_of(context, study)
-        if WATCH.checked(context) is not study:
+        style = style_of(context, analysis)
+        if ANALYSES.checked(context) is not analysis:
             style = style._replace(markers=(), tightest=False)
-        if study not in self.drawings or self.drawings[study][0] != style:
-            self.drawings[study] = style, Drawing(layers.build(study, style))
-        return self.drawings[study][1]
+        if analysis not in self.drawings or self.drawings[analysis][0] != style:
+            self.drawings[analysis] = style, OverlayDrawing(layers.build(analysis, style))
+        return self.drawings[analysis][1]
 
 
 def _scale(context: Any) -> float:

@@ -75,26 +75,26 @@ class Chains:
         return Layout(self.counts, self.closed)
 
     @cached_property
-    def joints(self) -> Points:
+    def joints(self) -> ChainPoints:
         return self._points(np.ones(len(self.segments), bool))
 
     @cached_property
-    def vertices(self) -> Points:
+    def vertices(self) -> ChainPoints:
         return self.joints if self.at_vertex.all() else self._points(self.at_vertex)
 
-    def _points(self, chosen: Array) -> Points:
+    def _points(self, chosen: Array) -> ChainPoints:
         """The starts of the chosen segments, and the end of each open chain."""
         layout = self.layout.keep(chosen).joints()
         starts = np.flatnonzero(layout.is_span)
         points = np.empty((3, layout.size))
         points[:, starts] = self.segments[chosen, 0].T
         points[:, layout.ends] = self.segments[self.layout.ends, -1].T
-        return Points(points, layout, starts[np.cumsum(chosen) - 1])
+        return ChainPoints(points, layout, starts[np.cumsum(chosen) - 1])
 
 
 @dataclass(frozen=True)
-class Points:
-    """Points along the chains, laid out as the solver lays out paths."""
+class ChainPoints:
+    """ChainPoints along the chains, laid out as the solver lays out paths."""
 
     points: Array  # (3, n)
     layout: Layout

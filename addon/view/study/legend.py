@@ -67,11 +67,15 @@ def number(value: float, digits: int = 3) -> str:
     return f"{rounded:,.0f}" if 1e3 <= abs(rounded) < 1e7 else f"{rounded:g}"
 
 
-def lay_out(mode: Mode, limit: float, unit: Unit, entries: Sequence[str] = ()) -> Legend:
-    """The colour bar, above one row for each entry. `limit` is per Blender unit."""
+def lay_out(mode: Mode | None, limit: float, unit: Unit, entries: Sequence[str] = ()) -> Legend:
+    """The colour bar, if there is a mode, above one row for each entry. `limit` is per Blender unit."""
     left, right = MARGIN, WIDTH - MARGIN
     rows = [MARGIN + ROW * i for i in reversed(range(len(entries)))]
     texts = [Text(entry, left + 22, y, colour=INK) for entry, y in zip(entries, rows, strict=True)]
+
+    keys = np.array([(left + 7, row + 4) for row in rows]).reshape(-1, 2)
+    if mode is None:
+        return Legend(ROW * len(entries) + 1.5 * MARGIN, texts, (left, 0, right, 0), np.empty((0, 3)), keys)
 
     def spread(words: Sequence[str], y: float, colour: Colour) -> None:
         for word, share in zip(words, np.linspace(0, 1, len(words)).tolist(), strict=True):
@@ -87,9 +91,8 @@ def lay_out(mode: Mode, limit: float, unit: Unit, entries: Sequence[str] = ()) -
     y = bar[3] + 8
     texts.append(Text(mode.label, left, y, size=13, colour=INK))
     if mode.measured:
-        remark = (
+        unit_text = (
             f"radians per {unit.name}" if limit else "none: all flat" if mode.signed else "none: all straight"
         )
-        texts.append(Text(remark, right, y, 1))
-    keys = np.array([(left + 7, row + 4) for row in rows]).reshape(-1, 2)
+        texts.append(Text(unit_text, right, y, 1))
     return Legend(y + 10 + MARGIN, texts, bar, mode.ramp(120), keys)

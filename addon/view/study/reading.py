@@ -13,10 +13,10 @@ from ...scene import bulk
 from ...scene.record import VERSION_KEY, Record, read_record
 from ...scene.splines import points_of
 from .chains import FAR, Chains, extents
-from .local import Local, of_beziers, of_curves, of_nurbs
-from .recorded_notes import recall
-from .study import Part, Reading
-from .ups import ups_of
+from .curve_analysis import ObjectSplines, SplineGroup
+from .local_splines import LocalSplines, of_beziers, of_curves, of_nurbs
+from .recorded_notes import recorded_notes_of
+from .up_vectors import up_vectors_of
 
 SLANT = 3  # seen at 20° to its length, a tube's middle lies this many radii behind its surface
 
@@ -30,7 +30,7 @@ def is_readable(obj: Any) -> bool:
     return obj.type == "CURVE" or has_fair_modifier(obj)
 
 
-def read(obj: Any, depsgraph: Any, with_ups: bool = False) -> Reading:
+def read(obj: Any, depsgraph: Any, with_ups: bool = False) -> ObjectSplines:
     """In edit mode, the points being edited; else as shape keys, hooks and the like have moved them.
 
     With the Fair Curve modifier, its result.
@@ -47,24 +47,24 @@ def read(obj: Any, depsgraph: Any, with_ups: bool = False) -> Reading:
         evaluated.to_curve_clear()
 
 
-def _read_result(obj: Any, evaluated: Any) -> Reading:
+def _read_result(obj: Any, evaluated: Any) -> ObjectSplines:
     if hasattr(evaluated, "evaluated_geometry"):
         geometry = evaluated.evaluated_geometry()  # its curves last only as long as it does
         curves = geometry.curves
     elif obj.type == "CURVES":
         curves = evaluated.data
     else:
-        return Reading([], [f"{obj.name}: showing the modifier's curve needs Blender 4.5 or later"])
+        return ObjectSplines([], [f"{obj.name}: showing the modifier's curve needs Blender 4.5 or later"])
     with np.errstate(invalid="ignore"):
         parts = [part for each in of_curves(curves) for part in _placed(each, obj, None)]
     if not parts:
-        return Reading(
+        return ObjectSplines(
             [], [f"{obj.name}: the modifiers leave no Bézier curve. Set Tube Radius to 0 to see it"]
         )
-    return Reading(parts, [], inf if obj.show_in_front else 0.0)
+    return ObjectSplines(parts, [], inf if obj.show_in_front else 0.0)
 
 
-def _read(obj: Any, curve: Any, with_ups: bool) -> Reading:
+def _read(obj: Any, curve: Any, with_ups: bool) -> ObjectSplines:
     by_type: dict[str, dict[int, Any]] = {"BEZIER": {}, "NURBS": {}, "POLY": {}}
     for index, spline in enumerate(curve.splines):
         by_type[spline.type][index] = spline
@@ -86,14 +86,19 @@ def _read(obj: Any, curve: Any, with_ups: bool) -> Reading:
         warnings.append(f"{obj.name}: Up Direction is shown only for the twist methods Minimum and Z-Up")
         with_ups = False
     with np.errstate(invalid="ignore"):
-        ups = (ups_of(obj, curve, each) for each in local if with_ups)
-        return Reading(
-            parts, warnings, _body(obj, curve), tuple(each[np.isfinite(each).all((1, 2))] for each in ups)
-        )
+        found = (up_vectors_of(obj, curve, each) for each in local if with_ups)
+        ups = tuple(each[np.isfinite(each).all((1, 2))] for each in found)
+    return ObjectSplines(parts, warnings, _body(obj, curve), ups, _has_body(obj.data, local))
+
+
+def _has_body(data: Any, splines: list[LocalSplines]) -> bool:
+    bevel = data.bevel_object if data.bevel_mode == "OBJECT" else data.bevel_depth
+    is_filled = data.dimensions == "2D" and data.fill_mode != "NONE"
+    return bool(bevel or data.extrude or (is_filled and any(each.closed.any() for each in splines)))
 
 
 def _body(obj: Any, curve: Any) -> float:
-    """As `Reading.body`."""
+    """As `ObjectSplines.body`."""
     if obj.show_in_front:
         return inf
     data = obj.data
@@ -107,7 +112,7 @@ def _body(obj: Any, curve: Any) -> float:
     return float(reach * widest * max(map(abs, obj.matrix_world.to_scale())))
 
 
-def _placed(local: Local, obj: Any, record: Record | None) -> Iterator[Part]:
+def _placed(local: LocalSplines, obj: Any, record: Record | None) -> Iterator[SplineGroup]:
     """In world space, less the splines that cannot be measured."""
     matrix, segments = np.array(obj.matrix_world), local.pieces.segments
     world = transformed(segments.reshape(-1, 3), matrix).reshape(segments.shape)
@@ -120,13 +125,13 @@ def _placed(local: Local, obj: Any, record: Record | None) -> Iterator[Part]:
     if sound.any():
         rows = slice(None) if sound.all() else np.repeat(sound, local.counts)
         splines, layout = local.splines[sound], Layout(local.counts[sound], local.closed[sound])
-        history = recall(record, splines, layout, segments[rows, 0])
-        at_vertex = local.pieces.at_knot[rows] & ~history.added
+        recorded = recorded_notes_of(record, splines, layout, segments[rows, 0])
+        at_vertex = local.pieces.at_knot[rows] & ~recorded.added
         # A segment of no length shows nothing. A closed curve's tilt unwinds in one.
         kept = (segments[rows] != segments[rows, :1]).any(axis=(1, 2))
         layout, at_vertex = layout.keep(kept), (at_vertex | layout.behind(at_vertex & ~kept))[kept]
         at_vertex[layout.first] = True
         chains = Chains(world[rows][kept], at_vertex, layout.counts, layout.closed, noise[sound])
         owner = np.full(len(splines), obj.session_uid)
-        columns = (local.pieces.controls[rows], history.approximate, history.notes)
-        yield Part(chains, owner, splines, *(column[kept] for column in columns))
+        columns = (local.pieces.controls[rows], recorded.approximate, recorded.notes)
+        yield SplineGroup(chains, owner, splines, *(column[kept] for column in columns))

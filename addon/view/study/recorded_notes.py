@@ -4,36 +4,32 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....solver.toolkit import KINDS, Kind, Layout, positions
+from ....solver.toolkit import FAULTS, KINDS, Kind, Layout, positions
 from ....solver.vectors import Array
 from ...scene.record import Record
 
-# The solver's own decisions. Every other kind of note is measured afresh, since the curve may be edited.
-_DECISIONS = np.isin(
-    KINDS, [Kind.TENSION, Kind.SUBDIVIDED, Kind.FALLBACK, Kind.ITERATION_CAP, Kind.MERGED, Kind.SMALL_FILLET]
-)
+# These are measured again each time, since the curve may have been edited. Only the fit knows the others.
+_MEASURED = np.isin(KINDS, [*FAULTS, Kind.CORNER, Kind.CURVATURE_JUMP])
 
 
-class History(NamedTuple):
+class RecordedNotes(NamedTuple):
     """One row for each segment."""
 
     added: Array  # whether it starts at a joint that the scheme put between two vertices
-    approximate: (
-        Array  # whether its spline was filleted or fitted within a tolerance, so owes its joints no shape
-    )
-    notes: Array  # (m, len(KINDS))
+    approximate: Array  # whether its joints are not its path's points, so that they prescribe no shape
+    notes: Array  # (m, 2, len(KINDS)) at its start; and at its end, if that ends an open spline
 
 
-def recall(record: Record | None, splines: Array, layout: Layout, starts: Array) -> History:
+def recorded_notes_of(record: Record | None, splines: Array, layout: Layout, starts: Array) -> RecordedNotes:
     """For the splines with these indices, whose segments start at `starts` in the curve's own space.
 
     The record counts for a spline that has as many joints as it had, most of them unmoved. A note counts
     until its own joint moves.
     """
     added, approximate = np.zeros((2, layout.size), bool)
-    notes = np.zeros((layout.size, len(KINDS)), bool)
+    notes = np.zeros((layout.size, 2, len(KINDS)), bool)
     if record is None or not len(record.joints):
-        return History(added, approximate, notes)
+        return RecordedNotes(added, approximate, notes)
 
     own = np.minimum(splines, len(record) - 1)
     fits = layout.spread((own == splines) & (record.joint_counts[own] == layout.counts + ~layout.closed))
@@ -48,5 +44,8 @@ def recall(record: Record | None, splines: Array, layout: Layout, starts: Array)
     ] = 1
     added = known & ~record.at_vertex[joint]
     added[layout.first] = False
-    notes = (by_joint & _DECISIONS)[joint] & (known & unmoved)[:, None]
-    return History(added, known & layout.spread(record.approximate[own] > 0), notes)
+    by_joint[:, _MEASURED] = False
+    notes[:, 0] = by_joint[joint]
+    notes[layout.ends, 1] = by_joint[(joint + fits)[layout.ends]]
+    notes &= (known & unmoved)[:, None, None]
+    return RecordedNotes(added, known & layout.spread(record.approximate[own] > 0), notes)

@@ -10,7 +10,7 @@ import numpy as np
 from ....solver.toolkit import evaluate
 from ....solver.vectors import TINY, Array, cross, dot, norm, unit
 from .chains import Chains
-from .stencils import CURVATURE, PRECISE, TORSION, torsion_signs, widen
+from .stencils import CURVATURE, PRECISE, TORSION, estimate_from_neighbours, torsion_signs
 
 BLOCK = 16_000  # samples at a time, which stay in the processor's cache
 SAFETY = 2  # a point that was also rotated or scaled has been rounded more than once
@@ -62,7 +62,7 @@ class Samples:
         scale = 1 / (self._speed**3 + first**3 + TINY)
         error = (second * self._speed + first * (norm(self._acceleration) + second)) * scale
         small = self.chains.layout.spread(LEAST_TURN / (self.chain_lengths + TINY))
-        return self._settle(self._binormal * scale, error, small)
+        return self._without_rounding(self._binormal * scale, error, small)
 
     @cached_property
     def torsion(self) -> Array:
@@ -74,7 +74,9 @@ class Samples:
         error += third * (area + 2 * second * self._speed)
         scale, bend = 1 / (area**2 + (first * second) ** 2 + TINY), norm(self.curvature)
         small = np.where(bend.any(1), LEAST_TWIST * bend.mean(1), np.inf)
-        return self._settle(dot(self._binormal, jerk)[None] * scale, error * scale, small)[0] * (bend > 0)
+        return self._without_rounding(dot(self._binormal, jerk)[None] * scale, error * scale, small)[0] * (
+            bend > 0
+        )
 
     @cached_property
     def agreement(self) -> Array:
@@ -85,7 +87,7 @@ class Samples:
             * torsion_signs(vertices, SAFETY * self.chains.noise)[vertices.of_segment, None]
         )
 
-    def _settle(self, values: Array, error: Array, small: Array) -> Array:
+    def _without_rounding(self, values: Array, error: Array, small: Array) -> Array:
         """Keeps precise values, and asks wider stencils about the rest. What neither shows becomes zero."""
         size = norm(values)
         settled = values * (size > error)
@@ -95,7 +97,9 @@ class Samples:
         if len(asked):
             joints, limit = self.chains.joints, np.median((size + error)[asked], 1)
             stencil = CURVATURE if len(values) == 3 else TORSION
-            wide = widen(stencil, joints, joints.of_segment[asked], self._noise[asked], limit, small[asked])
+            wide = estimate_from_neighbours(
+                stencil, joints, joints.of_segment[asked], self._noise[asked], limit, small[asked]
+            )
             rows, wide = asked[wide.any(0)], wide[:, wide.any(0), None]
             nearest = np.clip(wide, values[:, rows] - error[rows], values[:, rows] + error[rows])
             settled[:, rows] = np.where(vague[rows], nearest, values[:, rows])

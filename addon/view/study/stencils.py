@@ -1,6 +1,6 @@
 """Curvature and torsion from points far enough apart to stand clear of rounding.
 
-A segment of a dense curve is too short to show its own bend or twist through float32. Points further
+A segment of a dense curve is too short to show its own bend or twist through float32. ChainPoints further
 apart do show it, so the stencil widens until they do. Each width is tried behind, around and ahead of the
 segment, and all three must agree, so that a straight or a flat does not borrow the shape of its neighbours.
 """
@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....solver.vectors import TINY, Array, cross, dot, norm
-from .chains import Points
+from .chains import ChainPoints
 
 PRECISE = 5  # a value this many times its worst-case error needs no second opinion
 SPREAD = 2  # how far above the limit that narrower stencils set a wider one may read
@@ -46,7 +46,9 @@ CURVATURE = Stencil(3, _bend)
 TORSION = Stencil(4, _twist)
 
 
-def widen(stencil: Stencil, joints: Points, slots: Array, noise: Array, limit: Array, small: Array) -> Array:
+def estimate_from_neighbours(
+    stencil: Stencil, joints: ChainPoints, slots: Array, noise: Array, limit: Array, small: Array
+) -> Array:
     """A value for the segment that starts at each slot, or zero where no width shows one.
 
     `limit` is the most that the segment's own control points allow, and `small` is too little to look for.
@@ -71,7 +73,7 @@ def widen(stencil: Stencil, joints: Points, slots: Array, noise: Array, limit: A
     return found
 
 
-def torsion_signs(vertices: Points, noise: Array) -> Array:
+def torsion_signs(vertices: ChainPoints, noise: Array) -> Array:
     """The sign of the path's twist in the span that leaves each vertex; zero where it prescribes none."""
     layout = vertices.layout
     twist, error = _twist(vertices.window(np.arange(layout.size), -1, 1, 4), layout.spread(noise))

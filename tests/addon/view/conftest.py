@@ -134,7 +134,7 @@ def draw(gpu, installed, in_viewport):
     def pixels(tilt=1.0, perspective=False, legend=False, wanted=True, wall=None):
         bpy.context.view_layer.update()
         if wanted:
-            installed("addon.view.overlay.presence").VISIBILITY.begin(bpy.context)
+            installed("addon.view.overlay.visibility").VISIBILITY.begin(bpy.context)
         view = Matrix.Translation((0, 0, -12)) @ Euler((-tilt, 0, 0)).to_matrix().to_4x4()
         projection = Matrix.Diagonal((0.25, 0.25, -0.01, 1))
         if perspective:

@@ -154,7 +154,11 @@ def test_a_degenerate_curve_does_not_spoil_the_others(curves, settings, draw, ha
 
 
 @pytest.mark.parametrize("perspective", [False, True])
-def test_what_other_objects_hide_is_dimmed_but_not_what_its_own_body_does(curves, draw, perspective):
+def test_what_other_objects_hide_is_dimmed_but_not_what_its_own_body_does(
+    curves, settings, draw, perspective
+):
+    settings.show_on_bodies = True
+
     def strength(wall):
         return draw(tilt=0, perspective=perspective, wall=wall)[..., 3].sum() / clear
 
@@ -167,3 +171,31 @@ def test_what_other_objects_hide_is_dimmed_but_not_what_its_own_body_does(curves
     assert 0.05 < strength(3) < 0.3
     curve.show_in_front = True
     assert strength(3) == 1
+
+
+def test_a_curve_with_a_body_shows_only_its_faults_until_asked(curves, settings, draw, hands):
+    curves.drawn(curves.helix(-1), "NURBS").data.bevel_depth = 0.1
+    assert not draw().any()
+    assert not draw(legend=True).any()
+    curves.drawn(curves.helix(), "NURBS")
+    assert hands(draw()) == {"right"}
+    settings.show_on_bodies = True
+    assert hands(draw()) == {"left", "right"}
+
+
+def test_a_bodys_faults_are_marked_and_named_without_the_colour_bar(curves, draw, hands):
+    curves.drawn(curves.uneven).data.extrude = 0.1
+    red, green, blue = draw().T[:3]
+    assert ((red > 0.95) & (green < 0.3) & (blue > 0.3)).sum() > 50
+    assert not (np.minimum(green, blue) > 0.95).any()  # the white dots of its bend jumps
+    assert draw(legend=True).any()
+    assert "left" not in hands(draw(legend=True))
+
+
+@pytest.mark.parametrize(("teeth", "is_marked"), [(10, True), (100, False)])
+def test_a_crowd_of_corners_is_counted_but_not_marked(curves, study, installed, teeth, is_marked):
+    zigzag = curves.drawn([(k, k % 2, 0) for k in range(teeth + 2)], handles="VECTOR")
+    style = installed("addon.view.overlay.settings").style_of(bpy.context, study(zigzag))
+    layers = installed("addon.view.overlay.layers").build(study(zigzag), style)
+    assert sum(len(places) for _, places in layers.markers) == teeth * is_marked
+    assert layers.keys[0][1].startswith(f"{teeth} corners")

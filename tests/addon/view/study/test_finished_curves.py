@@ -58,7 +58,7 @@ PIPE = [(0, 0, 0), (1, 0, 0), (3, 0, 0), (3, 2, 0), (3, 2, 2), (3.5, 4, 2), (5, 
 @pytest.mark.parametrize("closed", [False, True])
 def test_fillets_are_no_faults_and_set_the_tightest_radius(curves, study, scheme, closed):
     found = study(curves.made(PIPE, closed, preset="PIPE", scheme=scheme.key, fillet=0.3))
-    assert not [remark.kind for remark in found.counts if remark.is_fault]
+    assert not [label.kind for label in found.counts if label.is_fault]
     assert found.tightest.radius == pytest.approx(0.3, rel=0.02)
 
 
@@ -70,7 +70,7 @@ def test_joints_added_for_tilt_are_no_faults(curves, study, scheme, closed):
         study(curves.made(points, closed, scheme=scheme, tilt=tilt)) for tilt in ("SOURCE", "BANK")
     )
     assert level.segments > plain.segments
-    faults = [{remark.kind for remark in found.counts if remark.is_fault} for found in (plain, level)]
+    faults = [{label.kind for label in found.counts if label.is_fault} for found in (plain, level)]
     assert faults[1] <= faults[0]
 
 

@@ -18,7 +18,7 @@ SCATTERED = (np.random.default_rng(3).normal(size=(100, 3)) * (1, 1, 0.1)).astyp
 
 
 def kinds(study):
-    return {remark.kind.value: count for remark, count in study.counts.items()}
+    return {label.kind.value: count for label, count in study.counts.items()}
 
 
 @pytest.mark.parametrize("count", [100, 1000, 10_000])
@@ -101,7 +101,7 @@ def test_a_nurbs_circle_is_round_and_faultless(scene, study):
 def test_the_ghost_is_the_curve_of_automatic_handles(curves, study, installed, closed):
     (blender,) = study(curves.drawn(curves.uneven, closed=closed)).parts
     (ours,) = study(curves.made(curves.uneven, closed)).parts
-    ghost = installed("addon.view.overlay.ghost").automatic(ours.chains)
+    ghost = installed("addon.view.overlay.automatic_handles").curves_through(ours.chains)
     np.testing.assert_allclose(ghost.segments, blender.chains.segments, atol=1e-5)
 
 
@@ -111,7 +111,7 @@ def test_automatic_handles_have_faults_that_a_fair_curve_lacks(curves, study):
         "bent_straight": 1,
         "curvature_jump": 9,
     }
-    assert not any(remark.is_fault for remark in study(curves.made(curves.uneven)).counts)
+    assert not any(label.is_fault for label in study(curves.made(curves.uneven)).counts)
 
 
 def test_a_twist_against_the_path_is_marked_and_painted(curves, study):
@@ -161,9 +161,9 @@ def test_a_fit_within_a_tolerance_owes_its_joints_no_shape(curves, study):
         0, 0.01, (400, 3)
     )
     curve = curves.made(stroke, tolerance=0.04, scheme="ENERGY")
-    assert not any(remark.is_fault for remark in study(curve).counts)
+    assert not any(label.is_fault for label in study(curve).counts)
     del curve.data["fair_curves"]
-    assert any(remark.is_fault for remark in study(curve).counts)
+    assert any(label.is_fault for label in study(curve).counts)
 
 
 def test_what_is_left_out_is_named(curves, study):
@@ -187,6 +187,6 @@ def test_many_splines_are_coloured_as_each_is_alone(curves, study, installed, mo
 
 
 def test_every_kind_of_note_has_words(installed):
-    assert {each.kind for each in installed("addon.view.study.remarks").REMARKS} == set(
+    assert {each.kind for each in installed("addon.view.study.note_labels").NOTE_LABELS} == set(
         installed("solver.judging.notes").KINDS
     )

@@ -10,12 +10,12 @@ from ...recipe.control_points.tessellation import QUARTER, Tessellation
 from ...recipe.geometry import transformed
 from ...scene import bulk, nurbs
 from ...scene.record import is_ribbon
-from .local import Local
+from .local_splines import LocalSplines
 
-PINS = 80  # along a spline, if it is drawn through that many points
+MOST_UP_VECTORS = 80  # along a spline, if it is drawn through that many points
 
 
-def ups_of(obj: Any, curve: Any, local: Local) -> Array:
+def up_vectors_of(obj: Any, curve: Any, local: LocalSplines) -> Array:
     """Places and unit vectors in world space, shaped (n, 2, 3). On one of our ribbons, the faces' normals."""
     every, layout = list(curve.splines), Layout(local.counts, local.closed)
     splines = [every[index] for index in local.splines.tolist()]
@@ -42,8 +42,8 @@ def _drawn_ups(obj: Any, segments: Array, tilts: Array, layout: Layout, splines:
 
     own = drawn.layout
     steps = norm(own.ahead(drawn.points) - drawn.points) * own.is_span
-    pin = PINS * own.path + np.floor(
-        (PINS - 1) * own.before(steps / own.spread(own.reduce(np.add, steps) + TINY))
+    pin = MOST_UP_VECTORS * own.path + np.floor(
+        (MOST_UP_VECTORS - 1) * own.before(steps / own.spread(own.reduce(np.add, steps) + TINY))
     )
     kept, matrix = np.diff(pin, prepend=-1) != 0, np.array(obj.matrix_world)
     return np.stack([transformed(drawn.points.T[kept], matrix), unit(matrix[:3, :3] @ ups[:, kept]).T], 1)

@@ -11,7 +11,7 @@ CHORDS_PER_HANDLE = 2.5614
 MOST_UNEVEN = 5
 
 
-def automatic(chains: Chains) -> Chains:
+def curves_through(chains: Chains) -> Chains:
     """One cubic for each span of the chains' paths."""
     points, layout = chains.vertices.points, chains.vertices.layout
     after = layout.ahead(points) - points

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 from ...forms.sidebar import Sidebar
 
 
-class _Moment(NamedTuple):
+class _UserState(NamedTuple):
     """Identities, because a reference to Blender's data would not survive undo."""
 
     selection: frozenset[int]
@@ -17,10 +17,10 @@ class OverlayVisibility:
     """Lasts much as the redo panel does: until another operator, another selection, an undo or a new file."""
 
     def __init__(self) -> None:
-        self._since: _Moment | None = None
+        self._since: _UserState | None = None
 
     def begin(self, context: Any) -> None:
-        self._since = _Moment(_selection(context.view_layer), _last_operator(context), _workspace(context))
+        self._since = _UserState(_selection(context.view_layer), _last_operator(context), _workspace(context))
 
     def end(self) -> None:
         self._since = None

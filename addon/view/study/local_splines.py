@@ -10,7 +10,7 @@ from ....solver.vectors import Array
 from ...scene import bulk, nurbs
 
 
-class Local(NamedTuple):
+class LocalSplines(NamedTuple):
     """Splines of one degree, in the object's own space."""
 
     splines: Array
@@ -19,7 +19,7 @@ class Local(NamedTuple):
     pieces: nurbs.BezierSpans
 
 
-def of_beziers(splines: dict[int, Any]) -> Iterator[Local]:
+def of_beziers(splines: dict[int, Any]) -> Iterator[LocalSplines]:
     points = {index: each for index, spline in splines.items() if len(each := spline.bezier_points) > 1}
     if not points:
         return
@@ -31,7 +31,7 @@ def of_beziers(splines: dict[int, Any]) -> Iterator[Local]:
     yield _of_handles(np.array(list(points)), layout, columns)
 
 
-def _of_handles(splines: Array, layout: Layout, columns: list[Array]) -> Local:
+def _of_handles(splines: Array, layout: Layout, columns: list[Array]) -> LocalSplines:
     left, here, right = columns
     start = np.flatnonzero(layout.is_span)
     end = layout.next[start]
@@ -40,10 +40,10 @@ def _of_handles(splines: Array, layout: Layout, columns: list[Array]) -> Local:
         np.ones(len(start), bool),
         positions(layout.counts)[np.stack([start, end], 1)],
     )
-    return Local(splines, layout.counts - ~layout.closed, layout.closed, pieces)
+    return LocalSplines(splines, layout.counts - ~layout.closed, layout.closed, pieces)
 
 
-def of_nurbs(splines: dict[int, Any]) -> Iterator[Local]:
+def of_nurbs(splines: dict[int, Any]) -> Iterator[LocalSplines]:
     by_degree: dict[int, list[tuple[int, bool, nurbs.BezierSpans]]] = {}
     for index, spline in splines.items():
         if (form := nurbs.form_of(spline)).drawable:
@@ -52,10 +52,12 @@ def of_nurbs(splines: dict[int, Any]) -> Iterator[Local]:
     for group in by_degree.values():
         indices, closed, each = zip(*group, strict=True)
         joined = nurbs.BezierSpans(*(np.concatenate(column) for column in zip(*each, strict=True)))
-        yield Local(np.array(indices), np.array([len(p.segments) for p in each]), np.array(closed), joined)
+        yield LocalSplines(
+            np.array(indices), np.array([len(p.segments) for p in each]), np.array(closed), joined
+        )
 
 
-def of_curves(curves: Any) -> Iterator[Local]:
+def of_curves(curves: Any) -> Iterator[LocalSplines]:
     """The Bézier curves among hair, or among what Geometry Nodes made."""
     names = ("handle_left", "position", "handle_right")
     found = [each for name in names if curves and (each := bulk.attribute(curves, name, width=3)) is not None]
