@@ -7,6 +7,7 @@ import numpy as np
 
 from ...solver.vectors import Array
 from .limits import LARGEST, MAX_DEPTH, FileError
+from .tables.poses import position_columns
 
 # Keys that say no more than "the points are here", and keys whose rows of numbers are no path.
 _PLAIN = {"points", "pts", "vertices", "verts", "coordinates", "coords", "positions", "waypoints", "data"}
@@ -14,6 +15,8 @@ _PLAIN |= {"path", "paths", "curve", "curves", "polyline", "polylines", "strokes
 _OTHER = {"normals", "tangents", "edges", "faces", "indices", "colors", "colours", "uvs", "bbox", "bounds"}
 _NOT_GEOJSON = '"coordinates" has no GeoJSON "type" beside it, so they were not taken for degrees'
 _POSITION = ("position", "pos", "location", "co", "point", "translation")
+_MATRICES = ("transform_matrix", "transformmatrix", "matrix", "matrix_world", "transform", "pose")
+_MATRICES += ("c2w", "camera_to_world", "cam2world")  # but not their inverses, which hold no position
 _AROUND_POSITION = ("pose", "transform")  # as ROS and game engines wrap one
 
 
@@ -32,7 +35,9 @@ def found_paths(
     """The title, the points and the value of "closed" for each list of points, wherever it stands."""
     if depth > MAX_DEPTH:
         raise FileError("the JSON is nested too deeply")
-    if isinstance(value, list) and value and _is_point(value[0]):
+    if isinstance(value, list) and len(value) > 1 and _matrix(value[0]):
+        yield title, _matrix_positions(value, notes), closed
+    elif isinstance(value, list) and value and _is_point(value[0]):
         yield title, value, closed
     elif isinstance(value, list):
         for each in value:
@@ -51,6 +56,31 @@ def found_paths(
         for key in _keys_to_read(value, notes):
             own = title if key.casefold() in _PLAIN else key
             yield from found_paths(value[key], notes, own, closed, depth + 1)
+
+
+def _matrix(pose: Any) -> list[Any] | None:
+    """The 12 or 16 cells of the matrix that a pose is or holds, unless it also has a plain position."""
+    if isinstance(pose, dict) and not _is_point(pose):
+        pose = next((each for key in _MATRICES if isinstance(each := member(pose, key), list)), None)
+        if isinstance(pose, list) and len(pose) in (12, 16) and not isinstance(pose[0], list | dict):
+            return pose
+    is_rows = isinstance(pose, list) and len(pose) in (3, 4)
+    if is_rows and all(isinstance(row, list) and len(row) == 4 for row in pose):
+        return [cell for row in pose for cell in row]
+    return None
+
+
+def _matrix_positions(poses: list[Any], notes: list[str]) -> list[list[float]]:
+    rows = [_matrix(pose) or [] for pose in poses]
+    for at, row in enumerate(rows, 1):
+        if len(row) != len(rows[0]) or not all(type(x) in (int, float) and abs(x) < LARGEST for x in row):
+            raise FileError(f"item {at} is not a matrix of {len(rows[0])} finite numbers")
+    table = np.array(rows, float)
+    if not (found := position_columns(table)):
+        raise FileError("the items hold matrices, but not all of them are a rotation with a position")
+    note = f"each item is {found[0]}, whose position was read"
+    notes += [note] * (note not in notes)
+    return table[:, found[1]].tolist()
 
 
 def points_of(points: Any, place: str) -> Array:

@@ -6,10 +6,12 @@ from pathlib import Path
 from .documents import load_json, root_of
 from .drawings.dxf import read_dxf
 from .drawings.svg_reader import read_svg
+from .foreign import refuse_foreign
 from .formats import TableFormat
 from .groups import Group
 from .json_curves import read_curves
 from .limits import FileError
+from .maps.geography import Origin
 from .maps.geojson import is_geojson, read_geojson
 from .maps.gpx import read_gpx
 from .maps.kml import read_kml, unpack_kmz
@@ -30,34 +32,40 @@ _BY_SUFFIX = {
 }
 
 
-def read_file(path: Path, form: TableFormat, notes: list[str]) -> list[Group]:
-    """The paths in a file. What was guessed or left out is added to ``notes``."""
+def read_file(path: Path, form: TableFormat, notes: list[str], origin: Origin | None = None) -> list[Group]:
+    """The paths in a file. What was guessed or left out is added to ``notes``.
+
+    A map is laid out from `origin`, or else from its own first point.
+    """
     name, suffix, start = name_of(path), path.suffix.lower(), start_of(path)
     if suffix in (".kmz", ".kml") and start.startswith("PK"):
-        return _read_xml(name, unpack_kmz(path, form.encoding, notes), notes)
+        return _read_xml(name, unpack_kmz(path, form.encoding, notes), notes, origin)
     if start.startswith(("AutoCAD Binary DXF", "AC10")):
         raise FileError("this is a binary DXF or a DWG; save it as a text (ASCII) DXF")
     kind = next((kind for kind, pattern in _STARTS.items() if pattern.match(start)), _BY_SUFFIX.get(suffix))
     if kind is None and suffix == ".kmz":
         raise FileError("this is not a zip archive, as a KMZ is")
     if kind is None:
-        return [read_table(path, form, notes)]
+        if not form.columns:
+            refuse_foreign(start, suffix)
+        return [read_table(path, form, notes, origin)]
     text = read_text(path, form.encoding, notes)
     if kind == "xml":
-        return _read_xml(name, text, notes)
+        return _read_xml(name, text, notes, origin)
     if kind == "json":
         document = load_json(text)
-        read = read_geojson if suffix == ".geojson" or is_geojson(document) else read_curves
-        return [read(name, document, notes)]
+        if suffix == ".geojson" or is_geojson(document):
+            return [read_geojson(name, document, notes, origin)]
+        return [read_curves(name, document, notes)]
     return [(read_dxf if kind == "dxf" else read_swc)(name, text, notes)]
 
 
-def _read_xml(name: str, text: str, notes: list[str]) -> list[Group]:
+def _read_xml(name: str, text: str, notes: list[str], origin: Origin | None) -> list[Group]:
     match root := root_of(text):
         case "gpx":
-            return [read_gpx(name, text, notes)]
+            return [read_gpx(name, text, notes, origin)]
         case "kml" | "Document" | "Folder" | "Placemark":
-            return [read_kml(name, text, notes)]
+            return [read_kml(name, text, notes, origin)]
         case "svg":
             return read_svg(name, text, notes)
     raise FileError(f"this is XML of the kind <{root[:40]}>; of XML, only GPX, KML and SVG are read")

@@ -10,6 +10,8 @@ from bpy.props import BoolProperty, CollectionProperty, EnumProperty, FloatPrope
 from ...solver.options import Option, options_of
 from ..files.formats import DOCUMENT_SUFFIXES, TABLE_SUFFIXES, Placement, TableFormat, in_panel_words
 from ..files.limits import FileError
+from ..files.maps.geography import MapGroup, Origin
+from ..files.maps.tracks import clean_tracks
 from ..files.reading import read_file
 from ..forms.form import draw_options
 from ..forms.properties import show_choices, with_options
@@ -96,11 +98,12 @@ class FAIR_CURVES_OT_import_points(bpy.types.Operator):
         if not (paths := self._paths()):
             self.report({"ERROR"}, "No file was chosen")
             return {"CANCELLED"}
+        origins: list[Origin] = []
         return run(
             self,
             context,
             paths,
-            lambda path, settings: self._plans(path, settings, context.scene.unit_settings),
+            lambda path, settings: self._plans(path, settings, context.scene.unit_settings, origins),
             lambda plans: _create(context, [plan for each in plans for plan in each]),
         )
 
@@ -112,16 +115,21 @@ class FAIR_CURVES_OT_import_points(bpy.types.Operator):
         used = (each for each in options_of(kind) if self.use_noise or not each.optional)
         return kind(**{each.name: getattr(self, each.name) for each in used})
 
-    def _plans(self, path: Path, settings: Settings, units: Any) -> list[_Plan]:
-        """One for each curve object. The file's own notes go with the first."""
+    def _plans(self, path: Path, settings: Settings, units: Any, origins: list[Origin]) -> list[_Plan]:
+        """One for each curve object. The file's own notes go with the first.
+
+        `origins` gathers those of the maps read so far, so that all share the first.
+        """
         notes: list[str] = []
         placement = self._chosen(Placement)
         try:
-            groups = read_file(path, self._chosen(TableFormat), notes)
+            groups = read_file(path, self._chosen(TableFormat), notes, next(iter(origins), None))
+            origins += [group.origin for group in groups if isinstance(group, MapGroup)]
             notes += groups[0].advice_for(placement)
             if groups[0].is_in_metres and units.system != "NONE" and units.scale_length != 1:
                 notes.append(f"the metres follow the scene's unit scale of {units.scale_length:.6g}")
                 placement = replace(placement, scale=placement.scale / units.scale_length)
+            groups, settings = clean_tracks(groups, settings, placement.scale, notes)
             plans = []
             for group in groups:
                 fitted = fit_paths(group.placed(placement).paths, settings)

@@ -1,7 +1,7 @@
 """Longitude and latitude to metres."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +16,7 @@ from ..limits import FileError, check_count
 _RADIUS = 6_378_137.0  # of the equator in WGS 84, in metres
 _ECCENTRICITY_SQUARED = 6.69437999014e-3
 _DEGREE = 111_700.0  # metres, at the most
+_TRACK_POINTS, _NO_FIX = 9, 3.0  # a track of this many points, this many of its sizes from 0°, 0°
 _WIDE = 1.5e6  # metres from the origin, past which a flat map stretches shapes by over 1%
 
 
@@ -24,9 +25,23 @@ class Line(NamedTuple):
     points: Array  # rows of longitude, latitude and height, which is NaN where the file has none
     closed: bool = False
     lines: Array | None = None  # of the file, for each point
+    is_planned: bool = False  # a route, and no recording
 
 
-def map_group(name: str, found: Sequence[Line], notes: list[str], in_degrees: bool = True) -> Group:
+Origin = tuple[float, float]  # a longitude and a latitude
+
+
+@dataclass(frozen=True)
+class MapGroup(Group):
+    """Paths in metres east and north of an origin."""
+
+    origin: Origin = (0.0, 0.0)
+    planned: frozenset[int] = frozenset()  # the paths that are known not to be recordings
+
+
+def map_group(
+    name: str, found: Sequence[Line], notes: list[str], origin: Origin | None, in_degrees: bool = True
+) -> Group:
     """The lines of one file, none of them empty, from one origin."""
     check_count(sum(len(line.points) for line in found))
     if missing := sum(int(np.isnan(line.points[:, 2]).sum()) for line in found):
@@ -37,11 +52,14 @@ def map_group(name: str, found: Sequence[Line], notes: list[str], in_degrees: bo
     paths = [SourcePath(without_repeated_end(line.points, line.closed), line.closed) for line in found]
     lines = [line.lines for line in found if line.lines is not None]
     group = Group(name, paths, [line.title for line in found], lines)
-    return on_the_ground(group, notes) if in_degrees else replace(group, paths=with_noise(paths))
+    if not in_degrees:
+        return replace(group, paths=with_noise(paths))
+    planned = frozenset(index for index, line in enumerate(found) if line.is_planned)
+    return replace(on_the_ground(group, notes, origin), planned=planned)
 
 
-def on_the_ground(group: Group, notes: list[str], hint: str = "") -> Group:
-    """A group in degrees, as metres east and north of its first point. Heights stay as they are."""
+def on_the_ground(group: Group, notes: list[str], origin: Origin | None, hint: str = "") -> MapGroup:
+    """A group in degrees, as metres east and north of `origin` or its first point. Heights are kept."""
     degrees = np.concatenate([path.points for path in group.paths])
     ends = np.cumsum([len(path.points) for path in group.paths])
     if (beyond := np.flatnonzero((np.abs(degrees[:, :2]) > (360, 90)).any(axis=1))).size:
@@ -51,10 +69,9 @@ def on_the_ground(group: Group, notes: list[str], hint: str = "") -> Group:
             f"{place if group.lines else f'{group.title(index)}, {place}'}: longitude and latitude "
             f"({degrees[beyond[0], 0]:.10g}, {degrees[beyond[0], 1]:.10g}) are not in degrees{hint}"
         )
-    notes.append(
-        f"longitude and latitude became metres east and north of {degrees[0, 0]}°, {degrees[0, 1]}°{hint}"
-    )
-    metres = to_metres(degrees)
+    origin = origin or _first_fix(degrees)
+    notes.append(f"longitude and latitude became metres east and north of {origin[0]}°, {origin[1]}°{hint}")
+    metres = to_metres(np.vstack([(*origin, 0), degrees]))[1:]
     if (reach := np.hypot(metres[:, 0], metres[:, 1]).max()) > _WIDE:
         notes.append(f"the paths reach {reach / 1000:,.0f} km from there, where a flat map stretches them")
     level = with_noise([SourcePath(path.points * (1, 1, 0)) for path in group.paths])
@@ -62,7 +79,15 @@ def on_the_ground(group: Group, notes: list[str], hint: str = "") -> Group:
         replace(path, points=points, noise=flat.noise and flat.noise * _DEGREE)
         for path, points, flat in zip(group.paths, np.split(metres, ends[:-1]), level, strict=True)
     ]
-    return replace(group, paths=paths, is_in_metres=True)
+    return MapGroup(**vars(replace(group, paths=paths, is_in_metres=True)), origin=origin)
+
+
+def _first_fix(degrees: Array) -> Origin:
+    """A receiver that has no fix yet writes 0°, 0°, which is no origin for a track far from there."""
+    fixes = degrees[degrees[:, :2].any(axis=1), :2]
+    is_far = len(fixes) >= _TRACK_POINTS and abs(fixes[0]).max() > _NO_FIX * np.ptp(fixes, axis=0).max()
+    longitude, latitude = (fixes[0] if is_far else degrees[0, :2]).tolist()
+    return longitude, latitude
 
 
 def to_metres(points: Array) -> Array:

@@ -11,7 +11,7 @@ from ..documents import tell_skipped
 from ..groups import Group
 from ..json_points import coordinates, member
 from ..limits import FileError
-from .geography import Line, map_group
+from .geography import Line, Origin, map_group
 
 # How many lists stand around each line of positions.
 _DEPTHS = {"LineString": 0, "MultiLineString": 1, "Polygon": 1, "MultiPolygon": 2}
@@ -19,6 +19,10 @@ _MEMBERS = {"FeatureCollection": "features", "GeometryCollection": "geometries",
 _TYPES = {name.casefold(): name for name in (*_DEPTHS, *_MEMBERS, "Point", "MultiPoint")}
 # No name, or a geographic system: EPSG's are in the 4000s, but for a few recent ones.
 _IN_DEGREES = re.compile(r"^\s*$|(CRS|WGS)[ :_-]?(84|83|27)|\b(4\d\d\d|6318|6668|7844)\b", re.IGNORECASE)
+# Systems of both kinds share these codes, so the size of the coordinates decides.
+_EITHER_KIND = re.compile(
+    r"EPSG\D+([\d.]+[:/])?(?!3857)([5-9]\d{3}|10\d{3}|38\d\d|39\d\d)\s*$", re.IGNORECASE
+)
 
 
 def is_geojson(document: Any) -> bool:
@@ -32,7 +36,7 @@ def is_geojson(document: Any) -> bool:
     return False
 
 
-def read_geojson(name: str, document: Any, notes: list[str]) -> Group:
+def read_geojson(name: str, document: Any, notes: list[str], origin: Origin | None = None) -> Group:
     found: list[Line] = []
     skipped = Counter[str]()
     waiting: list[tuple[Any, str]] = [(document, "")]
@@ -54,11 +58,12 @@ def read_geojson(name: str, document: Any, notes: list[str]) -> Group:
     # Before RFC 7946, a file could name its own system, and GIS programs still write one.
     system = member(member(member(document, "crs"), "properties"), "name")
     is_projected = isinstance(system, str) and (
-        not _IN_DEGREES.search(system) or max(np.abs(line.points[:, :2]).max() for line in found) > 360
+        not (_IN_DEGREES.search(system) or _EITHER_KIND.search(system))
+        or any((np.abs(line.points[:, :2]) > (360, 90)).any() for line in found)
     )
     if is_projected:
         notes.append(f'the coordinates are in {system}, and were kept; without the "crs", they are degrees')
-    return map_group(name, found, notes, in_degrees=not is_projected)
+    return map_group(name, found, notes, origin, in_degrees=not is_projected)
 
 
 def _inner(value: Any) -> list[Any]:

@@ -8,11 +8,12 @@ from pathlib import Path
 
 import numpy as np
 
+from ...recipe.errors import counted
 from ..documents import Element, elements, tell_skipped
 from ..groups import Group
 from ..limits import MAX_TEXT_BYTES, FileError, check_count
 from ..text import decode, number
-from .geography import Line, map_group
+from .geography import Line, Origin, map_group
 
 _LINES = ("LineString", "LinearRing")
 _OTHERS = ("Point", "Model", "NetworkLink", "GroundOverlay", "PhotoOverlay")
@@ -22,8 +23,9 @@ _SPACE_AT_COMMA = re.compile(r"(?<![ \t])[ \t]+,[ \t]*|,[ \t]+")  # not allowed,
 Row = tuple[float, float, float, int]  # longitude, latitude, height and line
 
 
-def read_kml(name: str, text: str, notes: list[str]) -> Group:
+def read_kml(name: str, text: str, notes: list[str], origin: Origin | None = None) -> Group:
     rows: dict[Element, list[Row]] = {}
+    modes: dict[Element, str] = {}
     skipped, count = Counter[str](), 0
     for element in elements(text):
         if not (parent := element.parent):
@@ -39,14 +41,34 @@ def read_kml(name: str, text: str, notes: list[str]) -> Group:
         elif element.tag == "coord" and element.text:
             check_count(count := count + 1)
             rows.setdefault(parent, []).append(_row(element.text.replace(",", " ").split(), element.line))
+        elif element.tag == "altitudeMode":
+            modes[parent] = element.text
         elif element.tag == "name" and parent.tag == "Placemark":
             parent.name = element.text
         elif element.tag in _OTHERS:
             skipped[element.tag] += 1
-    found = [_line(owner, np.array(points)) for owner, points in rows.items() if points]
+    lines = {owner: _line(owner, np.array(points)) for owner, points in rows.items() if points}
+    found = list(lines.values())
+    _tell_modes(lines, modes, notes)
     skipped["empty line"] = len(rows) - len(found)
     tell_skipped(skipped, bool(found), "lines, rings and tracks", notes)
-    return map_group(name, found, notes)
+    return map_group(name, found, notes, origin)
+
+
+def _tell_modes(lines: dict[Element, Line], modes: dict[Element, str], notes: list[str]) -> None:
+    """Note the lines whose heights a globe does not show as they are written. Clamping is KML's default."""
+    found = Counter(
+        next((modes[each] for each in owner.lineage() if each in modes), "clampToGround").partition("To")[0]
+        for owner, line in lines.items()
+        if np.nan_to_num(line.points[:, 2]).any()
+    )
+    if count := found["clamp"]:
+        notes.append(
+            f"the heights of {counted(count, 'line')} are clamped to the ground, so a globe ignores them; "
+            "they were read as written, and may be wrong"
+        )
+    if count := found["relative"]:
+        notes.append(f"the heights of {counted(count, 'line')} are above the ground, and not above the sea")
 
 
 def unpack_kmz(path: Path, encoding: str, notes: list[str]) -> str:

@@ -14,9 +14,9 @@ from ..digits import with_noise
 from ..formats import TableFormat
 from ..groups import Group
 from ..limits import FileError
-from ..maps.geography import on_the_ground
+from ..maps.geography import Origin, on_the_ground
 from ..text import name_of, read_text
-from . import blocks, numbers, skipped
+from . import blocks, hemispheres, numbers, skipped
 from .body import Body, find_body
 from .columns import Columns, choose_columns, label
 from .extras import read_extras
@@ -27,7 +27,7 @@ from .poses import stacked_positions
 from .rows import split_rows
 
 
-def read_table(path: Path, form: TableFormat, notes: list[str]) -> Group:
+def read_table(path: Path, form: TableFormat, notes: list[str], origin: Origin | None = None) -> Group:
     """The paths in a table. What was guessed or left out is added to ``notes``."""
     suffix = path.suffix.lower()
     head, body, delimiter = _parts(path, form, notes)
@@ -48,13 +48,14 @@ def read_table(path: Path, form: TableFormat, notes: list[str]) -> Group:
     if suffix == ".chan":
         group.advice["up"] = "the axes were kept; y is up in most .chan files, and --up y turns it to z"
     if sets[0].geographic:
-        return on_the_ground(group, notes, "; name them with --columns to read them as they are")
+        return on_the_ground(group, notes, origin, "; name them with --columns to read them as they are")
     return replace(group, paths=with_noise(paths))
 
 
 def _parts(path: Path, form: TableFormat, notes: list[str]) -> tuple[Head, Body, str | None]:
     rows = split_rows(read_text(path, form.encoding, notes))
     rows = skipped.without_brackets(rows, path.suffix.lower(), notes)
+    rows = hemispheres.with_signs(rows, bool(form.columns))
     head = find_head(rows, notes)
     body = find_body(rows, head, form.header, notes)
     skipped.tell_unread(rows, head, body.lines[0], notes)
@@ -127,6 +128,9 @@ def _points(
     points = np.zeros((len(body.cells), 3))
     values = numbers.parse(in_order, place, decimal, delimiter)
     points[:, ["xyz".index(axis) for axis in axes]] = values.reshape(-1, len(axes))
+    for axis in axes:
+        values = points[:, "xyz".index(axis)]
+        values[:] = hemispheres.signed(values, head, body, columns.axes[axis], notes)
     return points
 
 

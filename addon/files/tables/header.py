@@ -39,6 +39,12 @@ def find_head(rows: Rows, notes: list[str]) -> Head:
     return Head(start, width, numeric, _other_header(rows, start, width))
 
 
+def coordinate_names(rows: Rows) -> list[str]:
+    """The cells of the header that names coordinates; none if there is none."""
+    header = _find_named_header(rows)
+    return [] if header is None else next(filter(names_coordinates, _readings(rows, header)))
+
+
 def _refuse_transposed(rows: Rows) -> None:
     labels = [cells[0] for cells in rows.cells.part(0, SAMPLE) if count_numbers(cells) >= 2]
     if len(labels) in (2, 3) and names_coordinates(labels):

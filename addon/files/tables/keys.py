@@ -11,6 +11,7 @@ from .body import Body
 from .header import Head
 
 _LEAP = 2  # where an unknown column changes, a step this many times the longest other starts a new path
+_STRAYS = 0.2  # the share of a path column's rows that may each have a name of their own
 _FIRST_ROWS = 100  # that are enough to rule out a column of measurements
 
 
@@ -31,7 +32,7 @@ def find_path(head: Head, body: Body, axes: dict[str, int], used: set[int | None
             return column
     maybe = [column for column, name in subjects.items() if name in vocabulary.MAYBE_PATH]
     for column in maybe if head.names else [column for column in free if column not in head.numeric]:
-        keys = path_keys(body, column)
+        keys = _without_strays(path_keys(body, column))
         counts = Counter(keys)
         may_interleave = subjects.get(column) in vocabulary.MAYBE_INTERLEAVED_PATH
         if subjects.get(column) == "":  # a bare "id" that repeats may also number the points of each block
@@ -44,6 +45,13 @@ def find_path(head: Head, body: Body, axes: dict[str, int], used: set[int | None
     return next((column for column in free if _changes_at_leaps(body, column, axes)), None)
 
 
+def _without_strays(keys: list[str]) -> list[str]:
+    """Without the few names that stand alone, as mistyped ones do. They do not tell against the column."""
+    counts = Counter(keys)
+    kept = [key for key in keys if counts[key] > 1 or not key]
+    return kept if len(keys) - len(kept) <= _STRAYS * len(keys) else keys
+
+
 def in_runs(keys: list[str] | list[float]) -> bool:
     """Whether each value has one run of rows, and enough of them for a path."""
     runs = [len(list(run)) for _, run in groupby(keys)]
@@ -53,11 +61,15 @@ def in_runs(keys: list[str] | list[float]) -> bool:
 def _changes_at_leaps(body: Body, column: int, axes: dict[str, int]) -> bool:
     """Whether the points leap at most changes of a column, as they do not at those of a status or a lap."""
     first = [tuple(cells[column : column + 1]) for cells in body.cells.part(0, _FIRST_ROWS)]
-    if 2 * len(set(first)) > len(first) or "" in (keys := path_keys(body, column)) or not in_runs(keys):
+    if 2 * len(set(first)) > len(first) or "" in (keys := path_keys(body, column)):
         return False
-    changes = np.flatnonzero(np.array(keys[1:]) != np.array(keys[:-1]))
+    if not in_runs(usual := _without_strays(keys)):
+        return False
+    changes = np.flatnonzero(np.array(usual[1:]) != np.array(usual[:-1]))
     if not len(changes):
         return False
+    if len(usual) < len(keys):
+        body = body.without(set(np.flatnonzero(~np.isin(keys, list(set(usual)))).tolist()))
     steps = body.steps(axes.values())
     across = steps[changes]
     steps[changes] = 0

@@ -30,6 +30,7 @@ _LOOKALIKES = {"х": "x", "у": "y"}  # Cyrillic
 MAP_PAIRS = ((_set("easting east e rechtswert"), _set("northing north n hochwert")),)
 LONGITUDE = _set("lon long lng longitude längengrad")
 LATITUDE = _set("lat latitude breitengrad")
+_SIDES = _set("n e ns ew north east northsouth eastwest")  # but "Lon W" alone may mean that west is positive
 HEIGHT = _set("z elevation elev ele altitude alt height h up u höhe")
 # Names that always mean "which path", and names that do only if their values repeat. The subject of a
 # bare "id" or "index" is empty.
@@ -89,6 +90,8 @@ def is_bare_axis(name: str) -> bool:
 def subject(name: str) -> str:
     """What a name is about, without units and numbering: "Path ID" gives "path", and "id" nothing."""
     found = [word for word in words(name) if word not in _NUMBERING and not word.isdigit()]
+    if found and found[0] in LATITUDE | LONGITUDE and "".join(found[1:]) in _SIDES:  # "Latitude N/S"
+        return found[0]
     if len(found) > 1:
         found = [word for word in found if word not in _UNITS | {"name", "gps", "msl", "agl"}]
     return re.sub(rf"({'|'.join(PATH | MAYBE_PATH - {''})})(id|name)$", r"\1", " ".join(found))
