@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...solver.vectors import norm
+from ...solver.vectors import Array, norm
 from .presets import SIZED
 from .settings import Settings
 from .source_path import SourcePath, column, joined
@@ -22,6 +22,8 @@ _OF_OUTLINE = 0.2
 # A body is at most this many times as wide as the tightest bend's radius, or it would fold. But one spike
 # does not thin it to less than the second share.
 _FOLDS, _THINNEST = 1.5, 0.3
+# A profile narrower than this share of its height has no width to speak of.
+_UPRIGHT = 1e-3
 
 
 def typical_size(paths: Sequence[SourcePath]) -> float:
@@ -71,6 +73,12 @@ def width_for(paths: Sequence[SourcePath], settings: Settings, tightest: float) 
 def true_radius(paths: Sequence[SourcePath]) -> float:
     """The greatest radius, if radii are distances, as those of hair are; else zero."""
     return float(column(paths, "radius", 0.0).max()) if paths[0].true_radius else 0.0
+
+
+def profile_width(points: Array) -> float:
+    """Of a cross-section's (n, 2) points: from side to side, or its height if it is one upright line."""
+    width, height = np.ptp(points, axis=0)
+    return float(width if width > _UPRIGHT * height else height)
 
 
 def _rounded(distance: float) -> float:

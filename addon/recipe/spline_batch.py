@@ -1,6 +1,7 @@
 """Many fitted splines end to end, with one number for any place along any of them."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -13,12 +14,15 @@ from ...solver.toolkit import (
     derivative,
     part_between,
     positions,
+    sample,
     value,
 )
 from ...solver.vectors import TINY, Array, dot, norm
 
 # Steps toward a point's nearest place, each of at most this share of a segment.
 _STEPS, _STRIDE = 5, 0.5
+# Lengths are measured over this many chords of each segment.
+_CHORDS = 8
 
 
 class SplineBatch:
@@ -64,6 +68,20 @@ class SplineBatch:
         index, low = self._locate(keys[spans])
         high = np.minimum(low + keys[spans + 1] - keys[spans], 1)
         return as_segments(part_between(as_control(self.segments[index]), low, high))
+
+    def distances(self, keys: Array) -> Array:
+        """The length along its spline to each key."""
+        index, t = self._locate(keys)
+        return (
+            np.interp((index + t) * _CHORDS, np.arange(len(self._lengths)), self._lengths)
+            - self._lengths[self.layout.first[self.layout.path[index]] * _CHORDS]
+        )
+
+    @cached_property
+    def _lengths(self) -> Array:
+        """The running length of chords, through all the splines."""
+        points = sample(as_control(self.segments), np.linspace(0, 1, _CHORDS + 1))
+        return np.append(0, np.cumsum(norm(np.diff(points, axis=1)).T))
 
     def keys_at(self, spline: Array, stations: Array, measure: Array | None = None) -> Array:
         """About where these stations lie. With a `measure` for each joint, they are in that one's units."""

@@ -1,47 +1,57 @@
-"""Gives a curve its tube, ribbon or fill, its resolution, and its source's material."""
+"""Gives a curve its tube, ribbon, profile or fill, its resolution, and its source's material."""
 
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import numpy as np
 from mathutils import Matrix, Vector
 
 from ...solver.vectors import Array, norm
+from ..recipe.body.vertex_count import USUAL_SIDES
 from ..recipe.fitted import Fitted
+from ..recipe.sizing import profile_width
+from . import bulk
 from .splines import set_values
 
-# A tube has at least 4 + 2 × this many sides.
-_ROUNDNESS = 6
-# A ribbon on a surface floats this share of its width above it, or the two would flicker through each other.
-_LIFT = 0.02
 # A fill faces up, else the front, else the right.
 _FACING = np.array([0.01, -0.1, 1.0])
+_ROUND = {"bevel_mode": "ROUND", "dimensions": "3D", "fill_mode": "FULL"}
 
 
-def give_body(curve: Any, fitted: Fitted, matrix_world: Array) -> None:
-    """The width holds in world space. Whatever the body does not need is left alone."""
-    settings = fitted.settings
-    half = float(settings.width or 0) / 2 / width_scale(settings.body, matrix_world)
-    round_bevel = {"bevel_mode": "ROUND", "dimensions": "3D", "fill_mode": "FULL"}
-    if settings.body == "TUBE":
-        sides = (
-            {"bevel_resolution": max(curve.bevel_resolution, _ROUNDNESS)} if not curve.use_fill_caps else {}
-        )
-        values = (
-            round_bevel | sides | {"bevel_depth": half, "extrude": 0.0, "offset": 0.0, "use_fill_caps": True}
-        )
+def give_body(curve: Any, fitted: Fitted, matrix_world: Array, leave: Collection[str] = ()) -> None:
+    """The width holds in world space. What the body does not need is left alone, as is all in `leave`."""
+    settings, body, scale = fitted.settings, fitted.body, width_scale(fitted.settings.body, matrix_world)
+    half, tube = body.half_width / scale, {"extrude": 0.0, "offset": 0.0, "use_fill_caps": True}
+    if settings.profile and (profile := settings.surroundings.profile):
+        values = _ROUND | tube | {"bevel_mode": "OBJECT", "bevel_object": profile.owner}
+    elif settings.body == "TUBE":
+        values = _ROUND | tube | {"bevel_depth": half}
+        if body.sides:  # a round bevel has 4 + 2 × its resolution
+            values["bevel_resolution"] = body.sides // 2 - 2
+        elif not curve.use_fill_caps or curve.bevel_mode != "ROUND":
+            values["bevel_resolution"] = max(curve.bevel_resolution, USUAL_SIDES // 2 - 2)
     elif settings.body == "RIBBON":
-        values = round_bevel | {"bevel_depth": 0.0, "extrude": half, "use_fill_caps": False}
-        if settings.tilt != "SOURCE":
-            values["offset"] = 2 * half * _LIFT * (settings.tilt == "SURFACE")
+        values = _ROUND | {"bevel_depth": 0.0, "extrude": half, "use_fill_caps": False}
+        if settings.tilt != "SOURCE" or body.lift:
+            values["offset"] = body.lift / scale
     elif settings.body == "FILL":
         values = {"dimensions": "2D", "fill_mode": "BOTH", "extrude": half}
         if curve.dimensions == "3D":  # a logo's own bevel stays, but a tube's would swell it
-            values |= {"bevel_depth": 0.0, "offset": 0.0, "use_fill_caps": False}
+            values |= {"bevel_mode": "ROUND", "bevel_depth": 0.0, "offset": 0.0, "use_fill_caps": False}
+        if hasattr(curve, "fill_rule") and any(path.nonzero for path in fitted.paths):
+            values |= {"fill_solver": "CDT", "fill_rule": "NONZERO"}
     else:
         return
-    set_values(
-        curve, {name: float(np.float32(x)) if isinstance(x, float) else x for name, x in values.items()}
-    )
+    values = {name: float(np.float32(x)) if isinstance(x, float) else x for name, x in values.items()}
+    set_values(curve, {name: value for name, value in values.items() if name not in leave})
+
+
+def radius_scale(fitted: Fitted, matrix_world: Array) -> float:
+    """The factor for the points' radius that brings a profile to the width. Blender has no other for it."""
+    profile = fitted.settings.surroundings.profile
+    if not (fitted.settings.profile and profile):
+        return 1.0
+    return 2 * fitted.body.half_width / profile_width(profile.points) / width_scale("TUBE", matrix_world)
 
 
 def width_scale(body: str, matrix_world: Array) -> float:
@@ -50,13 +60,13 @@ def width_scale(body: str, matrix_world: Array) -> float:
     return scales[2] if body == "FILL" else np.cbrt(scales.prod())
 
 
-def give_resolution(curve: Any, resolutions: dict[int, int]) -> None:
+def give_resolution(curve: Any, places: Sequence[int], resolutions: Array, is_new: bool) -> None:
     """To the splines in these places."""
-    splines = list(curve.splines)
-    if len(resolutions) == len(splines):  # the curve's own sets every spline's
-        set_values(curve, {"resolution_u": max(resolutions.values()), "render_resolution_u": 0})
-    for place, resolution in resolutions.items():
-        set_values(splines[place], {"resolution_u": resolution})
+    if is_new:  # the curve's own is only shown, and setting it sets every spline's
+        set_values(curve, {"resolution_u": int(resolutions.max())})
+    if len(places) == len(curve.splines):
+        set_values(curve, {"render_resolution_u": 0})
+    bulk.put(curve.splines, "resolution_u", places, resolutions)
 
 
 def give_material(curve: Any, source: Any) -> None:
@@ -67,9 +77,9 @@ def give_material(curve: Any, source: Any) -> None:
 
 def matrix_in_plane(fitted: Fitted, matrix_world: Array) -> Any:
     """Blender fills only in an object's XY plane. Gives the matrix for that, or None if this one will do."""
-    if fitted.plane is None:
+    if fitted.body.plane is None:
         return None
-    point, normal, reach = fitted.plane
+    point, normal, reach = fitted.body.plane
     points = np.concatenate([path.points for path in fitted.paths])
     own = np.cross(matrix_world[:3, 0], matrix_world[:3, 1])
     own /= np.linalg.norm(own)

@@ -35,6 +35,13 @@ def gather(collections: Sequence[Any], name: str, dtype: DTypeLike = np.float32,
     return values if width == 1 else values.reshape(-1, width)
 
 
+def put(collection: Any, name: str, places: Sequence[int], values: Any) -> None:
+    """Set a whole-number or true-or-false property of the items in these places, with no update for each."""
+    column = get(collection, name, np.int32)
+    column[list(places)] = values
+    collection.foreach_set(name, column)
+
+
 def scatter(collections: Sequence[Any], columns: Mapping[str, Array]) -> None:
     """Set properties of several collections, from arrays that hold their items end to end."""
     flat = []
@@ -45,9 +52,9 @@ def scatter(collections: Sequence[Any], columns: Mapping[str, Array]) -> None:
         flat.append((name, view, int(np.prod(values.shape[1:]))))
     start = 0
     for collection in collections:
-        end, put = start + len(collection), collection.foreach_set
+        end, write = start + len(collection), collection.foreach_set
         for name, view, width in flat:
-            put(name, view[start * width : end * width])
+            write(name, view[start * width : end * width])
         start = end
 
 

@@ -1,6 +1,6 @@
 """Writes fitted splines into Blender curves."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import bpy
@@ -15,13 +15,14 @@ from ..recipe.fitted import Fitted
 from ..recipe.geometry import cofactors
 from ..recipe.settings import choices_used, values_of
 from . import bulk
-from .bodies import give_body, give_material, give_resolution, matrix_in_plane
+from .bodies import give_body, give_material, give_resolution, matrix_in_plane, radius_scale
 from .guards import users_of
 from .record import Record, is_ribbon, read_record, write_record
 from .splines import Form, reshape, set_values
 
 # Paths this many times their size from the origin would lose two of float32's seven digits to the distance.
 _FAR = 100
+_TRANSFORM = ("location", "rotation_", "scale")
 
 
 def make_curve(name: str, fitted: Fitted, collection: Any, like: Any = None) -> Any:
@@ -56,36 +57,77 @@ def check_fits(curve: Any, fitted: Fitted, matrix_world: Any, is_whole: bool) ->
         raise Refusal("A ribbon takes every spline of the curve. Select them all")
     if not is_whole and settings.body == "FILL" and curve.dimensions == "3D":
         raise Refusal("A fill takes every spline of the curve. Select them all")
+    if not is_whole and (fitted.strands or settings.profile):
+        raise Refusal(
+            f"A {'rope' if fitted.strands else 'profile'} takes every spline of the curve. Select them all"
+        )
+    if settings.profile and (profile := settings.surroundings.profile) and profile.owner.data == curve:
+        raise Refusal("A curve cannot be its own Profile")
     moved = matrix_in_plane(fitted, np.array(matrix_world, float))
     if moved and (len(users := users_of(curve)) != 1 or users[0].children or not is_whole):
         raise Refusal("A fill must turn the object onto its plane, which would move its copies or children")
+    if moved and _has_moving_transform(users_of(curve)[0]):
+        raise Refusal(
+            "A fill must turn the object onto its plane, which its keyframes, drivers or constraints "
+            "would undo. Use Make Fair Curve, which leaves this object alone"
+        )
     return moved
 
 
-def rewrite(curve: Any, fitted: Fitted, matrix_world: Any, places: Sequence[int] | None = None) -> None:
+def _has_moving_transform(obj: Any) -> bool:
+    """Whether anything but the artist's hand sets the object's own location, rotation or scale."""
+    channels, animation = [], obj.animation_data
+    if animation:
+        strips = (strip for track in animation.nla_tracks for strip in track.strips)
+        channels += animation.drivers
+        for action in filter(None, (each.action for each in (animation, *strips))):
+            bags = [
+                bag
+                for layer in getattr(action, "layers", ())
+                for each in layer.strips
+                for bag in each.channelbags
+            ]
+            channels += [each for owner in bags or [action] for each in getattr(owner, "fcurves", ())]
+    is_keyed = any(each.data_path.removeprefix("delta_").startswith(_TRANSFORM) for each in channels)
+    return is_keyed or any(each.enabled for each in obj.constraints)
+
+
+def rewrite(
+    curve: Any,
+    fitted: Fitted,
+    matrix_world: Any,
+    places: Sequence[int] | None = None,
+    leave: Collection[str] = (),
+) -> None:
     """Put the fitted splines in the given places among the curve's, or else in place of them all.
 
-    `matrix_world` is that of the curve's object. Raises `Refusal` before anything is changed.
+    `matrix_world` is that of the curve's object. `leave` names the curve's properties that the artist has
+    set, which stay as they are. Raises `Refusal` before anything is changed.
     """
-    settings, earlier, old = fitted.settings, read_record(curve), curve.splines
-    count = len(fitted.splines) if places is None else len(old)
-    is_whole = len(fitted.splines) == count
+    earlier, old = read_record(curve), curve.splines
+    is_whole, is_new = places is None or len(fitted.splines) == len(old), not old
     moved = check_fits(curve, fitted, matrix_world, is_whole)
+    fitted = fitted.written
+    settings, count = fitted.settings, len(fitted.splines) if is_whole else len(old)
     matrix, choices = np.array(moved or matrix_world, float), choices_used(settings)
     to_local = inverse(matrix)
     if settings.body == "FILL" or (settings.body == "NONE" and curve.dimensions == "2D"):
         to_local[2] = 0
     if settings.body == "NONE" and is_ribbon(curve):
         choices |= {"body": "RIBBON"}
-    places = places or range(count)
-    target = Target(to_local, is_ribbon=values_of(choices)["body"] == "RIBBON")
-    if settings.tilt != "SOURCE":
-        own = [spline.resolution_u for spline in old] + [curve.resolution_u] * count
-        twist = None if is_whole else "Z_UP" if curve.twist_mode == "Z_UP" else "MINIMUM"
-        target = target._replace(
-            resolution=np.array(own)[list(places)] if fitted.resolution is None else fitted.resolution,
-            twist=twist,
-        )
+    places = places if places and not is_whole else range(count)
+    own = np.append(bulk.get(old, "resolution_u", np.int32), np.full(count, curve.resolution_u))
+    is_bare = settings.body == "NONE" and not (curve.bevel_depth or curve.extrude or curve.bevel_object)
+    keeps_twist = not is_whole or "twist_mode" in leave
+    target = Target(
+        to_local,
+        own[list(places)],
+        twist=("Z_UP" if curve.twist_mode == "Z_UP" else "MINIMUM") if keeps_twist else None,
+        is_ribbon=values_of(choices)["body"] == "RIBBON" and not settings.profile,
+        keeps_resolution="resolution_u" in leave,
+        counts_by_segment=is_bare and bpy.app.version >= (5, 0),
+        radius_scale=radius_scale(fitted, matrix),
+    )
     control = control_points(fitted, target)
     record = Record.of(fitted, control, to_local)
     if not is_whole:
@@ -98,14 +140,15 @@ def rewrite(curve: Any, fitted: Fitted, matrix_world: Any, places: Sequence[int]
     if moved:
         users_of(curve)[0].matrix_world = moved
     dimensions = curve.dimensions
-    give_body(curve, fitted, matrix)
+    give_body(curve, fitted, matrix, leave)
     bulk.scatter(reshape(curve, dict(zip(places, _forms(control), strict=True)), count), columns)
-    for spline in old if curve.dimensions != dimensions else ():
-        spline.use_smooth = settings.body != "FILL"  # or a fill's corners would shade as if they were round
-    if fitted.resolution is not None:
-        give_resolution(curve, dict(zip(places, fitted.resolution.tolist(), strict=True)))
+    if curve.dimensions != dimensions:  # or a fill's corners would shade as if they were round
+        bulk.put(old, "use_smooth", range(count), settings.body != "FILL")
+    if control.resolution is not None:
+        give_resolution(curve, places, control.resolution, is_new)
     if control.twist:
-        set_values(curve, {"twist_mode": control.twist, "twist_smooth": 0.0})
+        twist = {"twist_mode": control.twist, "twist_smooth": 0.0}
+        set_values(curve, {name: value for name, value in twist.items() if name not in leave})
     write_record(curve, record, choices)
     curve.update_tag()
 

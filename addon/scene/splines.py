@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...solver.vectors import Array
+from ..recipe.handles import VECTOR
 from . import bulk
 
 SELECTION = {
@@ -17,17 +17,6 @@ SELECTION = {
 # What an artist may have set on a spline that has nothing to do with its shape.
 _LOOK = ("material_index", "resolution_u", "use_smooth", "radius_interpolation", "tilt_interpolation")
 _KNOTS = ("order_u", "use_bezier_u", "use_endpoint_u")
-# The properties of a point, with their types and widths.
-_NUMBER, _VECTOR, _WHOLE = (np.float32, 1), (np.float32, 3), (np.int32, 1)
-_OF_ANY_POINT = {"radius": _NUMBER, "tilt": _NUMBER, "weight_softbody": _NUMBER, "hide": _WHOLE}
-_OF_PLAIN_POINT = {"co": (np.float32, 4)}
-_OF_BEZIER_POINT = {
-    "co": _VECTOR,
-    "handle_left": _VECTOR,
-    "handle_right": _VECTOR,
-    "handle_left_type": _WHOLE,
-    "handle_right_type": _WHOLE,
-}
 
 
 class Form(NamedTuple):
@@ -39,12 +28,6 @@ class Form(NamedTuple):
     order: int
 
 
-class _Copy(NamedTuple):
-    type: str
-    settings: dict[str, Any]
-    columns: dict[str, Array]
-
-
 def points_of(spline: Any) -> Any:
     """The collection that holds a spline's control points."""
     return spline.bezier_points if spline.type == "BEZIER" else spline.points
@@ -53,33 +36,65 @@ def points_of(spline: Any) -> Any:
 def reshape(curve: Any, wanted: Mapping[int, Form], count: int) -> list[Any]:
     """Give the curve `count` splines, of these forms in these rising places. Returns those splines' points.
 
-    Blender can neither shrink a spline nor move one, so all from the first misfit on are made again.
+    If others stay among them, each is changed where it is: a copy of another would lose its custom knots.
     """
     old = list(curve.splines)
-    misfits = (
+    misfits = [
         place for place, form in wanted.items() if place >= len(old) or not _has_form(old[place], form)
-    )
-    first = next(misfits, count)
-    looks = {place: _values(old[place], _LOOK) for place in range(first, len(old))}
-    copies = {place: _copy(old[place]) for place in range(first, count) if place not in wanted}
+    ]
+    first = misfits[0] if misfits else count
     if curve.splines.active in old[first:]:  # Blender knows the active point only by its number
         curve.splines.active = None
+    if len(wanted) < count:
+        for place in misfits:
+            _convert(old[place], wanted[place])
+            _select(old[place])  # it was chosen by being selected
+        return [points_of(old[place]) for place in wanted]
+    return [points_of(spline) for spline in old[:first] + _made_again(curve, list(wanted.values()), first)]
+
+
+def _made_again(curve: Any, forms: list[Form], first: int) -> list[Any]:
+    """New splines from `first` on, with the look of those that they replace."""
+    splines = curve.splines
+    if first == len(forms) == len(splines):
+        return []
+    replaced = range(first, min(len(splines), len(forms)))
+    looks = {name: bulk.get(splines, name, np.int32)[replaced] for name in _LOOK if replaced}
     if first == 0:
-        curve.splines.clear()
-    for spline in old[first:] if first else ():
-        curve.splines.remove(spline)
-    points = [points_of(old[place]) for place in wanted if place < first]
-    for place in range(first, count):
-        if place in copies:
-            spline = _paste(curve, copies[place])
-        else:
-            spline = _new(curve, wanted[place])
-            points.append(points_of(spline))
-            if curve.is_editmode or len(wanted) < count:  # it was chosen by being selected
-                _select(spline)
-        if place in looks:
-            set_values(spline, looks[place])
-    return points
+        splines.clear()
+    for spline in list(splines)[first:]:
+        splines.remove(spline)
+    made = [splines.new(form.type) for form in forms[first:]]
+    for spline, form in zip(made, forms[first:], strict=True):
+        points_of(spline).add(form.size - 1)
+        if form.type == "NURBS":  # only now: Blender holds the order down to the number of points
+            set_values(spline, {"use_cyclic_u": form.closed} | _knots(form))
+        if curve.is_editmode:
+            _select(spline)
+    if any(form.closed for form in forms):
+        bulk.put(splines, "use_cyclic_u", range(len(forms)), [form.closed for form in forms])
+    for name, values in looks.items():
+        bulk.put(splines, name, replaced, values)
+    return made
+
+
+def _convert(spline: Any, form: Form) -> None:
+    """Blender cannot remove a spline's points, but it makes one Bézier point of every three NURBS points."""
+    look = _values(spline, _LOOK)
+    while True:
+        if spline.type == "BEZIER":  # with other handles, each point would become three
+            types = np.full(len(spline.bezier_points), VECTOR)
+            bulk.scatter([spline.bezier_points], {"handle_left_type": types, "handle_right_type": types})
+        spline.type = "POLY"
+        if len(spline.points) <= max(form.size, 2):
+            break
+        spline.points.add(max(6 - len(spline.points), 0))
+        spline.type = "NURBS"
+        spline.type = "BEZIER"
+    spline.points.add(form.size - len(spline.points))
+    spline.type = form.type
+    bulk.scatter([points_of(spline)], {"hide": np.zeros(form.size, int)})
+    set_values(spline, {"use_cyclic_u": form.closed} | (_knots(form) if form.type == "NURBS" else {}) | look)
 
 
 def _has_form(spline: Any, form: Form) -> bool:
@@ -92,36 +107,9 @@ def _knots(form: Form) -> dict[str, Any]:
     return dict(zip(_KNOTS, (form.order, True, True), strict=True))
 
 
-def _new(curve: Any, form: Form) -> Any:
-    spline = curve.splines.new(form.type)
-    points_of(spline).add(form.size - 1)
-    if form.closed:
-        spline.use_cyclic_u = True
-    if form.type == "NURBS":  # only now: Blender holds the order down to the number of points
-        set_values(spline, _knots(form))
-    return spline
-
-
 def _select(spline: Any) -> None:
     points = points_of(spline)
     bulk.scatter([points], dict.fromkeys(SELECTION[spline.type], np.ones(len(points), int)))
-
-
-def _copy(spline: Any) -> _Copy:
-    shape = _OF_BEZIER_POINT if spline.type == "BEZIER" else _OF_PLAIN_POINT
-    described = shape | _OF_ANY_POINT | dict.fromkeys(SELECTION[spline.type], _WHOLE)
-    columns = {
-        name: bulk.get(points_of(spline), name, dtype, width) for name, (dtype, width) in described.items()
-    }
-    return _Copy(spline.type, _values(spline, ("use_cyclic_u", *_KNOTS, "hide")), columns)
-
-
-def _paste(curve: Any, copy: _Copy) -> Any:
-    spline = curve.splines.new(copy.type)
-    points_of(spline).add(len(copy.columns["co"]) - 1)
-    set_values(spline, copy.settings)
-    bulk.scatter([points_of(spline)], copy.columns)
-    return spline
 
 
 def _values(spline: Any, names: tuple[str, ...]) -> dict[str, Any]:

@@ -25,8 +25,15 @@ MEET, IN_LINE = 1e-6, np.radians(2)
 STEPS = 32
 
 
-def road_ups(layout: Layout, points: Array, tangents: Array, curvatures: Array | None, speed: float) -> Array:
-    """Unit up vectors: level from side to side, and then banked for `speed`."""
+def road_ups(
+    layout: Layout,
+    points: Array,
+    tangents: Array,
+    curvatures: Array | None,
+    speed: float,
+    gravity: float = GRAVITY,
+) -> Array:
+    """Unit up vectors: level from side to side, and then banked for `speed`, in the points' own units."""
     # A closed curve is driven round three times, and its middle lap has no seam.
     laps = Layout(layout.counts * np.where(layout.closed, 3, 1), np.zeros(len(layout.counts), bool))
     index, count = positions(laps.counts), laps.spread(layout.counts)
@@ -39,8 +46,8 @@ def road_ups(layout: Layout, points: Array, tangents: Array, curvatures: Array |
 
     ups = _level(laps, tangents, steps, ends, meeting)
     if speed and curvatures is not None:
-        pull = GRAVITY * SKY + speed**2 * cross(pick(curvatures, source), tangents)
-        lean = np.arctan2(dot(pull, cross(tangents, ups)), np.maximum(dot(pull, ups), LEAST_LOAD * GRAVITY))
+        pull = gravity * SKY + speed**2 * cross(pick(curvatures, source), tangents)
+        lean = np.arctan2(dot(pull, cross(tangents, ups)), np.maximum(dot(pull, ups), LEAST_LOAD * gravity))
         allowed = np.minimum(steps * (ROLL_RATE / speed), np.pi)
         allowed[laps.last] = 2 * np.pi  # so that no curve holds back the next
         ups = rolled(ups, tangents, _banked(lean, np.cumsum(allowed) - allowed, ups, tangents, ends, meeting))

@@ -1,7 +1,8 @@
 """Fitted splines laid out as Blender's control points, with their radius and tilt."""
 
-from .columns import DEFAULTS, Control, control_points, polygon_lengths
+from .attributes import DEFAULTS
+from .columns import Control, control_points, polygon_lengths
+from .target import Target
 from .tessellation import QUARTER, Tessellation
-from .tilting import Target
 
 __all__ = ["DEFAULTS", "QUARTER", "Control", "Target", "Tessellation", "control_points", "polygon_lengths"]

@@ -10,37 +10,31 @@ from ..fitted import Fitted
 from ..source_path import column, joined
 from ..spline_batch import SplineBatch
 
+DEFAULTS = {"radius": 1.0, "tilt": 0.0}  # as a new control point has them
+
 # Within a tolerance, radius and tilt stay within this share of their range; it is 5% with room to spare.
 _HELD = 0.035
 # A range below this share of the values is their rounding.
 _CONSTANT = 1e-5
 # A joint added nearer to another than this share of a segment would leave a sliver.
-_SLIVER = 1e-4
+SLIVER = 1e-4
 
 
 class AttributeInterpolator:
     def __init__(self, fitted: Fitted, batch: SplineBatch) -> None:
         self.paths, self.batch, self.is_loose = fitted.paths, batch, bool(fitted.tolerance)
 
-    def at_joints(self, defaults: dict[str, float]) -> tuple[Array, dict[str, Array]]:
-        """The keys of the joints, with more of them where the values need them, and the values there."""
+    def at_joints(self, name: str) -> tuple[Array, Array]:
+        """The keys of the joints, with more of them where "radius" or "tilt" needs them, and its values."""
         batch, keys = self.batch, self.batch.keys
-        values = {name: np.full(len(keys), default) for name, default in defaults.items()}
-        varying = []
-        for name, default in defaults.items():
-            if any(getattr(path, name) is not None for path in self.paths):
-                given = column(self.paths, name, default).astype(float)
-                values[name] = self._blended(given, batch.joints.path, batch.stations)
-                high, low = (self._source[0].reduce(extreme, given) for extreme in (np.maximum, np.minimum))
-                varies = high - low > _CONSTANT * np.maximum(high, -low)
-                if self.is_loose and varies.any():
-                    varying.append((name, given, np.where(varies, _HELD * (high - low), np.inf)))
-        for name, given, allowed in varying:
-            more, held = self._held(keys, values[name], given, allowed)
-            keys, values = (
-                more,
-                {each: np.interp(more, keys, old) for each, old in values.items()} | {name: held},
-            )
+        if all(getattr(path, name) is None for path in self.paths):
+            return keys, np.full(len(keys), DEFAULTS[name])
+        given = column(self.paths, name, DEFAULTS[name]).astype(float)
+        values = self._blended(given, batch.joints.path, batch.stations)
+        high, low = (self._source[0].reduce(extreme, given) for extreme in (np.maximum, np.minimum))
+        varies = high - low > _CONSTANT * np.maximum(high, -low)
+        if self.is_loose and varies.any():
+            return self._held(keys, values, given, np.where(varies, _HELD * (high - low), np.inf))
         return keys, values
 
     def at(self, given: Array, keys: Array) -> Array:
@@ -101,7 +95,7 @@ class AttributeInterpolator:
         keys = batch.nearest(batch.keys_at(spline, along, measure), places.T)[0]
         keys[runs.first], keys[runs.last] = batch.joints.first, batch.joints.last
         keys = (np.maximum.accumulate(keys) + np.minimum.accumulate(keys[::-1])[::-1]) / 2
-        return np.where(abs(keys - np.rint(keys)) < _SLIVER, np.rint(keys), keys), stations
+        return np.where(abs(keys - np.rint(keys)) < SLIVER, np.rint(keys), keys), stations
 
     def _along(self, keys: Array) -> Array:
         """Keys as distances, which unlike them grow at one pace from segment to segment."""

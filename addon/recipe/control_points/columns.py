@@ -4,21 +4,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ....solver.toolkit import Layout, in_blocks
-from ....solver.vectors import Array, across, norm, unit
+from ....solver.toolkit import KINDS, Kind, Layout, in_blocks
+from ....solver.vectors import Array, norm
 from ..fitted import Fitted
 from ..geometry import transformed
 from ..handles import ALIGNED, FREE, VECTOR, kinked, rounding
-from ..sizing import true_radius
 from ..spline_batch import SplineBatch
 from .attributes import AttributeInterpolator
+from .steps import are_straight, merged, steps_for
+from .target import Target
 from .tessellation import QUARTER
-from .tilting import Target, tilted
+from .tilting import tilted
 
 # Blender straightens aligned handles when they are first edited. Within this sine, nobody sees them move.
 _IN_LINE = 1e-5
-
-DEFAULTS = {"radius": 1.0, "tilt": 0.0}  # as a new control point has them
 
 
 @dataclass(frozen=True)
@@ -34,20 +33,24 @@ class Control:
     stations: Array  # (j,) where each joint lies along its source path, in vertex indices
     note_joints: Array  # the joint of each of the fit's notes, in its spline
     twist: str | None  # the twist method that the tilt was worked out for
+    resolution: Array | None  # of each spline, if the facet angle sets it
 
 
 def control_points(fitted: Fitted, target: Target) -> Control:
     batch, settings, notes, twist = SplineBatch(fitted.splines), fitted.settings, fitted.notes, None
-    attributes, closed = AttributeInterpolator(fitted, batch), batch.layout.closed
-    keys, values = attributes.at_joints(
-        DEFAULTS if settings.tilt == "SOURCE" else {"radius": DEFAULTS["radius"]}
-    )
+    attributes, closed, body = AttributeInterpolator(fitted, batch), batch.layout.closed, fitted.body
+    tables = {"radius": body.radii or attributes.at_joints("radius")}
+    if settings.tilt == "SOURCE":
+        tables["tilt"] = attributes.at_joints("tilt")
+    keys = merged(batch.keys, *(table[0] for table in tables.values()))
+    steps = steps_for(batch, keys, fitted, target)
+    keys = keys if steps is None else steps.keys
+    values = {}
     if settings.tilt != "SOURCE":
-        more, tilt, twist, closed = tilted(batch, attributes, keys, settings, target)
-        keys, values = more, {"radius": np.interp(more, keys, values["radius"]), "tilt": tilt}
+        keys, values["tilt"], twist, closed, steps = tilted(attributes, keys, steps, settings, target)
+    values |= {name: np.interp(keys, *table) for name, table in tables.items()}
     values["tilt"] += QUARTER * target.is_ribbon
-    if settings.body != "NONE":  # so that the width is that of the thickest place
-        values["radius"] /= true_radius(fitted.paths) or 1
+    values["radius"] *= target.radius_scale
 
     segments, ends = batch.between(keys), batch.layout_of(keys)
     degree, spans = segments.shape[1] - 1, ends.counts - 1
@@ -73,11 +76,21 @@ def control_points(fitted: Fitted, target: Target) -> Control:
             gain = (ends.ahead(each) - each)[own, None] * np.arange(degree) / degree
             columns[name] = (each[own, None] + gain)[exists]
     stations = np.interp(keys, batch.keys, batch.stations)[own]
-    note_joints = (
-        np.searchsorted(keys, batch.joints.first[notes.spline] + notes.joint) - ends.first[notes.spline]
-    )
+    along = notes.joint.astype(float)
+    along[notes.kind == KINDS.index(Kind.FOLD)] = body.folds.along
+    note_keys = batch.joints.first[notes.spline] + along
+    note_joints = np.searchsorted(keys, note_keys, "right") - 1 - ends.first[notes.spline]
     return Control(
-        settings.output, degree + 1, counts, columns, layout, rows[:, 0], stations, note_joints, twist
+        settings.output,
+        degree + 1,
+        counts,
+        columns,
+        layout,
+        rows[:, 0],
+        stations,
+        note_joints,
+        twist,
+        None if steps is None else steps.resolution,
     )
 
 
@@ -109,10 +122,15 @@ def _bezier_columns(rows: Array, layout: Layout) -> dict[str, Array]:
 
 def _mark_straights(columns: dict[str, Array], layout: Layout) -> None:
     """Blender draws a segment with vector handles in one step, and so fills it without slivers."""
-    start, end = columns["co"].T, layout.ahead(columns["co"].T)
-    handles = columns["handle_right"].T - start, layout.ahead(columns["handle_left"].T) - end
-    straight = np.maximum(
-        *(norm(across(handle, unit(end - start))) for handle in handles)
-    ) <= _IN_LINE * norm(end - start)
+    straight = are_straight(
+        np.array(
+            [
+                columns["co"].T,
+                columns["handle_right"].T,
+                layout.ahead(columns["handle_left"].T),
+                layout.ahead(columns["co"].T),
+            ]
+        )
+    )
     for side, mask in (("right", straight), ("left", layout.behind(straight))):
         columns[f"handle_{side}_type"] = np.where(mask, np.uint8(VECTOR), columns[f"handle_{side}_type"])

@@ -12,6 +12,7 @@ from ....solver.toolkit import (
     as_control,
     carried_normals,
     derivative,
+    in_blocks,
     positions,
     rolled,
     upright,
@@ -36,18 +37,35 @@ class Tessellation:
         )
         index = np.minimum(along.astype(int), layout.spread(splines.counts - 1))
         self.segment, self.t = layout.spread(splines.first) + index, along - index
-        self.control, self._is_nurbs = pick(as_control(segments), self.segment), is_nurbs
+        self._control, self._is_nurbs = as_control(segments), is_nurbs
 
     @cached_property
     def points(self) -> Array:
-        return value(self.control - self.control[0], self.t) + self.control[0]
+        return self.derivatives(0)
 
     @cached_property
     def tangents(self) -> Array:
-        layout, own = self.layout, unit(value(derivative(self.control), self.t))
+        layout = self.layout
         ahead = unit(layout.ahead(self.points) - self.points)
         between = ahead + layout.behind(ahead)
-        return np.where(layout.is_end | (norm(between) < 1e-6), own, unit(between))
+        own = np.flatnonzero(layout.is_end | (norm(between) < 1e-6))
+        between[:, own] = self.derivatives(1, own)
+        return unit(between)
+
+    def derivatives(self, order: int, samples: Array | slice = slice(None)) -> Array:
+        """The curve's own, by its parameter."""
+        start = self._control[0]
+        control = derivative(self._control - start, order)
+
+        def measure(segment: Array, t: Array) -> Array:
+            return value(pick(control, segment), t) + (0 if order else pick(start, segment))
+
+        return in_blocks(measure, self.segment[samples], self.t[samples])
+
+    def keys(self, keys: Array, spans: Array) -> Array:
+        """Each sample's, if segment i runs from `keys[spans[i]]` to the next key."""
+        low = keys[spans]
+        return low[self.segment] + self.t * (keys[spans + 1] - low)[self.segment]
 
     def normals(self, twist: str) -> Array:
         """Before any tilt, for Blender's twist method "Z_UP" or "MINIMUM".

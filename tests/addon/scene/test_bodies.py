@@ -2,7 +2,6 @@
 
 from math import radians
 
-import bmesh
 import bpy
 import numpy as np
 import pytest
@@ -36,6 +35,8 @@ SQUARE = np.array([(-1, -1, 0), (1, -1, 0), (1, 1, 0), (-1, 1, 0.0)])
 
 def volume(obj):
     """Of a body that must be watertight."""
+    import bmesh  # exists only once bpy has loaded
+
     solid = surface(obj)
     bmesh.ops.remove_doubles(solid, verts=solid.verts, dist=1e-5)
     assert all(edge.is_manifold for edge in solid.edges)

@@ -1,0 +1,106 @@
+"""Keeps a body's vertices few: plans its steps and its sides, and refuses one that would be too large."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ....solver.toolkit import StepRules, as_control, steps_needed
+from ....solver.vectors import Array, angle, norm
+from ..control_points.steps import merged, split_for
+from ..errors import Refusal
+from ..fitted import Fitted
+from ..spline_batch import SplineBatch
+
+# Blender takes about 2.5 GB to build this many vertices. A bare curve counts as a ribbon, two for each step.
+MOST_VERTICES = 20_000_000
+USUAL_SIDES, _FEWEST_SIDES = 16, 4
+# Tubes get fewer sides to stay below this many vertices, which a viewport still turns smoothly.
+_LIGHT = 4_000_000
+# From this many steps on, saving steps matters more than saving control points.
+_LEAN = 100_000
+# A bend is a corner if its radius is below this share of the body's width, or this share of the spline's
+# size, below which float32 cannot place its steps.
+_OF_WIDTH, _OF_SIZE = 0.01, 1e-5
+_BLENDERS_RESOLUTION = 12  # of a new curve
+# An open NURBS is not drawn through its joints. Joints this near a corner keep a step from cutting it off.
+_BESIDE_CORNER = 0.02
+
+
+def step_rules(fitted: Fitted, batch: SplineBatch, facet_angle: float) -> StepRules:
+    starts, layout, settings = batch.segments[:, :2].transpose(1, 2, 0), batch.layout, fitted.settings
+    ends = batch.segments[:, -1].T
+    high, low = (layout.reduce(each, each(each(*starts), ends)) for each in (np.maximum, np.minimum))
+    sizes = norm(high - low)
+    # A fill's depth, or a tube far wider than its path, says nothing of the size of its details.
+    width = np.minimum(2 * fitted.body.half_width, sizes * (0.03 if settings.body == "FILL" else 1))
+    edges = np.minimum([len(path.points) - (not path.closed) for path in fitted.paths], layout.counts)
+    stride = batch.segments.shape[1] - 1 if settings.output == "NURBS" else 1
+    return StepRules(facet_angle, np.maximum(_OF_WIDTH * width, _OF_SIZE * sizes), edges, stride)
+
+
+def with_steps(fitted: Fitted, batch: SplineBatch) -> Fitted:
+    """With `Body.steps` and `Body.sides`. Raises `Refusal` as soon as the count passes the limit."""
+    settings, body, steps = fitted.settings, fitted.body, None
+    rules = step_rules(fitted, batch, settings.facet_angle or np.pi)
+    if settings.facet_angle:
+        is_fill, keys = settings.body == "FILL", batch.keys if body.radii is None else body.radii[0]
+        need = 0.0
+        if batch.layout.size * 2 * np.pi / rules.facet_angle > _LEAN:
+            need = steps_needed(as_control(batch.segments), batch.layout, rules).sum()
+            _check(fitted, need, batch)
+        if rules.stride > 1:
+            keys = merged(keys, _beside_corners(batch, rules.facet_angle))
+        steps, counts = split_for(batch, keys, rules._replace(lean=is_fill or need > _LEAN), is_fill=is_fill)
+        count = counts.sum()
+    else:
+        count = batch.layout.size * _BLENDERS_RESOLUTION * rules.stride
+    if settings.facet_angle or settings.body != "NONE":
+        _check(fitted, count, batch)
+    sides, warnings = 0, fitted.warnings
+    if (
+        settings.body == "TUBE"
+        and not settings.profile
+        and _rings(fitted, count, batch) * USUAL_SIDES > _LIGHT
+    ):
+        sides = max(int(_LIGHT / _rings(fitted, count, batch)) // 2 * 2, _FEWEST_SIDES)
+        warnings += (f"The tubes have {sides} sides, not {USUAL_SIDES}, so that the viewport stays quick",)
+    return replace(fitted, warnings=warnings, body=replace(body, sides=sides, steps=steps))
+
+
+def _rings(fitted: Fitted, steps: float, batch: SplineBatch) -> float:
+    """An open spline has one more than its steps, and each of a tube's caps has its own."""
+    return steps + len(batch.layout.ends) * (3 if fitted.settings.body == "TUBE" else 1)
+
+
+def _check(fitted: Fitted, steps: float, batch: SplineBatch) -> None:
+    settings, profile = fitted.settings, fitted.settings.surroundings.profile
+    around = (
+        len(profile.points)
+        if settings.profile and profile
+        else _FEWEST_SIDES
+        if settings.body == "TUBE"
+        else 2
+    )
+    vertices = _rings(fitted, steps, batch) * around
+    if vertices <= MOST_VERTICES:
+        return
+    cures = [
+        "raise Facet Angle" if settings.facet_angle else "set a Facet Angle",
+        "raise Tolerance" if settings.tolerance else "set a Tolerance",
+        *["use fewer Strands, or a longer Twist Length"] * (settings.strands > 1),
+        *["use a Profile with fewer points"] * bool(settings.profile),
+    ]
+    raise Refusal(
+        f"That would take {vertices / 1e6:,.1f} million vertices or more, and the limit is "
+        f"{MOST_VERTICES // 1_000_000} million. To lower the count, {', or '.join(cures)}"
+    )
+
+
+def _beside_corners(batch: SplineBatch, facet_angle: float) -> Array:
+    """Keys on both sides of each corner of the open splines."""
+    control, layout = as_control(batch.segments), batch.layout
+    turns = angle(layout.behind(control[-1] - control[-2]), control[1] - control[0])
+    corners = np.flatnonzero(
+        (turns > facet_angle) & ~layout.spread(layout.closed) & ~layout.mask(layout.first)
+    )
+    return ((corners + layout.path[corners])[:, None] + [-_BESIDE_CORNER, _BESIDE_CORNER]).ravel()
