@@ -3,6 +3,7 @@
 from .editing import fair_through, relax, space_evenly
 from .errors import FitError
 from .fitting import fit, fit_many
+from .ropes import Rope, rope
 from .schemes import GC2, PH, Energy, Fair, Strain, Variation
 from .spline import Spline
 from .surfaces import Surface
@@ -13,6 +14,7 @@ __all__ = [
     "Energy",
     "Fair",
     "FitError",
+    "Rope",
     "Spline",
     "Strain",
     "Surface",
@@ -21,5 +23,6 @@ __all__ = [
     "fit",
     "fit_many",
     "relax",
+    "rope",
     "space_evenly",
 ]

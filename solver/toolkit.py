@@ -4,8 +4,10 @@ from .editing.corners import CORNER_ANGLE
 from .editing.edge_loops import Topology, between_anchors, loops_along, loops_between, within
 from .editing.network import Edit, edit_network
 from .finishing.cutting import part_between
+from .finishing.folds import TightBends, tight_bends, worst_of_each_fold
 from .finishing.frames import carried_normals, roll_between, rolled, rolls, running, upright, wrapped
-from .finishing.ups import road_ups
+from .finishing.steps import StepRules, plan_steps, steps_needed
+from .finishing.ups import GRAVITY, road_ups
 from .judging.notes import FAULTS, KINDS, Kind
 from .numerics.bezier import as_control, as_segments, curvature, derivative, evaluate, sample, split, value
 from .numerics.blocks import in_blocks
@@ -14,6 +16,7 @@ from .paths.graph import Routes, chain_by_nearness, edge_keys, routes_from_edges
 from .paths.junctions import MOST_ENDS, meetings, straightest_chains
 from .paths.pieces import DOUBLES_BACK, TIE
 from .paths.rounding import FLOAT32_NOISE, are_whole, float32_noise
+from .ropes import lay_ropes
 from .schemes import SCHEMES
 from .schemes.fair.rounds import MOST_SLACK
 from .schemes.fair.steady_rules import STEADY_RULES, Slots
@@ -25,6 +28,7 @@ __all__ = [
     "DOUBLES_BACK",
     "FAULTS",
     "FLOAT32_NOISE",
+    "GRAVITY",
     "KINDS",
     "MOST_ENDS",
     "MOST_SLACK",
@@ -37,6 +41,8 @@ __all__ = [
     "NoteTable",
     "Routes",
     "Slots",
+    "StepRules",
+    "TightBends",
     "Topology",
     "are_whole",
     "as_control",
@@ -52,11 +58,13 @@ __all__ = [
     "evaluate",
     "float32_noise",
     "in_blocks",
+    "lay_ropes",
     "loops_along",
     "loops_between",
     "meetings",
     "note_table",
     "part_between",
+    "plan_steps",
     "positions",
     "road_ups",
     "roll_between",
@@ -66,13 +74,16 @@ __all__ = [
     "running",
     "sample",
     "split",
+    "steps_needed",
     "straightest_chains",
+    "tight_bends",
     "to_cubics_many",
     "upright",
     "value",
     "with_moved_ends",
     "with_stations",
     "within",
+    "worst_of_each_fold",
     "wrap_many",
     "wrapped",
 ]

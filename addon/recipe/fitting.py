@@ -51,7 +51,7 @@ def fit_paths(paths: Sequence[SourcePath], settings: Settings) -> Fitted:
         warnings.append(f"Left out {counted(len(paths) - len(usable), 'path')} with all points in one place")
 
     settings = _in_force(usable, settings)
-    if settings.tilt == "SURFACE":
+    if settings.tilt == "SURFACE" and settings.surroundings.surface is None:
         check_on_faces(usable)
     sources = None
     if flows(settings):

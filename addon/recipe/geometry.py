@@ -29,6 +29,7 @@ class Geometry:
     normals: Array | None = None  # zero for a vertex that is on no face
     true_radius: bool = False  # as in SourcePath
     is_root: Array | None = None  # marks the active vertex of a mesh, or the first point of each hair
+    nonzero: bool = False  # as in SourcePath
 
     def paths(self, routes: Routes, matrix: Array) -> list[SourcePath]:
         """The paths along `routes`, none of them empty, moved into world space by the 4 × 4 `matrix`."""
@@ -68,7 +69,10 @@ class Geometry:
             [None] * len(bounds) if self.normals is None else split(_turned(self.normals[vertices], linear)),
             [self.true_radius] * len(bounds),
         )
-        return [SourcePath(*row, root=root) for root, *row in zip(roots, *columns, strict=True)]
+        return [
+            SourcePath(*row, root=root, nonzero=self.nonzero)
+            for root, *row in zip(roots, *columns, strict=True)
+        ]
 
 
 @dataclass(frozen=True)

@@ -27,6 +27,7 @@ class SourcePath:
     traced: bool = True  # whether an outline keeps to the curve that the handles draw between the points
     anchors: tuple[int, ...] = ()  # where other paths cross, which a fit within a tolerance keeps to
     root: int | None = None  # the point that a taper starts from: the active vertex, or a hair's first
+    nonzero: bool = False  # whether outlines that overlap fill as their union, and not by the even-odd rule
 
     def place(self, index: int) -> str:
         """A point's name in a message."""
