@@ -20,9 +20,9 @@ from .folding import with_folds
 from .lifting import with_lift
 from .ropes import strands_of
 from .tapering import taper_along
-from .vertex_count import with_steps
+from .vertex_count import nurbs_wastes_steps, with_steps
 
-__all__ = ["check_on_faces", "shared_depth", "with_body"]
+__all__ = ["check_on_faces", "nurbs_wastes_steps", "shared_depth", "with_body"]
 
 _SAMPLES = np.linspace(0, 1, 49)
 # A tilt below this, in radians, is float32's rounding of none.

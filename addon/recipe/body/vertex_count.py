@@ -21,6 +21,8 @@ _LEAN = 100_000
 # A bend is a corner if its radius is below this share of the body's width, or this share of the spline's
 # size, below which float32 cannot place its steps.
 _OF_WIDTH, _OF_SIZE = 0.01, 1e-5
+# A NURBS that takes this many times its need leaves no room for the splits that tight bends want.
+_WASTEFUL = 2.0
 _BLENDERS_RESOLUTION = 12  # of a new curve
 # An open NURBS is not drawn through its joints. Joints this near a corner keep a step from cutting it off.
 _BESIDE_CORNER = 0.02
@@ -36,6 +38,17 @@ def step_rules(fitted: Fitted, batch: SplineBatch, facet_angle: float) -> StepRu
     edges = np.minimum([len(path.points) - (not path.closed) for path in fitted.paths], layout.counts)
     stride = batch.segments.shape[1] - 1 if settings.output == "NURBS" else 1
     return StepRules(facet_angle, np.maximum(_OF_WIDTH * width, _OF_SIZE * sizes), edges, stride)
+
+
+def nurbs_wastes_steps(fitted: Fitted) -> bool:
+    """Whether a body needs far fewer steps than a NURBS takes, which is one for each control point."""
+    settings = fitted.settings
+    if settings.body == "NONE" or not settings.facet_angle:
+        return False
+    batch = SplineBatch(fitted.splines)
+    rules = step_rules(fitted, batch, settings.facet_angle)
+    need = (steps_needed(as_control(batch.segments), batch.layout, rules) + rules.edges).sum()
+    return batch.layout.size * (batch.segments.shape[1] - 1) > _WASTEFUL * need
 
 
 def with_steps(fitted: Fitted, batch: SplineBatch) -> Fitted:
