@@ -9,7 +9,7 @@ import numpy as np
 from ...solver import Fair, FitError, Spline, fit_many
 from ...solver.toolkit import KINDS, Kind, Layout, to_cubics_many
 from ...solver.vectors import Array, norm
-from .body import check_on_faces, with_body
+from .body import check_on_faces, nurbs_wastes_steps, with_body
 from .errors import Refusal, counted
 from .fitted import Fitted
 from .handles import given_data
@@ -76,7 +76,9 @@ def _solved(paths: list[SourcePath], kept: Array, settings: Settings, warnings: 
 def _in_output_form(fitted: Fitted) -> Fitted:
     """With the kind of spline decided, and as cubics if that is Bézier."""
     settings, cubic = fitted.settings, fitted.splines[0].degree == 3
-    output = ("BEZIER" if cubic else "NURBS") if settings.output == "AUTO" else settings.output
+    output = settings.output
+    if output == "AUTO":
+        output = "BEZIER" if cubic or nurbs_wastes_steps(fitted) else "NURBS"
     fitted = replace(fitted, settings=replace(settings, output=output))
     if output == "BEZIER" and not cubic:
         splines, deviation = _as_cubics(fitted.splines, fitted.tolerance)
