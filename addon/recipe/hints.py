@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...solver.toolkit import KINDS, Kind, Layout, evaluate
+from ...solver.toolkit import KINDS, Kind, Layout, as_control, evaluate, value
 from ...solver.vectors import TINY, Array, across, angle, cross, dot, norm, pick, unit
 from .errors import Hint
 from .fitted import Fitted
@@ -17,6 +17,13 @@ from .spline_batch import SplineBatch
 # A leg balloons when the curve leaves it by this share of its length, and it is this many times longer than
 # a neighbour; or when it belongs to a path of right angles, to within this cosine.
 _BULGE, _UNEVEN, _SQUARE = 0.08, 10.0, 0.01
+# An edge that is also that many times as long as its path's median edge is a gap, as in a recording. It bows
+# when the curve leaves it by this share of its length and by this many median edges, and the tolerance.
+_BOW, _BOW_STEPS = 0.02, 2.0
+# A level path dips when it leaves the heights of an edge's ends by this share of the edge.
+_DIP = 0.02
+# Where an edge is looked at.
+_SHARES = np.array([0.15, 0.3, 0.5, 0.7, 0.85])
 # A path nearly closes when its gap is at most this many of its longer steps and this share of its length,
 # and when crossing the gap turns it by less than this, in radians.
 _GAP_STEPS, _GAP_SHARE, _RUNS_ON = 1.3, 0.21, 1.3
@@ -50,12 +57,22 @@ def _hints(fitted: Fitted) -> Iterator[Hint]:
         )
     plain = not (settings.tolerance or settings.straight_ratio or settings.corner_angle or is_noisy)
     plain = plain and not any(map(has_handles, fitted.paths))
-    if plain and (place := _ballooning(fitted, layout, points, steps)):
+    if gaps := _bowing_gaps(fitted, layout, points, steps):
+        count, place, bow = gaps
+        yield Hint(
+            f"The long edge from {place} bows out by {bow:.3g}"
+            + f", and so do {count - 1:,} more" * (count > 1),
+            "a Straight Ratio of 5, or the Pipe or Outline preset",
+            "--straight-ratio 5, --preset pipe or --preset outline",
+        )
+    elif plain and (place := _ballooning(fitted, layout, points, steps)):
         yield Hint(
             f"The long edge from {place} bows out",
             "the Pipe or Outline preset",
             "--preset pipe or --preset outline",
         )
+    if settings.tilt in ("LEVEL", "BANK") and (dip := _dip(fitted, layout, points, steps)):
+        yield Hint(f"The curve {dip}", "a Slack of 0.3", "--slack 0.3")
     if _nearly_closes(layout, points.T, steps):
         yield Hint("The path ends one step from its start", "Close Path", "--closed")
     if settings.choices.get("fillet") not in (None, 0, SIZED) and not _has_corners(fitted):
@@ -100,6 +117,65 @@ def _ballooning(fitted: Fitted, layout: Layout, points: Array, steps: Array) -> 
         return None
     worst = rows[bulges.argmax()]
     return fitted.paths[spline[worst]].place(int(vertex[worst]))
+
+
+def _over_edges(fitted: Fitted, layout: Layout, slots: Array) -> Array:
+    """Points of the curve over each of these edges, shaped (3, len(_SHARES), edges)."""
+    batch, spline = SplineBatch(fitted.splines), np.tile(layout.path[slots], len(_SHARES))
+    keys = batch.keys_at(spline, (slots - layout.first[layout.path[slots]] + _SHARES[:, None]).ravel())
+    joint = np.minimum(keys.astype(int), batch.joints.last[spline] - 1)
+    return value(as_control(batch.segments[joint - spline]), keys - joint).reshape(3, len(_SHARES), -1)
+
+
+def _place(fitted: Fitted, layout: Layout, slot: Array) -> str:
+    return fitted.paths[layout.path[slot]].place(int(slot - layout.first[layout.path[slot]]))
+
+
+def _bowing_gaps(
+    fitted: Fitted, layout: Layout, points: Array, steps: Array
+) -> tuple[int, str, float] | None:
+    """How many gaps bow, where the worst does, and by how much. Noise and hairpins do not excuse one."""
+    settings, chords = fitted.settings, norm(steps)
+    if settings.straight_ratio or settings.sag or settings.surface or settings.min_radius:
+        return None
+    slots = np.flatnonzero(chords > 0)
+    real = layout.select(slots)
+    if not (real.reduce(np.maximum, chords[slots]) > _UNEVEN * real.reduce(np.minimum, chords[slots])).any():
+        return None
+    usual = real.spread(chords[slots][np.lexsort((chords[slots], real.path))][real.first + real.counts // 2])
+    is_gap = chords[slots] > _UNEVEN * usual
+    is_gap &= ~np.array([has_handles(path) for path in fitted.paths])[layout.path[slots]]
+    slots, usual = slots[is_gap], usual[is_gap]
+    if not len(slots):
+        return None
+    offsets = _over_edges(fitted, layout, slots) - points[slots].T[:, None]
+    bows = norm(across(offsets, unit(pick(steps, slots))[:, None])).max(axis=0)
+    bows *= bows > np.maximum(_BOW * chords[slots], _BOW_STEPS * usual) + fitted.tolerance
+    if not bows.any():
+        return None
+    return int(np.count_nonzero(bows)), _place(fitted, layout, slots[bows.argmax()]), float(bows.max())
+
+
+def _dip(fitted: Fitted, layout: Layout, points: Array, steps: Array) -> str | None:
+    """Where the curve leaves the heights of an edge's ends, though the path has no crest or hollow there."""
+    settings, chords = fitted.settings, norm(steps)
+    if settings.sag or settings.surface or settings.max_grade:
+        return None
+    slopes = np.sign(steps[2]) * (abs(steps[2]) > _DIP * chords)
+    around = np.array([layout.behind(slopes), slopes, layout.ahead(slopes)])
+    slots = np.flatnonzero((chords > 0) & (around.min(axis=0) * around.max(axis=0) >= 0))
+    if not len(slots) or not slopes.any():
+        return None
+    heights = _over_edges(fitted, layout, slots)[2] - points[slots, 2]
+    below = np.minimum(steps[2, slots], 0) - heights.min(axis=0)
+    above = heights.max(axis=0) - np.maximum(steps[2, slots], 0)
+    shares = (np.maximum(below, above) - fitted.tolerance) / chords[slots]
+    if shares[worst := shares.argmax()] <= _DIP:
+        return None
+    how = (
+        f"dips {below[worst]:.2g} below" if below[worst] > above[worst] else f"rises {above[worst]:.2g} above"
+    )
+    return f"{how} both ends of the edge from {_place(fitted, layout, slots[worst])}"
 
 
 def _nearly_closes(layout: Layout, points: Array, steps: Array) -> bool:

@@ -1,6 +1,6 @@
 """Finds where a planar curve crosses itself, though its path does not.
 
-A path that crosses or touches itself anywhere is left alone: its curve must do so too, somewhere near.
+A path that crosses or touches itself is left to `extra_crossings`: its curve may do so too, somewhere near.
 """
 
 from __future__ import annotations
@@ -13,11 +13,10 @@ from ..numerics.boxes import LOOP, Boxes, near_pairs, overlapping
 from ..numerics.contacts import APART, NEXT, chord_gaps
 from ..numerics.layout import Layout, positions, slots_of, some
 from ..vectors import Array, pick
-from .planar_spans import PlanarSpans
+from .extra_crossings import MOST_TOUCHES, extra_crossings
+from .planar_spans import TOUCH, PlanarSpans
 from .planes import in_planes
 
-# Edges touch when they come within rounding of each other, or within this share of the shorter one.
-TOUCH = 1e-6
 # A span that was tightened must leave clear this share of the gap between its edge and any other.
 CLEARANCE = 0.25
 # Of two spans that meet, one that strays from its edge by less than this share of the other is not to blame.
@@ -40,7 +39,7 @@ def new_crossings(
     `span` numbers the span of each segment, and `noise` is one per curve. With `tightened`, a mask of
     segments, it finds the spans to tighten: those to blame for a crossing, or for too narrow a gap.
     """
-    return find_crossings(control, layout, span, noise, tightened)[0]
+    return find_crossings(control, layout, span, noise, tightened, with_extra=True)[0]
 
 
 def find_crossings(
@@ -50,10 +49,12 @@ def find_crossings(
     noise: Array,
     tightened: Array | None = None,
     edges_may_touch: bool = False,
+    with_extra: bool = False,
 ) -> tuple[Array, Array]:
     """As `new_crossings`. Also masks the curves that were judged: planar, with edges that do not touch.
 
     `edges_may_touch` is for a curve whose true path is finer than its edges, and does not touch itself.
+    `with_extra` also seeks the crossings that a curve adds to those of its path.
     """
     crossed, judged = np.zeros(layout.size, bool), np.zeros(len(noise), bool)
     wanted = (
@@ -70,6 +71,10 @@ def find_crossings(
             spans, noise, None if tightened is None else spans.of_first(tightened[slots]), edges_may_touch
         )
         crossed[slots], judged[planar] = spans.spread(search.run()), search.simple
+        if with_extra and some(others := ~search.simple & (search.touches <= MOST_TOUCHES)):
+            own = slots_of(layout.spread(others))
+            spans = PlanarSpans(pick(points, own), layout.select(own), span[own])
+            crossed[slots[own]] = spans.spread(extra_crossings(spans, spans.layout.spread(noise[others])))
     return crossed, judged
 
 
@@ -101,6 +106,7 @@ class _Search:
         self.crossed = np.zeros(layout.size, bool)
         stalls = layout.reduce(np.logical_or, spans.chords <= self.noise)
         self.simple = ~(stalls | (layout.closed & (layout.counts < 3)))  # one per curve, so far
+        self.touches = np.zeros(len(noise), int)  # pairs of edges, of those that were tried
 
     def run(self) -> Array:
         """Masks the spans that cross."""
@@ -133,7 +139,9 @@ class _Search:
         gaps = chord_gaps(spans.edges.take(i, 1), spans.edges.take(j, 1), steps)
         if not self.edges_may_touch:
             touch = gaps <= self.noise[i] + TOUCH * np.minimum(spans.chords[i], spans.chords[j])
-            self.simple[layout.path[i[touch]]] = False
+            if some(touch):
+                self.touches += np.bincount(layout.path[i[touch]], minlength=len(self.touches))
+                self.simple &= self.touches == 0
         left, wave = slots_of(self.simple[layout.path[i]] & ~(done[i] | done[j])), FIRST_WAVE
         if not len(left):
             return

@@ -10,6 +10,9 @@ from ..numerics.contacts import APART, meet
 from ..numerics.layout import Layout, positions, slots_of
 from ..vectors import TINY, Array
 
+# Edges touch when they come within rounding of each other, or within this share of the shorter one.
+TOUCH = 1e-6
+
 
 class PlanarSpans:
     """Arrays have one entry per span, apart from the control `points`. `span` numbers each segment's."""

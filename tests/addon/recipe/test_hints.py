@@ -65,3 +65,30 @@ def test_an_unread_subdivision_is_named_in_the_status_bar(capfd):
     assert "Subdivision was not read. Try After Modifiers" in capfd.readouterr().out
     make(use_modifiers=True)
     assert "Try" not in capfd.readouterr().out
+
+
+GAP = [(0, 0), (5, 1), (10, 0), (14, 3), (15, 8), (415, 8), (417, 3), (421, 0), (426, 1), (431, 0)]
+
+
+@pytest.mark.parametrize("choices", [{}, {"corner_angle": 2.5}])
+def test_a_gap_that_bows_is_named_in_a_rough_track_too(choices):
+    rough = np.cumsum(np.random.default_rng(3).normal((-3, 0), 3, (60, 2)), axis=0)[::-1]
+    points = np.vstack([rough, GAP])
+    (line,) = (line for line in hinted(points, **choices) if "bows" in line)
+    spline = fit_paths([SourcePath(np.pad(points, ((0, 0), (0, 1))))], settings_from(choices)).splines[0]
+    bow = abs(
+        spline.position(np.interp(np.linspace(64, 65), spline.stations, range(len(spline.stations))))[:, 1]
+        - 8
+    )
+    assert "from point 64" in line
+    assert float(line.split("by ")[1].split(". ")[0]) == pytest.approx(bow.max(), rel=0.05)
+    assert not [line for line in hinted(points, straight_ratio=5.0, **choices) if "bows" in line]
+
+
+def test_a_camera_that_dips_between_two_level_points_is_told():
+    plan = [(0, 0), (5, 0), (10, 0), (11, 1), (11, 6), (11, 10), (11, 15), (11, 20)]
+    points = np.column_stack([plan, [1.7] * 5 + [5] * 3])
+    (line,) = hinted(points, preset="CAMERA")
+    assert "dips 0.28 below both ends of the edge from point 3" in line
+    assert not hinted(points, preset="CAMERA", slack=0.3)
+    assert not hinted(HELIX, preset="CAMERA")

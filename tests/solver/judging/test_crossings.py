@@ -142,8 +142,9 @@ def test_a_loop_within_one_segment_is_found():
     ],
     ids=["crosses", "touches", "leaves the plane"],
 )
-def test_other_paths_are_left_alone(points):
-    assert not any("cross" in note.message for note in fit(points).report.notes)
+def test_a_flat_path_is_untangled_even_if_it_meets_itself(points):
+    notes = [note.kind for note in fit(points).report.notes if "cross" in note.message]
+    assert set(notes) == (set() if points[:, 2].any() else {"tension"})
 
 
 @keepers

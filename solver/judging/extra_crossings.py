@@ -1,0 +1,56 @@
+"""Finds the crossings that a planar curve adds to a path which has a few of its own."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..numerics.boxes import near_pairs
+from ..numerics.contacts import APART, NEXT, chord_gaps
+from ..numerics.layout import slots_of
+from ..vectors import Array
+from .planar_spans import TOUCH, PlanarSpans
+
+# A path with more pairs of edges that touch runs along itself, as laps do. Its curve may then cross anywhere.
+MOST_TOUCHES = 16
+# A curve is left unjudged past this many pairs of near spans for each span, so that the search stays linear.
+MOST_PAIRS = 64
+
+
+def extra_crossings(spans: PlanarSpans, noise: Array) -> Array:
+    """Masks the spans that cross, in curves that do so in more places than their paths. `noise` is per span.
+
+    Two spans may cross where their edges do, or the edges beside those.
+    """
+    layout, curves = spans.layout, len(spans.layout.counts)
+    stalls = layout.reduce(np.logical_or, spans.chords <= noise) | (layout.closed & (layout.counts < 3))
+    wanted, tried, touches = ~stalls, np.zeros(curves, int), np.zeros(curves, int)
+    batches = [np.zeros((4, 0), int)]
+    for first, second in near_pairs(spans.boxes(noise + TOUCH * spans.chords), layout, wanted):
+        seam = (layout.next[second] == first) & layout.is_span[second]
+        i, j = np.where(seam, second, first), np.where(seam, first, second)
+        steps = np.where(seam, NEXT, np.minimum(j - i, APART))
+        gaps = chord_gaps(spans.edges.take(i, 1), spans.edges.take(j, 1), steps)
+        touch = gaps <= noise[i] + TOUCH * np.minimum(spans.chords[i], spans.chords[j])
+        batches.append(np.array([i, j, steps, touch]))
+        tried += np.bincount(layout.path[i], minlength=curves)
+        touches += np.bincount(layout.path[i[touch]], minlength=curves)
+        wanted &= (touches <= MOST_TOUCHES) & (tried <= MOST_PAIRS * layout.counts)
+    table = np.concatenate(batches, axis=1)
+    i, j, steps, touch = table[:, wanted[layout.path[table[0]]]]
+    if not len(i):
+        return layout.mask(i)
+
+    def keys(a: Array, b: Array) -> Array:
+        return np.minimum(a, b) * layout.size + np.maximum(a, b)
+
+    a, b = (np.array([layout.previous[x], x, layout.next[x]]) for x in (i[touch > 0], j[touch > 0]))
+    beside = keys(a[:, None], b[None])
+    own = beside[1, 1]
+    # Edges that cross at a vertex touch in several pairs, of which the first counts.
+    is_first = ~(np.isin(beside, own) & (beside < own)).any(axis=(0, 1))
+    allowed = np.bincount(layout.path[a[1, is_first]], minlength=curves)
+    meeting = slots_of(spans.meet(i, j, steps, np.zeros(len(i))))
+    i, j = i[meeting], j[meeting]
+    has_more = np.bincount(layout.path[i], minlength=curves) > allowed
+    extra = has_more[layout.path[i]] & ~np.isin(keys(i, j), beside)
+    return layout.mask(np.append(i[extra], j[extra]))
