@@ -9,6 +9,7 @@ import numpy as np
 from ...solver import Fair, FitError, Spline, fit_many
 from ...solver.toolkit import KINDS, Kind, Layout, to_cubics_many
 from ...solver.vectors import Array, norm
+from .airfoils import as_sections
 from .body import check_on_faces, nurbs_wastes_steps, with_body
 from .errors import Refusal, counted
 from .fitted import Fitted
@@ -54,7 +55,9 @@ def fit_paths(paths: Sequence[SourcePath], settings: Settings) -> Fitted:
     if settings.tilt == "SURFACE" and settings.surroundings.surface is None:
         check_on_faces(usable)
     sources = None
-    if flows(settings):
+    if settings.choices.get("preset") == "AIRFOIL":
+        usable, kept, sources, _ = as_sections(usable, kept, settings)
+    elif flows(settings):
         usable, kept, sources, crowded = flow_through(usable, kept)
         warnings += crowded
     fitted = replace(_solved(usable, kept, settings, warnings), sources=sources)
@@ -118,6 +121,8 @@ def _splines(
             },
             **({"ease": settings.ease} if settings.fillet else {}),
         }
+        if any(path.all_corners for path in paths):
+            keywords["corner_angle"] = [None if path.all_corners else settings.corner_angle for path in paths]
         try:
             return fit_many([path.points for path in paths], settings.scheme, **keywords | given)
         except FitError as error:

@@ -26,6 +26,7 @@ class SourcePath:
     true_radius: bool = False  # whether `radius` is a distance, as hair's is, and not a factor
     traced: bool = True  # whether an outline keeps to the curve that the handles draw between the points
     anchors: tuple[int, ...] = ()  # where other paths cross, which a fit within a tolerance keeps to
+    all_corners: bool = False  # whether `corners` is complete, so that a corner angle adds none
     root: int | None = None  # the point that a taper starts from: the active vertex, or a hair's first
     nonzero: bool = False  # whether outlines that overlap fill as their union, and not by the even-odd rule
 
