@@ -6,6 +6,8 @@ from functools import partial
 from math import radians
 from typing import Any
 
+import bpy
+
 from ...scene.surroundings import CARVE_KEY
 from ..groups import get_input, set_input, unedited_group
 from ..tree import Tree, Value, inner_tree
@@ -60,6 +62,15 @@ def add_road(ground: Any, road: Any) -> Any:
         modifier.show_group_selector = False
     set_input(modifier, next(name for name, each in roads_of(modifier).items() if each is None), road)
     return modifier
+
+
+def release_deleted_roads() -> None:
+    """Clears every road field whose object is no longer in any collection."""
+    if any(CARVE_KEY in group for group in bpy.data.node_groups):
+        for modifier in filter(None, (modifier_of(obj) for obj in bpy.data.objects if not obj.library)):
+            for name, road in roads_of(modifier).items():
+                if road and not road.users_collection:
+                    set_input(modifier, name, None)
 
 
 def _build(count: int) -> Any:

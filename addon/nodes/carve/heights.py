@@ -18,8 +18,9 @@ _STEEPEST_BED = 1.0  # rise over run
 _WALL = 0.05  # a face whose normal has less than this in z is vertical
 # Roads are squashed to this share of their height and searched from below. That finds the nearest point in
 # plan, and the lower of two that lie one over the other.
-_SQUASH = 0.005
+_SQUASH = 0.002
 _STEEPENING = 6  # a side slope keeps its angle to about 60% of the reach, and is vertical at the reach
+_ROUNDED = 0.25  # a shoulder's edge is rounded over this share of the width, or faces would serrate it
 _TINY = 1e-6
 
 
@@ -127,44 +128,49 @@ def carved_height() -> Any:
     declare_profile(tree)
     tree.declare("Place", "Vector")
 
-    def minimum(a: Value, b: Value) -> Value:
+    def minimum(a: Value, b: Any) -> Value:
         return tree.math("MINIMUM", a, b)
 
-    def maximum(a: Value, b: Value) -> Value:
+    def maximum(a: Value, b: Any) -> Value:
         return tree.math("MAXIMUM", a, b)
 
     def share(other: _Stretch) -> Value:
         return near.run / (near.run + other.run + near.width * _TINY)
 
-    near = _stretch(tree, tree.input("Squashed Roads"), in_plan(tree.input("Place")))
-    height = minimum(maximum(tree.input("Place").xyz()[2], near.floor), near.ceiling)
+    near = _stretch(tree, in_plan(tree.input("Place")))
+    height = first = minimum(maximum(tree.input("Place").xyz()[2], near.floor), near.ceiling)
     tree.end_row("Cut or fill to the side slopes of the nearest stretch")
 
     # In a hairpin, or between two roads, another stretch's slope may matter more than the nearest one's.
     # Where the two disagree, the ground runs straight from one shoulder to the other.
     for side, title in ((-1, "lower"), (1, "higher")):
-        depth = (near.run + near.width * tree.input("Reach") / 2) / tree.math(
-            "TANGENT", tree.input("Side Slope")
+        depth = (near.run + near.width * tree.input("Reach")) / tree.math("TANGENT", tree.input("Side Slope"))
+        place = tree.input("Place")
+        offset, _ = offset_from(
+            tree.input(), place, in_plan(place) + tree.vector(0, 0, near.level + depth * side)
         )
-        level = near.level + depth * side
-        other = _stretch(tree, tree.input(), in_plan(tree.input("Place")) + tree.vector(0, 0, level))
+        # That search strays along a sloping road. Another, in plan and from just on its side, comes back.
+        lead = minimum(1.2 * (1 - near.distance / tree.math("LENGTH", offset)) + 0.1, 1)
+        other = _stretch(tree, in_plan(place) - offset * lead)
         if side < 0:
             between = near.floor + (other.ceiling - near.floor) * share(other)
-            height = minimum(height, maximum(other.ceiling, between))
+            height = minimum(first, maximum(other.ceiling, between))
         else:
             between = near.ceiling + (other.floor - near.ceiling) * share(other)
-            height = maximum(height, minimum(other.floor, between))
+            height += maximum(minimum(other.floor, between) - first, 0)
         tree.end_row(f"Allow for a {title} stretch")
     return tree.finish(tree.vector(height, near.distance, near.width))
 
 
-def _stretch(tree: Tree, roads: Value, searched_from: Value) -> _Stretch:
+def _stretch(tree: Tree, searched_from: Value) -> _Stretch:
+    roads, slope = tree.input("Squashed Roads"), tree.math("TANGENT", tree.input("Side Slope"))
     offset, height = offset_from(roads, tree.input("Place"), searched_from)
     gradient = _nearest(roads, _GRADIENT, searched_from)
     width, distance = gradient.xyz()[2], tree.math("LENGTH", offset)
     shoulder = width * tree.input("Shoulder")
     level = height + tree.math("DOT_PRODUCT", _shortened(offset, shoulder), gradient) - width * GAP
-    run = tree.math("MAXIMUM", distance - shoulder, 0)
+    rounding = tree.math("MINIMUM", shoulder, width * _ROUNDED) / tree.math("MAXIMUM", slope, 1)
+    run = tree.math("SMOOTH_MAX", distance - shoulder, 0, rounding)
     room = tree.math("MAXIMUM", 1 - (run / (width * tree.input("Reach"))) ** _STEEPENING, _TINY)
-    rise = tree.math("TANGENT", tree.input("Side Slope")) * run / room
+    rise = slope * run / room
     return _Stretch(width, distance, run, level, level - rise, level + rise)

@@ -19,8 +19,7 @@ _SPLIT = f"{PREFIX}split"  # 1 on the faces that are selected
 _PLANAR = f"{PREFIX}planar"  # 1 on faces that were cut from a triangle
 _BORDER = f"{PREFIX}border"  # 1 on edges that are shared with a face which was set aside
 _HANGING = f"{PREFIX}hanging"  # 1 on new vertices in the middle of such an edge
-_FIRST_END = f"{PREFIX}first_end"  # on such an edge, where it started before it was split
-_ANCHOR = f"{PREFIX}anchor"  # the same on its hanging vertex
+_SLIDE = f"{PREFIX}slide"  # how far such a vertex is moved off the edge
 _PROFILE = ("Squashed Roads", "Side Slope", "Shoulder", "Reach")
 
 ROUNDS = 16  # each halves the faces, so one face may be 10,000 times as wide as the road
@@ -29,9 +28,10 @@ _LARGEST_UNDER_ROAD = (
     0.3  # a face's diameter; also at most the shoulder, or its far corner would poke through
 )
 _LARGEST_ON_SLOPE = 0.7
-_SMALLEST = 0.04  # faces get this small only where two stretches leave no room for their shoulders
+_SMALLEST = 0.03  # faces get this small only where two stretches leave no room for their shoulders
 _SLIVER = 1 / 400  # the thickness of a joining triangle
 _WELD = 1 / 2000
+_ROUNDING = 1e-5  # of a height, as a share of the vertex's distance from the origin
 
 
 def carve_ground() -> Any:
@@ -131,17 +131,13 @@ def _subdivide_in_rounds(height: Any, move: Any) -> Any:
     is_new = 1 - tree.attribute(_PLANAR, "FLOAT")
     coarse = tree.node("Triangulate", coarse, is_new, quad_method="FIXED")
     coarse = tree.store(coarse, _PLANAR, tree.math("ADD", 1, 0), "FACE")
-    first_end = tree.node("InputMeshEdgeVertices").output("Position 1")
-    coarse = tree.store(coarse, _FIRST_END, first_end * tree.attribute(_BORDER, "FLOAT"), "EDGE")
     count = tree.node("AttributeDomainSize", coarse)
     split = tree.call(move, tree.node("SubdivideMesh", coarse), *_roads(tree), count)
     tree.end_row("Split them")
 
     split = tree.store(split, _HANGING, (tree.node("InputIndex") > count - 1) * _on_border(tree))
-    middle = tree.node("InputPosition")
-    inward = tree.math("NORMALIZE", middle.on("FACE") - middle) * (_narrowest(tree) * _SLIVER)
-    split = tree.node("SetPosition", split, tree.attribute(_HANGING, "FLOAT"), named={"Offset": inward})
-    joins = tree.call(_joining_triangles(), split)
+    split = tree.call(_make_room_for_joins(), split, _narrowest(tree) * _SLIVER)
+    joins = tree.call(_joining_triangles(), coarse, split)
     finished = tree.join(start.output("Finished"), fine, joins)
     tree.end_row("Join them to their coarser neighbours")
     result = tree.end_repeat(start, split, finished)
@@ -156,21 +152,47 @@ def _is_too_coarse(tree: Tree) -> Value:
     gap = distance / width - diameter / 2  # the least between the face and the road
     largest = tree.math("MINIMUM", tree.input("Shoulder"), _LARGEST_UNDER_ROAD)
     is_off = tree.math("ABSOLUTE", target - z) > width * (GAP / 2)
-    has_moved = tree.math("ABSOLUTE", z - tree.attribute(_UNCARVED, "FLOAT")).on("POINT") > width * (GAP / 2)
     on_bed = (gap < largest / 2) * (diameter > largest)
-    on_slope = has_moved * (diameter > _LARGEST_ON_SLOPE) + is_off * (diameter > largest * 1.5)
-    squeezed = is_off * (gap < 0) * (diameter > _SMALLEST)
+    on_slope = (_has_moved(tree) > 0) * (diameter > _LARGEST_ON_SLOPE) + is_off * (diameter > largest * 1.5)
+    squeezed = is_off * (gap < diameter / 2) * (diameter > _SMALLEST)
     return (on_bed + on_slope + squeezed) * tree.attribute(_ON_TOP, "FLOAT") > 0
 
 
+def _has_moved(tree: Tree) -> Value:
+    here = tree.node("InputPosition")
+    change = tree.math("ABSOLUTE", here.xyz()[2] - tree.attribute(_UNCARVED, "FLOAT"))
+    return (change > tree.math("LENGTH", here) * _ROUNDING).on("POINT")
+
+
+def _make_room_for_joins() -> Any:
+    """Slides each hanging vertex a little into its own faces, so that its joining triangle has a normal."""
+    tree = inner_tree(_make_room_for_joins)
+    tree.declare("Distance", "Float")
+    here, height = tree.node("InputPosition"), tree.attribute(_UNCARVED, "FLOAT")
+    uncarved = in_plan(here) + tree.vector(0, 0, height)
+    # A vertex that has not been carved slides along the uncarved ground.
+    inward = tree.choose(_has_moved(tree), here.on("FACE") - here, uncarved.on("FACE") - uncarved)
+    share = tree.attribute(_HANGING, "FLOAT") * tree.input("Distance") / tree.math("LENGTH", inward)
+    mesh = tree.store(tree.input(), _SLIDE, inward * share)
+    slide = tree.attribute(_SLIDE, "FLOAT_VECTOR")
+    mesh = tree.store(mesh, _UNCARVED, height + slide.xyz()[2] * (1 - _has_moved(tree)))
+    mesh = tree.node("SetPosition", mesh, named={"Offset": slide})
+    tree.end_row("Slide")
+    return tree.finish(mesh)
+
+
 def _joining_triangles() -> Any:
-    """Two quads on each split border edge, which welding turns into one triangle from end to end."""
+    """A quad on each border edge, with two corners on its hanging vertex. Welding makes it a triangle."""
     tree = inner_tree(_joining_triangles)
-    anchor = tree.attribute(_FIRST_END, "FLOAT_VECTOR") / tree.attribute(_BORDER, "FLOAT")
-    mesh = tree.store(tree.input(), _ANCHOR, anchor)
-    mesh = tree.node("ExtrudeMesh", mesh, _on_border(tree), named={"Offset Scale": 0}, mode="EDGES")
-    is_copy = mesh.output("Top") * tree.attribute(_HANGING, "FLOAT")
-    moved = tree.node("SetPosition", mesh, is_copy, tree.attribute(_ANCHOR, "FLOAT_VECTOR"))
-    joins = tree.node("SeparateGeometry", moved, mesh.output("Side"), domain="FACE")
-    tree.end_row("Extrude the border, and draw the copy of each new vertex back to an end of its edge")
-    return tree.finish(joins)
+    tree.declare("Split", "Geometry")
+    mesh = tree.node("ExtrudeMesh", tree.input(), _on_border(tree), named={"Offset Scale": 0}, mode="EDGES")
+    quads = tree.store(mesh, _HANGING, mesh.output("Top").on("POINT") * 1)
+    quads = tree.node("SplitEdges", tree.node("SeparateGeometry", quads, mesh.output("Side"), domain="FACE"))
+    tree.end_row("Extrude each border edge as it was before it was split")
+    hanging = tree.node("SeparateGeometry", tree.input("Split"), tree.attribute(_HANGING, "FLOAT"))
+    nearest = tree.node("SampleNearest", hanging, tree.node("InputPosition").on("FACE"))
+    apex = tree.node("SampleIndex", hanging, tree.node("InputPosition"), nearest, data_type="FLOAT_VECTOR")
+    quads = tree.node("SetPosition", quads, tree.attribute(_HANGING, "FLOAT"), apex)
+    quads = tree.node("FlipFaces", quads)  # they take the split faces' side of the edge
+    tree.end_row("Draw its copy together")
+    return tree.finish(quads)

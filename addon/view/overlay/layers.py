@@ -38,9 +38,7 @@ class OverlayLayers(NamedTuple):
     coarse_curve: Lines
     guides: list[tuple[Lines, float]]  # such as the comb, each with its width in pixels
     ghost: Lines | None
-    markers: list[
-        tuple[MarkerShape, Array]
-    ]  # with their places; the most serious come last, and so lie on top
+    markers: list[tuple[MarkerShape, Array]]  # with their places; the most serious come last, to lie on top
     keys: list[tuple[MarkerShape, str]]  # for the legend
     vertices: Array | None  # (n, 3) where the path's points are, unless there are too many to edit by eye
     crowded: bool  # so many splines or points that thick lines would merge

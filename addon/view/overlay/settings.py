@@ -112,7 +112,7 @@ class Preferences(bpy.types.AddonPreferences):
         )
         show_ups: _switch(
             "Up Direction",
-            "Draw up_lines that point the way the curve's tilt calls up, to check roads and cameras",
+            "Draw pins that point the way the curve's tilt calls up, to check roads and cameras",
             False,
         )
         show_markers: _switch("Markers", "Mark faults, corners and other places worth a look", True)

@@ -74,7 +74,7 @@ def _room(symbol: MarkerShape, places: Array) -> Array:
 
 
 class MarkerBatch:
-    """MarkerBatch at their places, uploaded once."""
+    """Markers at their places, uploaded once."""
 
     def __init__(self, markers: Sequence[tuple[MarkerShape, Array]]) -> None:
         counts = [len(places) * len(_SQUARE) for _, places in markers]

@@ -94,7 +94,7 @@ class Chains:
 
 @dataclass(frozen=True)
 class ChainPoints:
-    """ChainPoints along the chains, laid out as the solver lays out paths."""
+    """Points along the chains, laid out as the solver lays out paths."""
 
     points: Array  # (3, n)
     layout: Layout
