@@ -12,8 +12,10 @@ from ...solver import FitError
 from ...solver.options import Option, options_of
 from ..files.formats import (
     DOCUMENT_SUFFIXES,
+    DRAWING_SUFFIXES,
     OUTPUT_FORMATS,
     SCENE_SUFFIXES,
+    ArcFormat,
     Placement,
     SceneFilter,
     TableFormat,
@@ -67,6 +69,7 @@ def parse(argv: Sequence[str], program: str) -> Command:
             SceneFilter(**_picked(given, options_of(SceneFilter))),
             Placement(**_picked(given, options_of(Placement))),
             Sampling(**_picked(given, options_of(Sampling))),
+            ArcFormat(**{"arcs": "arc_tolerance" in given} | _picked(given, options_of(ArcFormat))),
             measure=given["report"] is not None,
         )
         report = given["report"]
@@ -99,7 +102,11 @@ def _parser(program: str) -> argparse.ArgumentParser:
         help=f"a table, {', '.join(DOCUMENT_SUFFIXES)}, .blend, a mesh, or a folder",
     )
     add(
-        "-o", "--out", required=True, metavar="OUTPUT", help="a .blend, .json, .svg or .csv file, or a folder"
+        "-o",
+        "--out",
+        required=True,
+        metavar="OUTPUT",
+        help="a .blend, .json, .svg, .dxf or .csv file, or a folder",
     )
     add(
         "--format",
@@ -118,6 +125,7 @@ def _parser(program: str) -> argparse.ArgumentParser:
         ("coordinates", options_of(Placement)),
         ("tables", options_of(TableFormat)),
         (".blend and mesh files", options_of(SceneFilter)),
+        (".svg and .dxf output", options_of(ArcFormat)),
         (".csv output", options_of(Sampling)),
     ):
         group = parser.add_argument_group(title)
@@ -142,7 +150,7 @@ def _add(group: Any, option: Option, text: str) -> None:
     elif option.choices:
         kind = {"type": _choice(option), "metavar": f"{{{','.join(_spelt(c[0]) for c in option.choices)}}}"}
     elif isinstance(option.default, str):
-        kind = {"metavar": "TEXT"}
+        kind = {"metavar": "NAME" if option.pointer else "TEXT"}
     else:
         kind = {"type": _number(option), "metavar": _METAVARS.get(option.unit, "NUMBER")}
     group.add_argument(flag(option.name), default=argparse.SUPPRESS, help=text.replace("%", "%%"), **kind)
@@ -227,6 +235,10 @@ def _refuse_unused(given: dict[str, Any], jobs: list[Job]) -> None:
         raise UsageError("give --samples or --spacing, not both")
     if sampled and jobs[0].output.suffix.lower() != ".csv":
         raise UsageError(f"{flag(min(sampled))} is for .csv output")
+    if (arcs := _picked(given, options_of(ArcFormat))) and jobs[
+        0
+    ].output.suffix.lower() not in DRAWING_SUFFIXES:
+        raise UsageError(f"{flag(max(arcs))} is for .svg and .dxf output")
     for declared, what, is_there in (
         (TableFormat, "point tables", suffixes - {*SCENE_SUFFIXES, *DOCUMENT_SUFFIXES}),
         (SceneFilter, ".blend and mesh files", suffixes & {*SCENE_SUFFIXES, ".svg"}),

@@ -30,7 +30,7 @@ class Job:
         if (suffix := self.source.suffix.lower()) in SCENE_SUFFIXES:
             return f"reading {suffix}"
         if self.output.suffix.lower() == ".blend":
-            return "writing .blend (but not .json, .svg or .csv)"
+            return "writing .blend (but not .json, .svg, .dxf or .csv)"
         return "--preview" if self.preview else ""
 
 

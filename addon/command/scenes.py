@@ -8,40 +8,61 @@ import bpy
 import numpy as np
 
 from ..files.digits import with_noise
-from ..files.formats import SceneFilter
-from ..files.groups import Group
+from ..files.formats import DRAWING_SUFFIXES, Placement, SceneFilter
+from ..files.groups import Y_UP_TO_Z_UP, Group
 from ..files.limits import MAX_SCENE_BYTES, FileError, check_count, check_size
 from ..live import keep
-from ..recipe.errors import Refusal
+from ..recipe.errors import Refusal, counted
 from ..recipe.fitted import Fitted
+from ..recipe.settings import Settings
 from ..recipe.source_path import SourcePath
+from ..scene.exact_curves import remember_unit, scene_unit, shape_of, unit_of
 from ..scene.output import make_curve
 from ..scene.placing import select
 from ..scene.sources import SOURCE_TYPES, Scope, read, state_of
 from .choosing import among, matching
 from .importers import call, load, new_file
+from .surroundings import move_scene, uses_objects, without_surroundings
 
 _MOST_REASONS = 3  # that are given when no object has a path
 _EMPTY_BLEND, _PER_POINT = 2**20, 100  # bytes, at the most
 
 
 def read_scene(
-    path: Path, chosen: SceneFilter, use_modifiers: bool, encoding: str, notes: list[str]
+    path: Path,
+    chosen: SceneFilter,
+    settings: Settings,
+    placement: Placement,
+    encoding: str,
+    as_they_are: bool,
+    notes: list[str],
 ) -> list[Group]:
-    """A group for each chosen object that has paths."""
+    """A group for each chosen object that has paths. With `as_they_are`, a curve's has its exact splines.
+
+    The groups are still to be placed. The scene is placed already, if the fit reads it.
+    """
     check_size(path, MAX_SCENE_BYTES)
     rotation, shift, place = load(path, encoding, notes)
     objects = _objects(chosen)
+    objects = objects if chosen.objects else without_surroundings(objects, settings)
     check_count(sum(len(obj.data.vertices) for obj in objects if obj.type == "MESH"), "vertices")
     depsgraph = bpy.context.evaluated_depsgraph_get()  # also brings each matrix_world up to date
     groups, refusals = [], []
     for obj in objects:
         scope = Scope(
-            vertex_group=chosen.vertex_group or None, after_modifiers=state_of(obj, depsgraph, use_modifiers)
+            vertex_group=chosen.vertex_group or None,
+            after_modifiers=state_of(obj, depsgraph, settings.use_modifiers),
         )
         try:
-            paths = _paths(obj, scope, notes)
-            groups.append(Group(obj.name, _rounded(paths, place) if place else paths).moved(rotation, shift))
+            if as_they_are and obj.type in ("CURVE", "FONT"):
+                name, chains, unit, fill_rule, noise = shape_of(obj, depsgraph, notes)
+                group = Group(name, [], unit=unit, fill_rule=fill_rule, exact=chains, noise=noise)
+            else:
+                paths = _paths(obj, scope, notes)
+                group = Group(
+                    obj.name, _rounded(paths, place) if place else paths, unit=unit_of(obj, bpy.context.scene)
+                )
+            groups.append(group.moved(rotation, shift))
         except Refusal as refusal:
             refusals.append(f"{obj.name}: {refusal}")
     if not groups:
@@ -51,29 +72,38 @@ def read_scene(
         )
     notes += [f"left out {refusal}" for refusal in refusals]
     check_count(sum(len(each.points) for group in groups for each in group.paths))
+    if fitted := [group.name for group in groups if not group.exact] * any(group.exact for group in groups):
+        notes.append(
+            f"the curves are written as they are, and {counted(len(fitted), 'other object')} fitted, "
+            f"first {fitted[0]}; --objects chooses"
+        )
+    if uses_objects(settings):
+        turn = placement.scale * (Y_UP_TO_Z_UP if placement.up == "Y" else np.eye(3))
+        move_scene(turn @ rotation, turn @ shift)
     return groups
 
 
-def units_to_keep(is_for_blend: bool, notes: list[str]) -> dict[str, Any]:
+def units_to_keep(suffix: str, notes: list[str]) -> dict[str, Any]:
     """The unit settings of the open file. Its coordinates are read as they are stored, whatever those say."""
     scene: Any = bpy.context.scene
     settings = scene.unit_settings
-    if settings.system != "NONE" and (metres := float(f"{settings.scale_length:.7g}")) != 1:
-        kept = "and so does the output" if is_for_blend else "which the numbers keep"
+    if (metres := scene_unit(scene)) != 1 and suffix not in DRAWING_SUFFIXES:
+        kept = "and so does the output" if suffix == ".blend" else "which the numbers keep"
         notes.append(f"the scene has a unit scale of {metres:g}, {kept}; --scale {metres:g} gives metres")
     return {
         name: getattr(settings, name) for name in ("system", "scale_length", "length_unit", "use_separate")
     }
 
 
-def write_blend(path: Path, curves: Sequence[tuple[str, Fitted]], units: dict[str, Any]) -> None:
+def write_blend(path: Path, curves: Sequence[tuple[Group, Fitted]], units: dict[str, Any]) -> None:
     """A new file that holds the curves alone, selected and in view."""
     new_file()
     context: Any = bpy.context
     for name, value in units.items():
         setattr(context.scene.unit_settings, name, value)
-    made = [make_curve(name, fitted, context.scene.collection) for name, fitted in curves]
-    for obj, (_, fitted) in zip(made, curves, strict=True):
+    made = [make_curve(group.name, fitted, context.scene.collection) for group, fitted in curves]
+    for obj, (group, fitted) in zip(made, curves, strict=True):
+        remember_unit(obj.data, group.unit, context.scene)
         if fitted.settings.keep_fair:
             keep.start(obj.data, fitted.settings)
     select(context, made)

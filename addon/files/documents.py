@@ -13,6 +13,7 @@ from .limits import MAX_DEPTH, FileError, check_count
 _CHUNK = 2**16  # characters that are parsed at a time
 _DECLARATION = re.compile(r"<\?xml[^<>\n]*\?>")
 _ADOBE_NAMESPACES = re.compile(r'<!ENTITY\s+ns_\w+\s+"[^"<]*"\s*>|&ns_\w+;')  # in every old Illustrator SVG
+_FIRST_TAG = re.compile(r"(?:\s|<\?[^>]*>|<!DOCTYPE[^>\[]*>|<!--[^>]*-->)*+<(svg)\s")
 _MOST_KINDS = 30  # that one note lists: more than a real drawing has, so that its one spline is named
 
 
@@ -68,8 +69,12 @@ def elements(text: str) -> Iterator[Element]:
     # The text is decoded already, and people leave blank lines above the declaration.
     text = _ADOBE_NAMESPACES.sub("", _DECLARATION.sub("", text, count=1))
     try:
-        for at in range(0, len(text) + 1, _CHUNK):
-            parser.Parse(text[at : at + _CHUNK], at + _CHUNK > len(text))
+        at = 0
+        while at <= len(text):
+            # A chunk ends before a tag, since the parser starts anew on a tag that it has only in part.
+            stop = found if (found := text.find("<", at + _CHUNK)) > 0 else len(text) + 1
+            parser.Parse(text[at:stop], stop > len(text))
+            at = stop
             yield from ended
             ended.clear()
     except expat.ExpatError as error:
@@ -79,6 +84,8 @@ def elements(text: str) -> Iterator[Element]:
 
 def root_of(text: str) -> str:
     """The tag of the outermost element."""
+    if found := _FIRST_TAG.match(text):  # or else the whole of a huge first child would be parsed
+        return found[1]
     *_, root = next(elements(text)).lineage()
     return root.tag
 
@@ -95,13 +102,22 @@ def load_json(text: str) -> Any:
         raise FileError("the JSON has a number of thousands of digits") from None
 
 
-def tell_skipped(skipped: Counter[str], has_paths: bool, wanted: str, notes: list[str]) -> None:
+def tell_skipped(
+    skipped: Counter[str], has_paths: bool, wanted: str, notes: list[str], hidden: Counter[str] | None = None
+) -> None:
     """Note what was left out, by kind; or refuse the file if there was nothing else. `wanted` is plural."""
-    kinds = [f"{count:,} {kind[:40]}" for kind, count in (+skipped).most_common()]
-    listed = ", ".join(kinds[:_MOST_KINDS] + ["and more"] * (len(kinds) > _MOST_KINDS))
+
+    def in_words(counts: Counter[str]) -> str:
+        kinds = [f"{count:,} {kind[:40]}" for kind, count in (+counts).most_common()]
+        return ", ".join(kinds[:_MOST_KINDS] + ["and more"] * (len(kinds) > _MOST_KINDS))
+
+    hidden = hidden or Counter()
     if not has_paths:
+        listed = in_words(hidden + skipped)
         raise FileError(
-            f"there are no {wanted.replace(' and ', ' or ')}" + (f", only {listed}" if kinds else "")
+            f"there are no {wanted.replace(' and ', ' or ')}" + (f", only {listed}" if listed else "")
         )
-    if kinds:
+    if listed := in_words(skipped):
         notes.append(f"skipped {listed}; only {wanted} are read")
+    if listed := in_words(hidden):
+        notes.append(f"skipped what is hidden in a viewer: {listed}")

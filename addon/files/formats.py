@@ -59,7 +59,7 @@ class TableFormat:
 
 def in_panel_words(message: str) -> str:
     """A reader's message with the options named as the import panel shows them."""
-    for declared in (*options_of(TableFormat), *options_of(Placement)):
+    for declared in (*options_of(TableFormat), *options_of(Placement), *options_of(ArcFormat)):
         for value, label, _ in declared.choices:
             message = message.replace(f"{flag(declared.name)} {value.lower()}", f"{declared.label}: {label}")
         message = message.replace(flag(declared.name), declared.label)
@@ -95,6 +95,21 @@ class Placement(Checked):
         low=0.0,
         high=1e12,
         optional=True,
+        unit="LENGTH",
+    )
+
+
+@dataclass(frozen=True)
+class ArcFormat(Checked):
+    """How a drawing is written for a machine that takes no splines."""
+
+    arcs: bool = option(False, "Arcs", "Write only lines and tangent arcs, for machines that take no splines")
+    arc_tolerance: float = option(
+        0.0,
+        "Arc Tolerance",
+        "How far the arcs may lie from the curves; 0 takes 0.01% of their size",
+        low=0.0,
+        high=1e12,
         unit="LENGTH",
     )
 
@@ -138,4 +153,5 @@ SCENE_SUFFIXES = (".blend", *IMPORTERS)
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xyz", ".dat", ".chan")
 DOCUMENT_SUFFIXES = (".json", ".geojson", ".gpx", ".kml", ".kmz", ".dxf", ".swc", ".svg")
 INPUT_SUFFIXES = (*SCENE_SUFFIXES, *DOCUMENT_SUFFIXES, *TABLE_SUFFIXES)
-OUTPUT_FORMATS = ("blend", "json", "svg", "csv")
+DRAWING_SUFFIXES = (".svg", ".dxf")
+OUTPUT_FORMATS = ("blend", "json", "svg", "dxf", "csv")

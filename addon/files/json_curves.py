@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...solver import Spline
+from ...solver.drafting import BezierChain
 from ...solver.vectors import Array
 from ..recipe.control_points import DEFAULTS
 from ..recipe.errors import check_format
@@ -70,13 +71,15 @@ def read_curves(name: str, document: Any, notes: list[str]) -> Group:
                 'the JSON is neither {"format": 1, "curves": [...]}, GeoJSON, nor one or more curves '
                 'as lists of points, such as [[0, 0], [1, 2]] or [{"x": 0, "y": 0}, {"x": 1, "y": 2}]'
             )
-    paths = [_path(curve, f"curve {number}") for number, curve in enumerate(curves, 1)]
+    read = [_path(curve, f"curve {number}") for number, curve in enumerate(curves, 1)]
+    paths = [path for path, _ in read]
     bare = iter(with_noise([path for path in paths if path.handles is None]))
     paths = [next(bare) if path.handles is None else path for path in paths]
     titles = [
         str(title) if isinstance(title := curve.get("name"), str | int | float) else "" for curve in curves
     ]
-    return Group(name, paths, titles)
+    chains = [chain for _, chain in read if chain]
+    return Group(name, paths, titles, exact=chains if len(chains) == len(paths) else [])
 
 
 def _is_ours(document: Any) -> bool:
@@ -88,7 +91,8 @@ def _is_ours(document: Any) -> bool:
     return "format" in document or not curves or (isinstance(first, dict) and "segments" in first)
 
 
-def _path(curve: Any, place: str) -> SourcePath:
+def _path(curve: Any, place: str) -> tuple[SourcePath, BezierChain | None]:
+    """The path, and the segments if the curve has them."""
     if not isinstance(curve, dict) or ("segments" in curve) == ("points" in curve):
         raise FileError(f'{place}: must be an object with either "segments" or "points"')
     closed = curve.get("closed", False)
@@ -96,8 +100,10 @@ def _path(curve: Any, place: str) -> SourcePath:
         raise FileError(f'{place}: "closed" must be true or false, not {closed!r:.40}')
     if "points" in curve:
         path = SourcePath(points_of(curve["points"], f'{place}, "points"'), bool(closed))
+        chain = None
     else:
-        path = path_of_segments(_segments(curve, place), bool(closed))
+        chain = BezierChain(_segments(curve, place), bool(closed))
+        path = path_of_segments(chain.segments, chain.closed)
     for key in DEFAULTS.keys() & curve.keys():
         if not isinstance(values := curve[key], list) or len(values) != len(path.points):
             raise FileError(
@@ -106,7 +112,7 @@ def _path(curve: Any, place: str) -> SourcePath:
         path = replace(
             path, **{key: coordinates([[each, 0] for each in values], 2, f'{place}, "{key}"')[:, 0]}
         )
-    return replace(path, true_radius=path.radius is not None)
+    return replace(path, true_radius=path.radius is not None), chain
 
 
 def _segments(curve: dict[str, Any], place: str) -> Array:

@@ -1,1 +1,1 @@
-"""CAD and vector drawings: DXF in, and SVG in and out."""
+"""DXF and SVG, in and out."""

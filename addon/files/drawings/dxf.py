@@ -1,10 +1,10 @@
-"""Text DXF: polylines and circles, and the lines and arcs that join on each layer, in blocks too."""
+"""Text DXF: what its model shows, with the lines, arcs and curves of each layer joined, in blocks too."""
 
 import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import pairwise, product
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -13,91 +13,151 @@ from ....solver.vectors import Array
 from ...recipe.source_path import SourcePath
 from ..digits import with_noise
 from ..documents import tell_skipped
-from ..groups import Group
+from ..groups import Group, drawn_path
 from ..limits import LARGEST, MAX_COPIES, MAX_DEPTH, FileError, check_count
-from ..text import number
-from .arcs import Chain
 from .dxf_entities import Entity, entities
-from .joining import Edge, joined
+from .dxf_strokes import POLYLINES, stroke_of
+from .joining import Stroke, joined
+from .units import UNITS, scale_advice
 
-_CLOSED, _IN_SPACE, _MESH = 1, 8, 16 | 64  # a polyline's flags
-_FRAME = 16  # a vertex's flag: it steers a smoothed polyline, and is not on it
-_DESCRIBED = {"INSERT": "INSERT of an empty or outside block", "POLYLINE": "POLYLINE (a mesh, or empty)"}
+_DESCRIBED = {
+    "INSERT": "INSERT of an empty or outside block",
+    "POLYLINE": "POLYLINE (a mesh, or empty)",
+    "LWPOLYLINE": "empty LWPOLYLINE",
+    "SPLINE": "empty SPLINE",
+}
 _UNIT = re.compile(r"\$INSUNITS\s+70\s+(\d{1,2})\s")
-_UNITS = {1: ("inches", 0.0254), 2: ("feet", 0.3048), 4: ("millimetres", 0.001), 5: ("centimetres", 0.01)}
+_READ = "polylines, lines, arcs, circles, ellipses and splines"
+_FROZEN = 1  # a layer's flag. One that is off has a negative colour
+# Ends this near, as a share of the size of their layer, are one point. Those of an arc follow from its
+# angles, and so miss by more: a drawing with curves gets a second pass, which also joins open polylines.
+_WELD, _WELD_OF_CURVES = 1e-6, 1e-5
+_MODEL, _PAPER = "*MODEL_SPACE", "*PAPER_SPACE"
+_ON_PAPER, _HIDDEN = "on a paper layout", "on a layer that is off or frozen"
 
 
 class _Found(NamedTuple):
-    layer: str
+    layer: str  # empty for the default one, which in a block stands for that of the INSERT
     path: SourcePath
     lines: Array
 
 
 def read_dxf(name: str, text: str, notes: list[str]) -> Group:
+    """One group, whose paths are titled by their layers. Those of straight lines alone have no handles."""
     drawing = _Drawing(text, notes)
     with np.errstate(all="ignore"):  # blocks within blocks may scale to infinity, which is refused
-        found = drawing.paths(None, 0)
-    tell_skipped(drawing.skipped, bool(found), "polylines, lines, arcs and circles", notes)
+        found = drawing.shown(_MODEL)
+        if not found and not drawing.hidden.total() and (found := drawing.first_layout()):
+            notes.append("the model has no lines or curves, so those of a paper layout were read")
+    tell_skipped(drawing.skipped, bool(found), _READ, notes, drawing.hidden)
     layers, paths, lines = map(list, zip(*found, strict=True))
-    group = Group(name, paths, layers, lines)
-    if (declared := _UNIT.search(text)) and (unit := _UNITS.get(int(declared[1]))):
-        group.advice["scale"] = (
-            f"the drawing is in {unit[0]}, which were kept; --scale {unit[1]} gives metres"
-        )
-    return group
+    unit = UNITS.get(int(declared[1])) if (declared := _UNIT.search(text)) else None
+    is_drawing = any(path.handles is not None for path in paths)
+    group = Group(name, paths, layers, lines, kind="CURVES" if is_drawing else "LINES")
+    return replace(group, unit=unit.metres, advice=scale_advice(unit.metres)) if unit else group
 
 
 class _Drawing:
     def __init__(self, text: str, notes: list[str]) -> None:
-        self.skipped = Counter[str]()
-        self._entities: dict[str | None, list[Entity]] = {None: []}  # by the name of their block
+        self.skipped, self.hidden = Counter[str](), Counter[str]()
+        self._entities: dict[str, list[Entity]] = {_MODEL: [], _PAPER: []}  # by the name of their block
         self._bases: dict[str, Array] = {}
-        self._known: dict[str | None, list[_Found]] = {}
+        self._known: dict[str, list[_Found]] = {}
+        self._spellings: dict[str, str] = {}  # of layers, whose names ignore case
+        self._unseen: set[str] = set()
+        self._frozen: set[str] = set()
         self._copies = self._points = 0
         for block, entity in entities(text, notes):
-            key = block and block.text(2).upper()
+            if entity.kind == "LAYER":
+                self._add_layer(entity)
+                continue
+            key = block.text(2).upper() if block else _PAPER if entity.number(67, 0) else _MODEL
             if block and key not in self._bases:
-                self._bases[block.text(2).upper()] = np.array(
-                    [block.number(code, 0) for code in (10, 20, 30)]
-                )
+                self._bases[key] = np.array([block.number(code, 0) for code in (10, 20, 30)])
             self._entities.setdefault(key, []).append(entity)
+        self.skipped[_ON_PAPER] = sum(len(self._entities[key]) for key in self._layouts())
 
-    def paths(self, block: str | None, depth: int) -> list[_Found]:
-        """Those of a block, in its own coordinates; or of the whole drawing."""
+    def shown(self, space: str) -> list[_Found]:
+        found = self._paths(space, 0)
+        shown = [each for each in found if each.layer not in self._unseen]
+        self.hidden[_HIDDEN] += len(found) - len(shown)
+        return shown
+
+    def first_layout(self) -> list[_Found]:
+        for key in self._layouts():
+            self.skipped[_ON_PAPER] -= len(self._entities[key])
+            if found := self.shown(key):
+                return found
+        return []
+
+    def _layouts(self) -> list[str]:
+        return [key for key in self._entities if key.startswith(_PAPER)]
+
+    def _add_layer(self, entity: Entity) -> None:
+        layer = self._spelt(entity.layer_name(2))
+        if entity.flags & _FROZEN:
+            self._frozen.add(layer)
+        if entity.flags & _FROZEN or entity.number(62, 0) < 0:
+            self._unseen.add(layer)
+
+    def _spelt(self, layer: str) -> str:
+        return self._spellings.setdefault(layer.casefold(), layer)
+
+    def _paths(self, block: str, depth: int) -> list[_Found]:
+        """In the block's own coordinates. What is on its default layer is there, shown or not."""
         if block in self._known:
             return self._known[block]
-        chains: list[tuple[str, Chain]] = []
-        loose: dict[str, list[Edge]] = {}
+        polylines: list[tuple[str, Stroke]] = []
+        loose: dict[str, list[Stroke]] = {}
         inserted: list[_Found] = []
         for entity in self._entities[block]:
-            if entity.number(67, 0):
-                self.skipped["on a paper layout"] += 1
-            elif entity.kind in ("LWPOLYLINE", "POLYLINE") and (chain := _polyline(entity)):
-                chains.append((entity.layer, chain))
-            elif entity.kind in ("LINE", "ARC", "CIRCLE"):
-                loose.setdefault(entity.layer, []).extend(_edges(entity))
+            layer = self._spelt(entity.layer_name(8))
+            # An INSERT on a layer that is only off still shows what its block has on other layers.
+            hiding = self._frozen if entity.kind == "INSERT" else self._unseen
+            if entity.number(60, 0):
+                self.hidden[f"invisible {entity.kind}"] += 1
+            elif layer in hiding and (layer or not depth):
+                self.hidden[_HIDDEN] += 1
             elif entity.kind == "INSERT" and entity.text(2).upper() in self._bases:
-                inserted += self._inserted(entity, depth)
+                inserted += self._inserted(entity, layer, depth)
+            elif stroke := stroke_of(entity):
+                self._count(len(stroke.lines))
+                if entity.kind in POLYLINES:
+                    polylines.append((layer, stroke))
+                else:
+                    loose.setdefault(layer, []).append(stroke)
             else:
                 self.skipped[_DESCRIBED.get(entity.kind, entity.kind)] += 1
-        for layer, edges in loose.items():
-            whole, left_out = joined(edges)
-            chains += [(layer, chain) for chain in whole]
-            self.skipped["doubled or empty LINE or ARC"] += left_out
-        found = self._known[block] = []
-        for (layer, chain), bare in zip(
-            chains, with_noise([SourcePath(c.points) for _, c in chains]), strict=True
-        ):
-            path, lines = chain.path()
-            self._count(len(lines))
-            found.append(_Found(layer, replace(path, noise=bare.noise), lines))
-        found += inserted
-        return found
+        self._known[block] = _with_noise(list(self._joined(polylines, loose))) + inserted
+        return self._known[block]
 
-    def _inserted(self, entity: Entity, depth: int) -> Iterator[_Found]:
+    def _joined(
+        self, polylines: list[tuple[str, Stroke]], loose: dict[str, list[Stroke]]
+    ) -> Iterator[_Found]:
+        strokes = polylines + [
+            (layer, each) for layer, own in loose.items() for each in self._welded(own, _WELD)
+        ]
+        if any(stroke.is_curved for _, stroke in strokes):
+            unjoined: dict[str, list[Stroke]] = {}
+            for layer, stroke in strokes:
+                unjoined.setdefault(layer, []).extend([] if stroke.closed else [stroke])
+            strokes = [pair for pair in strokes if pair[1].closed]
+            strokes += [
+                (key, each) for key, own in unjoined.items() for each in self._welded(own, _WELD_OF_CURVES)
+            ]
+            strokes.sort(key=lambda pair: pair[1].lines.min())
+        for layer, stroke in strokes:
+            yield _Found(layer, *_as_path(stroke))
+
+    def _welded(self, strokes: list[Stroke], share: float) -> list[Stroke]:
+        whole, left_out = joined(strokes, share)
+        self.skipped["doubled or empty line or curve"] += left_out
+        return whole
+
+    def _inserted(self, entity: Entity, own_layer: str, depth: int) -> Iterator[_Found]:
         if depth > MAX_DEPTH:
             raise FileError(f"line {entity.line}: blocks are nested too deeply, or one holds itself")
-        own = self.paths(block := entity.text(2).upper(), depth + 1)
+        own = self._paths(block := entity.text(2).upper(), depth + 1)
         columns, rows = (max(int(entity.number(code, 1)), 1) for code in (70, 71))
         self._copies += columns * rows * max(len(own), 1)
         if self._copies > MAX_COPIES:
@@ -109,59 +169,29 @@ class _Drawing:
         origin, spacing = entity.point(10) @ entity.axes, (entity.number(44, 0), entity.number(45, 0), 0)
         for row, column, (layer, path, lines) in product(range(rows), range(columns), own):
             local = (path.points - self._bases[block]) * scale + np.multiply((column, row, 0), spacing)
-            if not (np.abs(local) < LARGEST).all():
+            handles = None if path.handles is None else path.handles * scale @ turn
+            if not all((abs(each) < LARGEST).all() for each in (local, handles) if each is not None):
                 raise FileError(f"line {entity.line}: the block is too large to be drawn")
             noise = path.noise and path.noise * np.abs(scale).max()
-            yield _Found(
-                layer or entity.layer, replace(path, points=local @ turn + origin, noise=noise), lines
-            )
+            placed = replace(path, points=local @ turn + origin, handles=handles, noise=noise)
+            yield _Found(layer or own_layer, placed, lines)
 
     def _count(self, points: int) -> None:
         self._points += points
         check_count(self._points)
 
 
-def _polyline(entity: Entity) -> Chain | None:
-    if entity.kind == "LWPOLYLINE":
-        rows, elevation, is_flat = _light_vertices(entity), entity.number(38, 0), True
-    else:
-        on_it = [each for each in entity.vertices if not (each.flags & _FRAME or entity.flags & _MESH)]
-        rows = [[*each.point(10), each.number(42, 0), each.line] for each in on_it]
-        elevation, is_flat = entity.number(30, 0), not entity.flags & _IN_SPACE
-    if not rows:
-        return None
-    table, axes = np.array(rows), entity.axes if is_flat else np.eye(3)
-    if is_flat and not table[:, 2].any():  # some programs give heights to a polyline that they call flat
-        table[:, 2] = elevation
-    turns = np.outer(4 * np.arctan(table[:, 3]) * is_flat, axes[2])
-    points, closed = table[:, :3] @ axes, bool(entity.flags & _CLOSED)
-    is_repeated = len(points) > 3 and np.array_equal(points[0], points[-1])
-    end = -1 if is_repeated else None
-    return Chain(points[:end], turns[:end], table[:end, 4].astype(int), closed or is_repeated)
+def _as_path(stroke: Stroke) -> tuple[SourcePath, Array]:
+    """The path, and the line of each of its points."""
+    segments, lines, closed = stroke
+    if stroke.is_curved:
+        path, source = drawn_path(segments, closed)
+        return path, lines[source]
+    points = np.concatenate([segments[:, 0], segments[-1:, -1][: int(not closed)]])
+    return SourcePath(points, closed), np.append(lines, lines[-1])[: len(points)]
 
 
-def _light_vertices(entity: Entity) -> list[list[float]]:
-    """Rows of x, y, z, bulge and line."""
-    rows: list[list[float]] = []
-    columns = {10: 0, 20: 1, 30: 2, 42: 3}
-    for code, value, line in entity.pairs:
-        if code == 10:
-            rows.append([0, np.nan, 0, 0, line])
-        if rows and code in columns:
-            rows[-1][columns[code]] = number(value, line, f"group {code}")
-    if lacking := [row[4] for row in rows if np.isnan(row[1])]:
-        raise FileError(f"line {lacking[0]}: this vertex has no y (group 20)")
-    if (promised := entity.number(90, 0)) > len(rows):
-        raise FileError(f"line {entity.line}: this LWPOLYLINE has {len(rows)} of its {promised:g} vertices")
-    return rows
-
-
-def _edges(entity: Entity) -> list[Edge]:
-    if entity.kind == "LINE":
-        return [Edge(np.array(entity.point(10)), np.array(entity.point(11)), np.zeros(3), entity.line)]
-    start, end = (entity.number(50), entity.number(51)) if entity.kind == "ARC" else (0, 360)
-    sweep, axes = (end - start) % 360 or 360 * (end != start), entity.axes
-    angles = np.radians(start + np.linspace(0, sweep, 2 if sweep < 360 else 3))
-    around = np.column_stack([np.cos(angles), np.sin(angles), 0 * angles])
-    points = (entity.point(10) + entity.number(40) * around) @ axes
-    return [Edge(*ends, (angles[1] - angles[0]) * axes[2], entity.line) for ends in pairwise(points)]
+def _with_noise(found: list[_Found]) -> list[_Found]:
+    """The points along a curve were worked out and not typed, so only straight paths show the rounding."""
+    straight = iter(with_noise([each.path for each in found if each.path.handles is None]))
+    return [each._replace(path=next(straight)) if each.path.handles is None else each for each in found]

@@ -31,6 +31,9 @@ class Entity:
             raise FileError(f"line {self.line}: this {self.kind} lacks group {code}")
         return default
 
+    def numbers(self, code: int) -> list[float]:
+        return [number(value, line, f"group {code}") for found, value, line in self.pairs if found == code]
+
     def text(self, code: int) -> str:
         return next((value for found, value, _ in self.pairs if found == code), "")
 
@@ -41,26 +44,29 @@ class Entity:
     def flags(self) -> int:
         return int(self.number(70, 0))
 
-    @property
-    def layer(self) -> str:
+    def layer_name(self, code: int) -> str:
         """Empty for the default layer."""
-        name = self.text(8)
+        name = self.text(code)
         return "" if name == "0" else _ESCAPE.sub(lambda found: chr(int(found[1], 16)), name)
 
     @property
     def axes(self) -> Array:
         """Rows of the x, y and z in which a flat entity is given. A mirrored one's z points down."""
-        z = np.array([self.number(210, 0), self.number(220, 0), self.number(230, 1)])
-        if (length := np.linalg.norm(z)) == 0 or not z[:2].any():
-            return np.diag([-1.0, 1, -1]) if z[2] < 0 else np.eye(3)
-        z /= length
-        x = np.cross((0, 1, 0) if np.abs(z[:2]).max() < _NEAR_Z else (0, 0, 1), z)
-        x /= np.linalg.norm(x)
-        return np.array([x, np.cross(z, x), z])
+        return axes_about(np.array([self.number(210, 0), self.number(220, 0), self.number(230, 1)]))
+
+
+def axes_about(z: Array) -> Array:
+    """The reference's "arbitrary axis algorithm"."""
+    if (length := np.linalg.norm(z)) == 0 or not z[:2].any():
+        return np.diag([-1.0, 1, -1]) if z[2] < 0 else np.eye(3)
+    z = z / length
+    x = np.cross((0, 1, 0) if np.abs(z[:2]).max() < _NEAR_Z else (0, 0, 1), z)
+    x /= np.linalg.norm(x)
+    return np.array([x, np.cross(z, x), z])
 
 
 def entities(text: str, notes: list[str]) -> Iterator[tuple[Entity | None, Entity]]:
-    """Each entity, after the BLOCK that holds it if any does. Polylines have their vertices."""
+    """Each LAYER and entity, after the BLOCK that holds it if any does. Polylines have their vertices."""
     section, block, held = "", None, None
     for record in _records(text):
         if record.kind == "VERTEX" and held:
@@ -73,7 +79,7 @@ def entities(text: str, notes: list[str]) -> Iterator[tuple[Entity | None, Entit
             section, block = record.text(2).upper(), None
         elif record.kind in ("BLOCK", "ENDBLK"):
             block = record if record.kind == "BLOCK" else None
-        elif (section == "ENTITIES" or block) and record.kind != "SEQEND":
+        elif (section == "ENTITIES" or block or record.kind == "LAYER") and record.kind != "SEQEND":
             held = record
     if held:
         yield block, held

@@ -1,58 +1,85 @@
-"""Loose lines and arcs, joined where their ends meet."""
+"""Loose lines, arcs and curves, joined where their ends meet."""
 
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
+from ....solver.drafting import raised_to_cubics
 from ....solver.toolkit import routes_from_edges
 from ....solver.vectors import Array
-from .arcs import Chain
 
-_WELD = 1e-6  # ends this near, as a share of the size of all the edges, are one point
-
-
-class Edge(NamedTuple):
-    start: Array
-    end: Array
-    turn: Array  # as in a chain
-    line: int
+# However large the drawing, ends that meet are nearer than this share of one of its shorter strokes ...
+_OF_STROKE = 0.01
+_SHORTER = 10  # ... which is the one at this percentile of their sizes
 
 
-def joined(edges: list[Edge]) -> tuple[list[Chain], int]:
-    """Chains that end wherever other than two edges meet. Each runs as its first edge was drawn.
+class Stroke(NamedTuple):
+    """What one entity draws, or several that were joined."""
 
-    Also gives the number of edges that were left out as doubled, or as having no length.
+    segments: Array  # (m, 2, 3) if they are all straight, and else (m, 4, 3)
+    lines: Array  # (m,) of the file
+    closed: bool = False
+
+    @property
+    def is_curved(self) -> bool:
+        return self.segments.shape[1] > 2
+
+
+def joined(strokes: list[Stroke], share: float) -> tuple[list[Stroke], int]:
+    """Strokes that end wherever other than two meet. Each runs as its first part was drawn.
+
+    Ends meet within `share` of the size of all the strokes. Also gives the number that were left out as
+    doubled, or as having no length.
     """
-    starts, ends, turns, lines = map(np.array, zip(*edges, strict=True))
-    points = np.stack([starts, ends], axis=1).reshape(-1, 3)
-    joints = _welded(points).reshape(-1, 2)
-    forward = np.where(joints[:, :1] < joints[:, 1:], 1, -1)
-    shapes = np.column_stack([np.sort(joints), np.round(turns * forward, 6) + 0.0])
-    distinct = np.sort(np.unique(shapes, axis=0, return_index=True)[1])
-    kept = distinct[joints[distinct, 0] != joints[distinct, 1]]
-    # Each edge is a vertex of the graph too, so that a route names its edges, and two may share both ends.
-    first_edge = len(points)
-    routes = routes_from_edges(np.column_stack([joints[kept].ravel(), np.repeat(first_edge + kept, 2)]))
-    chains = []
-    for (low, high), closed in zip(pairwise(routes.offsets), routes.closed.tolist(), strict=True):
-        route = routes.vertices[low:high]
+    if not strokes:
+        return [], 0
+    rows = [stroke.segments.reshape(-1, 3) for stroke in strokes]
+    points, counts = np.concatenate(rows), np.array([len(each) for each in rows])
+    first = np.cumsum(counts) - counts
+    low, high = np.minimum.reduceat(points, first), np.maximum.reduceat(points, first)
+    sizes = (high - low).max(axis=1)
+    if not sizes.any():
+        return [], len(strokes)
+    reach = min(share * np.ptp(points, axis=0).max(), _OF_STROKE * np.percentile(sizes[sizes > 0], _SHORTER))
+    ends = points[np.column_stack([first, first + counts - 1]).ravel()]
+    joints = _welded(ends, reach).reshape(-1, 2)
+
+    looks = _welded(np.column_stack([low, high, np.add.reduceat(points, first) / counts[:, None]]), reach)
+    kinds = np.column_stack([np.sort(joints), looks, counts])
+    kept = np.sort(np.unique(kinds, axis=0, return_index=True)[1])
+    is_loop = joints[kept, 0] == joints[kept, 1]
+    loops, kept = kept[is_loop & (sizes[kept] > 2 * reach) & (counts[kept] > 2)], kept[~is_loop]
+
+    def chained(order: Array, forward: Array) -> Stroke:
+        parts = []
+        for index, ahead in zip(order.tolist(), forward.tolist(), strict=True):
+            segments, lines = strokes[index].segments.copy(), strokes[index].lines
+            segments[0, 0], segments[-1, -1] = ends[joints[index]]
+            parts.append(Stroke(segments, lines) if ahead else Stroke(segments[::-1, ::-1], lines[::-1]))
+        is_curved = any(part.is_curved for part in parts)
+        segments = np.concatenate([raised_to_cubics(p.segments) if is_curved else p.segments for p in parts])
+        closed = bool((segments[0, 0] == segments[-1, -1]).all())
+        return Stroke(segments, np.concatenate([part.lines for part in parts]), closed)
+
+    whole = [chained(index, np.ones(1, bool)) for index in loops[:, None]]
+    # Each stroke is a vertex of the graph too, so that a route names them, and two may share both ends.
+    routes = routes_from_edges(np.column_stack([joints[kept].ravel(), np.repeat(len(ends) + kept, 2)]))
+    for (start, stop), closed in zip(pairwise(routes.offsets), routes.closed.tolist(), strict=True):
+        route = routes.vertices[start:stop]
         earliest = route[1::2].argmin()
-        if joints[route[1::2][earliest] - first_edge, 0] != route[::2][earliest]:
+        if joints[route[1::2][earliest] - len(ends), 0] != route[::2][earliest]:
             route = np.roll(route[::-1], int(closed))
-        at, along = route[::2], np.resize(route[1::2] - first_edge, len(route[::2]))
-        if not closed:
-            along[-1] = along[-2]
-        signs = np.where(joints[along, 0] == at, 1, -1)
-        chains.append(Chain(points[at], turns[along] * signs[:, None], lines[along], closed))
-    return sorted(chains, key=lambda chain: chain.lines.min()), len(edges) - len(kept)
+        order = route[1::2] - len(ends)
+        whole.append(chained(order, joints[order, 0] == route[::2][: len(order)]))
+    return sorted(whole, key=lambda stroke: stroke.lines.min()), len(strokes) - len(kept) - len(loops)
 
 
-def _welded(points: Array) -> Array:
-    """For each point, the first that lies in the same place."""
-    reach, cells = _WELD * np.ptp(points, axis=0).max(), np.empty(points.shape, int)
-    for axis, values in enumerate(points.T):
-        order = np.argsort(values)
-        cells[order, axis] = np.cumsum(np.diff(values[order], prepend=-np.inf) > reach)
-    _, first, cell = np.unique(cells, axis=0, return_index=True, return_inverse=True)
-    return first[cell.ravel()]
+def _welded(points: Array, reach: float) -> Array:
+    """For each row, the first that lies in the same place. Each axis in turn splits the groups further."""
+    groups = np.zeros(len(points), int)
+    for values in points.T:
+        order = np.lexsort((values, groups))
+        apart = (np.diff(values[order]) > reach) | (np.diff(groups[order]) > 0)
+        groups[order] = np.append(0, np.cumsum(apart))
+    return np.unique(groups, return_index=True)[1][groups]

@@ -4,11 +4,13 @@ import cmath
 import math
 import re
 from collections.abc import Callable, Iterator
-from itertools import pairwise
 from typing import NamedTuple
 
+import numpy as np
+
+from ....solver.drafting import unit_arc
 from ..documents import Element
-from ..limits import FileError
+from ..limits import MAX_POINTS, FileError, check_count
 from ..text import number
 
 NUMBER = r"[-+]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]+)?"
@@ -22,6 +24,8 @@ _PATTERNS = {
     for command, kinds in _ARGUMENTS.items()
 }
 _COMMAND = re.compile(r"[\s,]*([MLHVCSQTAZmlhvcsqtaz])?")
+_DATA = re.compile(r"""\s(?:d|points)\s*=\s*(?:"([^"]*+)"|'([^']*+)')""")
+_BLOCK = 2**23  # characters of path data that are counted at a time
 _SAME = 1e-9  # relative steps add up to a point within this share of its distance from the origin
 
 Segment = tuple[complex, complex, complex, complex]
@@ -32,18 +36,51 @@ class Outline(NamedTuple):
     closed: bool
 
 
-def outlines(element: Element, length: Callable[[str], float]) -> list[Outline]:
-    """The subpaths of one of `SHAPES`. `length` gives an attribute in user units, or zero."""
+def check_points(text: str) -> None:
+    """Refuse a document with too many points or elements, in far less time than reading them would take."""
+    if len(text) <= 2 * MAX_POINTS:
+        return
+    check_count(text.count("<") - text.count("</"), "elements")
+    data = "M".join(double or single for double, single in _DATA.findall(text)).encode()
+    per_point = np.zeros(256)
+    for command, kinds in _ARGUMENTS.items():
+        per_point[[ord(command), ord(command.lower())]] = len(kinds) or np.inf
+    count, command = 0.0, ord("M")
+    for at in range(0, len(data), _BLOCK):
+        letters = np.frombuffer(data[max(at - 1, 0) : at + _BLOCK], np.uint8)
+        in_number = ((letters - ord("0")) < 10) | (letters == ord(".")) | ((letters | 32) == ord("e"))
+        in_number[1:] |= ((letters[:-1] | 32) == ord("e")) & in_number[:-1]  # the sign of an exponent
+        starts, places = (
+            np.flatnonzero(in_number[1:] > in_number[:-1]) + 1,
+            np.flatnonzero((per_point > 0)[letters]),
+        )
+        commands = np.append(command, letters[places])
+        numbers = np.diff(np.searchsorted(starts, places), prepend=0, append=len(starts))
+        count, command = count + (numbers / per_point[commands]).sum(), commands[-1]
+    check_count(math.ceil(count))
+
+
+def outlines(element: Element, length: Callable[[str], float], errors: list[str]) -> list[Outline]:
+    """The subpaths of one of `SHAPES`, up to any error in its data, which is added to `errors`.
+
+    `length` gives an attribute in user units, or zero.
+    """
     found, pen = [], _Pen()
-    for command, values in _commands(_path_data(element, length), element.line):
-        if command in "Mm" and pen.segments:
-            found.append(Outline(pen.segments, False))
-            pen.segments = []
-        pen.draw(command, values)
-        if command in "Zz" and pen.segments:
-            found.append(Outline(pen.segments, True))
-            pen.segments = []
-    return found + [Outline(pen.segments, False)] * bool(pen.segments)
+    data = _path_data(element, length)
+    try:
+        for command, values in _commands(data, element.line):
+            if command in "Mm" and pen.segments:
+                found.append(Outline(pen.segments, False))
+                pen.segments = []
+            pen.draw(command, values)
+            if command in "Zz" and pen.segments:
+                found.append(Outline(pen.segments, True))
+                pen.segments = []
+    except FileError as error:
+        errors.append(str(error))
+        if element.tag == "polygon":
+            pen.draw("Z", [])
+    return found + [Outline(pen.segments, element.tag == "polygon")] * bool(pen.segments)
 
 
 def _path_data(element: Element, length: Callable[[str], float]) -> str:
@@ -118,20 +155,16 @@ class _Pen:
 
 
 def _arc(start: complex, end: complex, values: list[float]) -> list[Segment]:
-    """A quarter turn at most for each segment. It is worked out where the ellipse is a circle."""
+    """It is worked out where the ellipse is a circle."""
     rx, ry, tilt, is_large, is_forward = abs(values[0]), abs(values[1]), *values[2:5]
     rotation, sense = cmath.rect(1, math.radians(tilt)), 1 if is_forward else -1
-
-    def stretched(point: complex) -> complex:
-        return complex(point.real * rx, point.imag * ry) * rotation
 
     half = (end - start) / 2 / rotation
     half = complex(half.real / rx, half.imag / ry)
     sweep = 2 * math.asin(min(abs(half), 1))  # radii that are too small grow until they reach
     sweep = sense * (2 * math.pi - sweep if is_large else sweep)
-    spoke = cmath.rect(max(abs(half), 1), cmath.phase(half) - sweep / 2 - sense * math.pi / 2)
-    count = max(math.ceil(abs(sweep) / (math.pi / 2) - 1e-3), 1)
-    spokes = [spoke * cmath.rect(1, sweep * step / count) for step in range(count + 1)]
-    joints = [*(start + stretched(each - spoke) for each in spokes[:-1]), end]
-    handles = [stretched(4j / 3 * math.tan(sweep / count / 4) * each) for each in spokes]
-    return [(a, a + out, b - back, b) for (a, out), (b, back) in pairwise(zip(joints, handles, strict=True))]
+    around = max(abs(half), 1) * unit_arc(cmath.phase(half) - sweep / 2 - sense * math.pi / 2, sweep)
+    around -= around[0, 0]
+    cubics = start + (around.real * rx + 1j * around.imag * ry) * rotation
+    cubics[-1, -1] = end
+    return [tuple(cubic) for cubic in cubics.tolist()]

@@ -1,70 +1,107 @@
-"""Planar curves as an SVG drawing."""
+"""Curves as an SVG drawing at true size."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator
+from itertools import islice
 from xml.sax.saxutils import escape
 
 import numpy as np
 
-from ....solver import Spline
-from ..limits import FileError
+from ....solver.drafting import ArcChain, are_straight, winding_numbers
+from ....solver.vectors import Array
+from .sheet import Shape, Sheet
 
-_FLAT = 1e-5  # how far from one plane curves may lie, and how far cubics may stray, as a share of their size
-_ROUNDING = 2e-7  # Blender's float32, as a share of the largest coordinate
-_MARGIN = 0.03
-_STROKE = 0.002
-_PIXELS = 1000  # the longer side, as a viewer first shows it
+_STROKE = 0.002  # as a share of the drawing's size; the page has as much to spare on each side
+_MOST_NESTED = 2000  # outlines in one shape, beyond which their directions are left as they are
 _NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 
 
-def svg_text(names: Sequence[str], splines: Sequence[Spline]) -> str:
-    """One path for each spline, in the model's units, with the second axis up."""
-    points = np.concatenate([spline.segments.reshape(-1, 3) for spline in splines])
-    size = float(np.linalg.norm(np.ptp(points, axis=0)))
-    page = _page_axes(points, _FLAT * size + _ROUNDING * np.abs(points).max())
-    cubics = [spline if spline.degree == 3 else spline.to_cubics(_FLAT * size) for spline in splines]
-    drawn = [cubic.segments @ page for cubic in cubics]
-    corners = np.concatenate(drawn).reshape(-1, 2)
-    low, extent = corners.min(axis=0) - _MARGIN * size, np.ptp(corners, axis=0) + 2 * _MARGIN * size
-    width, height = _PIXELS * extent / extent.max()
-    paths = [
-        f'  <path d="{_outline(segments, spline.closed)}"><title>{_text(name)}</title></path>'
-        for name, spline, segments in zip(names, splines, drawn, strict=True)
-    ]
-    head = (
-        f'<svg xmlns="http://www.w3.org/2000/svg" width="{width:.1f}" height="{height:.1f}" '
-        f'viewBox="{_numbers(np.append(low, extent))}" fill="none" stroke="black" '
-        f'stroke-width="{_STROKE * size:.3g}" stroke-linecap="round" stroke-linejoin="round">'
+def svg_text(sheet: Sheet, arcs: list[ArcChain] | None, notes: list[str]) -> str:
+    """Its size is in millimetres, and its coordinates in the model's units.
+
+    A shape's closed splines are one path, so that holes stay holes. Each open one is a path of its own.
+    """
+    flat = sheet.flat([] if arcs else notes)
+    points, stroke = np.concatenate(flat).conj(), _STROKE * sheet.size
+    low = np.array([points.real.min(), points.imag.min()]) - stroke
+    extent = np.array([points.real.max(), points.imag.max()]) + stroke - low
+    width, height = (
+        np.format_float_positional(side, 10, fractional=False, trim="-")
+        for side in 1000 * sheet.unit * extent
     )
+    head = (
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}mm" height="{height}mm" '
+        f'viewBox="{" ".join(f"{each:.15g}" for each in (*low, *extent))}" fill="none" stroke="black" '
+        f'stroke-width="{stroke:.3g}" stroke-linecap="round" stroke-linejoin="round">'
+    )
+    splines = zip(flat, arcs or [None] * len(flat), strict=True)
+    paths = [
+        path for shape in sheet.shapes for path in _paths(shape, list(islice(splines, len(shape.chains))))
+    ]
     return "\n".join(['<?xml version="1.0" encoding="UTF-8"?>', head, *paths, "</svg>\n"])
 
 
-def _page_axes(points: np.ndarray, tolerance: float) -> np.ndarray:
-    """The directions of right and down, as columns. A coordinate plane keeps its own axes."""
-    x, y, z = np.eye(3)
-    for right, up, normal in ((x, y, z), (x, z, y), (y, z, x)):
-        if np.ptp(points @ normal) <= tolerance:
-            return np.stack([right, -up], axis=1)
-    centred = points - points.mean(axis=0)
-    normal = np.linalg.svd(centred, full_matrices=False)[2][2]
-    if (depth := np.ptp(centred @ normal)) > tolerance:
-        raise FileError(
-            f"an SVG needs planar curves, and these leave their plane by {depth:.3g}; write .json or .blend"
-        )
-    normal *= np.copysign(1, normal[2])
-    right = np.cross(z, normal)
-    right /= np.linalg.norm(right)
-    return np.stack([right, np.cross(right, normal)], axis=1)
+def _paths(shape: Shape, splines: list[tuple[Array, ArcChain | None]]) -> Iterator[str]:
+    def data(index: int, backwards: bool = False) -> str:
+        cubics, arcs = splines[index]
+        if arcs is None:
+            return _curves(cubics[::-1, ::-1] if backwards else cubics, shape)
+        return _arcs(ArcChain(arcs.points[::-1], -arcs.sweeps[::-1]) if backwards else arcs)
+
+    title = f"<title>{escape(_NOT_XML.sub('', shape.name))}</title>"
+    if closed := [index for index, chain in enumerate(shape.chains) if chain.closed]:
+        is_nonzero = shape.fill_rule == "NONZERO"
+        turned = [False] * len(closed) if is_nonzero else _to_reverse([splines[index][0] for index in closed])
+        outlines = " ".join(f"{data(*each)} Z" for each in zip(closed, turned, strict=True))
+        paint = ' fill="silver"' * bool(shape.fill_rule) + ' fill-rule="evenodd"' * (not is_nonzero)
+        yield f'  <path d="{outlines}"{paint}>{title}</path>'
+    for index, chain in enumerate(shape.chains):
+        if not chain.closed:
+            yield f'  <path d="{data(index)}">{title}</path>'
 
 
-def _text(name: str) -> str:
-    return escape(_NOT_XML.sub("", name))
+def _to_reverse(outlines: list[Array]) -> list[bool]:
+    """Those that run the same way as the outline around them, and so are no holes by the nonzero rule."""
+    if not 1 < len(outlines) <= _MOST_NESTED:
+        return [False] * len(outlines)
+    starts = np.array([each[0, 0] for each in outlines])
+    inside = np.array([winding_numbers(starts, each) != 0 for each in outlines]) & ~np.eye(
+        len(starts), dtype=bool
+    )
+    spokes = [(each - each[0, 0]).ravel() for each in outlines]
+    is_left, depth = (
+        np.array([(each[:-1].conj() * each[1:]).imag.sum() > 0 for each in spokes]),
+        inside.sum(axis=0),
+    )
+    outermost = (inside & (depth == 0)[:, None]).argmax(axis=0)
+    return ((depth > 0) & ((is_left == is_left[outermost]) == (depth % 2 == 1))).tolist()
 
 
-def _outline(segments: np.ndarray, closed: bool) -> str:
-    curves = " ".join(f"C {_numbers(segment[1:])}" for segment in segments)
-    return f"M {_numbers(segments[0, 0])} {curves}" + (" Z" if closed else "")
+def _curves(cubics: Array, shape: Shape) -> str:
+    straight = are_straight(np.stack([cubics.real, cubics.imag], axis=-1), shape.noise).tolist()
+    steps = (
+        f"L {_place(end)}" if is_line else f"C {_place(first)} {_place(second)} {_place(end)}"
+        for (_, first, second, end), is_line in zip(cubics.tolist(), straight, strict=True)
+    )
+    return " ".join([f"M {_place(cubics[0, 0])}", *steps])
 
 
-def _numbers(values: np.ndarray) -> str:
-    return " ".join(f"{value + 0.0:.12g}" for value in values.ravel().tolist())
+def _arcs(arcs: ArcChain) -> str:
+    steps = [f"M {_place(arcs.points[0])}"]
+    for start, end, sweep in zip(arcs.points[:-1], arcs.points[1:], arcs.sweeps, strict=True):
+        if not sweep:
+            steps.append(f"L {_place(end)}")
+            continue
+        # The ends and the radius of nearly half a circle hardly fix its centre, so such an arc is halved.
+        middle = (start + end) / 2 - 0.5j * (end - start) * np.tan(sweep / 4)
+        radius = abs((end - start) / 2 / np.sin(sweep / 2))
+        steps += [
+            f"A {radius:.15g} {radius:.15g} 0 0 {int(sweep < 0)} {_place(point)}"
+            for point in ([middle, end] if abs(sweep) > 3 else [end])
+        ]
+    return " ".join(steps)
+
+
+def _place(point: complex) -> str:
+    """The page's y points down."""
+    return f"{point.real + 0.0:.13g} {0.0 - point.imag:.13g}"

@@ -33,6 +33,11 @@ NAMES = [
     "features.geojson",
     "curves.json",
     "survey.csv",
+    "hemisphere_columns.csv",
+    "hemisphere_suffix.csv",
+    "camera_matrices.json",
+    "gpx_garmin_route.gpx",
+    "kml_clamped.kml",
 ]
 TOKENS = re.compile(rb"-?[\d.]+|\w+|\s+|.", re.DOTALL)
 NUMBERS = (

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from fair_curves.addon.files.limits import FileError
-from fair_curves.solver import fit
+from fair_curves.addon.recipe.fitting import fit_paths
+from fair_curves.addon.recipe.settings import Settings
 
 
 def dxf(entities, blocks=""):
@@ -18,7 +19,7 @@ def line(a, b, more=""):
 
 
 def samples(path):
-    spline = fit(path.points, closed=path.closed, corners=path.corners, noise=path.noise)
+    (spline,) = fit_paths([path], Settings(as_drawn=True)).splines
     return spline.position(np.linspace(0, len(spline.segments), 500)), spline
 
 
@@ -57,7 +58,7 @@ def test_lines_part_at_a_fork_and_between_layers(load):
 def test_a_bulge_is_its_arc(load, bulge):
     drawn, _ = samples(*load("a.dxf", dxf(f"0 LWPOLYLINE 10 -1 20 0 42 {bulge} 10 1 20 0")))
     radius = (bulge + 1 / bulge) / 2  # the middle of the arc is the bulge times half the chord away from it
-    np.testing.assert_allclose(np.hypot(drawn[:, 0], drawn[:, 1] - radius + bulge), abs(radius), rtol=1e-3)
+    np.testing.assert_allclose(np.hypot(drawn[:, 0], drawn[:, 1] - radius + bulge), abs(radius), rtol=1e-5)
     assert drawn[250, 1] == pytest.approx(-bulge, rel=1e-2)
 
 
@@ -72,7 +73,7 @@ SLOTS = [
 @pytest.mark.parametrize("entities", SLOTS)
 def test_a_slot_keeps_its_straights_and_its_round_ends(load, entities):
     drawn, spline = samples(*load("a.dxf", dxf(entities)))
-    np.testing.assert_allclose(np.hypot(drawn[:, 0] - np.clip(drawn[:, 0], 0, 9), drawn[:, 1]), 1, atol=1e-3)
+    np.testing.assert_allclose(np.hypot(drawn[:, 0] - np.clip(drawn[:, 0], 0, 9), drawn[:, 1]), 1, atol=1e-5)
     assert spline.length == pytest.approx(18 + 2 * np.pi, rel=1e-4)
     assert spline.report.continuity != "G0"
 
@@ -91,17 +92,17 @@ def test_blocks_are_placed_scaled_turned_and_repeated(load):
 
 
 def test_what_is_skipped_is_said(load):
-    others = " 0 TEXT 1 a 0 SPLINE 0 SPLINE 0 POLYLINE 70 64 0 VERTEX 10 0 20 0 0 SEQEND" + line(
+    others = " 0 TEXT 1 a 0 HATCH 0 HATCH 0 POLYLINE 70 64 0 VERTEX 10 0 20 0 0 SEQEND" + line(
         (5, 5), (6, 6), "67 1"
     )
     assert len(load("a.dxf", dxf(BENT + others))) == 1
-    assert "skipped 2 SPLINE, 1 TEXT, 1 POLYLINE (a mesh, or empty), 1 on a paper layout" in load.notes
+    assert "skipped 2 HATCH, 1 on a paper layout, 1 TEXT, 1 POLYLINE (a mesh, or empty)" in load.notes
 
 
 def test_a_rare_kind_is_named_among_many_common_ones(load):
     common = ["TEXT", "MTEXT", "HATCH", "DIMENSION", "LEADER", "ATTRIB", "POINT", "SOLID"]
-    load("a.dxf", dxf(BENT + "".join(f" 0 {kind}" for kind in 2 * common) + " 0 SPLINE"))
-    assert "1 SPLINE" in load.notes
+    load("a.dxf", dxf(BENT + "".join(f" 0 {kind}" for kind in 2 * common) + " 0 REGION"))
+    assert "1 REGION" in load.notes
 
 
 @pytest.mark.parametrize(

@@ -88,14 +88,16 @@ def test_our_own_drawing_reads_back_the_same(convert, curves, words, offset):
 
 def test_quadratics_and_flags_without_spaces(load):
     (path,) = load("a.svg", svg('<path d="M0 0Q3 3 6 0T12 0a1 1 0 012 0"/>'))
-    np.testing.assert_allclose(on_page(path), [[0, 0], [6, 0], [12, 0], [13, -1], [14, 0]], atol=1e-12)
+    np.testing.assert_allclose(
+        on_page(path)[[0, 1, 2, 4, 6]], [[0, 0], [6, 0], [12, 0], [13, -1], [14, 0]], atol=1e-12
+    )
     np.testing.assert_allclose(path.handles[1, :, :2], [[-2, -2], [2, 2]])  # two thirds of the way, mirrored
 
 
 @pytest.mark.parametrize("end", ["", "z"])
 def test_a_loop_whose_rounded_steps_just_miss_its_start_is_whole(load, end):
     (path,) = load("a.svg", svg(f'<path d="M0 0a9 9 0 0 1 18 0a9 9 0 0 1-17.999 0{end}"/>'))
-    assert (len(path.points), path.closed, path.corners) == (4, True, ())
+    assert (len(path.points), path.closed, path.corners) == (8, True, ())
 
 
 def test_shapes_are_chosen_by_name(curves):

@@ -57,6 +57,7 @@ def test_names_stay_text(draw):
     assert [title.text for title in root.iter(f"{SVG}title")] == [*names[:2], "bell"]
 
 
-def test_a_curve_in_space_is_refused(convert, helix):
-    assert "needs planar curves" in convert("helix.csv", "-o", "a.svg").error
-    assert not Path("a.svg").exists()
+def test_a_curve_in_space_is_drawn_from_above(convert, helix):
+    assert "1 spline is not flat, and drawn as seen from above" in convert("helix.csv", "-o", "a.svg").notes
+    drawn = control_points(ET.parse("a.svg").find(f"{SVG}path"))
+    np.testing.assert_allclose(drawn[::3], helix[:, :2] * [1, -1], atol=1e-9)

@@ -6,19 +6,22 @@ from typing import Any
 
 import numpy as np
 
-from ...solver import Spline
-from ...solver.toolkit import derivative, positions, value, with_stations
-from ...solver.vectors import TINY, Array, across, angle, norm, pick, unit
-from .handles import SMOOTH
-from .settings import Settings
-from .source_path import SourcePath, column, joined, marked_corners
-from .spline_batch import SplineBatch
+from ....solver import Spline
+from ....solver.toolkit import derivative, positions, value, with_stations
+from ....solver.vectors import TINY, Array, across, angle, norm, pick, unit
+from ..handles import SMOOTH
+from ..settings import Settings
+from ..source_path import SourcePath, column, joined, marked_corners
+from ..spline_batch import SplineBatch
 
 # A segment is straight when its handles lie within this share of its length from its chord.
 _STRAIGHT = 1e-4
 # An outline stays within this share of its size from the source, by points added between the source's own.
 _NEAR = 0.002
 _HALVINGS = 4
+# Within a tolerance, the edges between the points that stand for a drawing are within this share of it from
+# the drawing. There are this many to the path's size at least, and this many to a segment at most.
+_SAMPLED, _TO_SIZE, _MOST_PARTS = 0.02, 200, 1024
 _LOOKS = np.array([0.25, 0.5, 0.75])
 
 Solve = Callable[..., list[Spline]]
@@ -60,17 +63,23 @@ class _Source:
         arriving = layout.behind(np.where(self.stalled, layout.behind(arriving), arriving))
         joins = (layout.is_span | self.stalled) & layout.behind(layout.is_span | self.stalled)
 
-        limit = SMOOTH if settings.straight_ratio else settings.corner_angle or 0.0
+        follows = settings.as_drawn or settings.straight_ratio is not None
+        limit = SMOOTH if follows else settings.corner_angle or 0.0
         blur = 2 * noise * (1 / (norm(leaving) + noise + TINY) + 1 / (norm(arriving) + noise + TINY))
         kinks = (angle(arriving, leaving) > limit + blur) & joins & self.is_bezier
         straight_in = layout.behind(self.straight)
-        if settings.straight_ratio:
+        if follows:
             kinks |= self.straight & straight_in & (angle(arriving, leaving) > blur + 1e-6) & self.is_bezier
         self.corner = kinks | marked_corners(paths, layout)
+        if settings.as_drawn and settings.tolerance:
+            # A dense polygon's kinks are smoothed where an arc through them would stay in tolerance.
+            shorter = np.minimum(norm(chord), layout.behind(norm(chord)))
+            visible = shorter * np.tan(angle(arriving, leaving) / 2) / 4 > settings.tolerance
+            self.corner &= visible | ~self.is_bezier
         self.traced = layout.spread(np.array([path.traced for path in paths])) & self.is_bezier
-        self.traced &= settings.straight_ratio is not None
+        self.traced &= follows
         takes = (self.traced | self.straight | straight_in) & self.is_bezier & ~self.corner
-        takes &= settings.straight_ratio is not None and not settings.tolerance
+        takes &= follows and not settings.tolerance
         along = np.where((straight_in & ~self.straight) | ~layout.is_span, arriving, leaving)
         self.tangents = np.where(takes & along.any(axis=0), along, np.nan)
         self.curved = self.traced & layout.is_span & ~self.straight & ~self.stalled
@@ -108,6 +117,15 @@ class _Source:
         places = np.split(positions(layout.counts)[slots] + t, cuts)
         return with_stations(splines, [np.append(*pair) for pair in zip(places, layout.counts, strict=True)])
 
+    def parts_within(self, tolerance: float) -> Array:
+        """Into how many parts to cut each segment, so that its points show a fit all of its shape."""
+        bend = norm(np.diff(self.control, 2, axis=0).swapaxes(0, 1)).max(axis=0)
+        length = norm(np.diff(self.control, axis=0).swapaxes(0, 1)).sum(axis=0)
+        parts = np.maximum(
+            np.sqrt(0.75 * bend / (_SAMPLED * tolerance)), _TO_SIZE * length / (self.size + TINY)
+        )
+        return np.where(self.traced & self.layout.is_span, np.ceil(parts).clip(1, _MOST_PARTS), 1).astype(int)
+
     def strays(self, splines: list[Spline], parts: Array) -> Array:
         """Masks the segments from which the splines are too far."""
         slots = np.repeat(np.flatnonzero(self.curved), len(_LOOKS) * parts[self.curved])
@@ -127,8 +145,10 @@ def _first_leg(control: Array, noise: Array) -> Array:
 
 
 def fit_outlines(paths: Sequence[SourcePath], settings: Settings, solve: Solve) -> list[Spline]:
-    """For a corner angle or a straight ratio. `solve` takes paths, and keywords of `fit_many`."""
+    """For a corner angle, a straight ratio or a drawing. `solve` takes paths, and keywords of `fit_many`."""
     source = _Source(paths, settings)
+    if settings.tolerance and settings.as_drawn:
+        return source.fit(source.parts_within(float(settings.tolerance)), solve)
     if settings.tolerance:
         return source.fit(np.where(source.curved, 2**_HALVINGS, 1), solve)
     # A segment that bends back to its own start has no chord to fit.
