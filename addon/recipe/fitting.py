@@ -15,7 +15,7 @@ from .errors import Refusal, counted
 from .fitted import Fitted
 from .handles import given_data
 from .junctions import attach_branches, flow_through, flows
-from .outlines import fit_outlines, has_handles
+from .outlines import drawn_splines, fit_outlines, has_handles, is_exact
 from .presets import SIZED
 from .settings import OPTIONS, Settings, values_of
 from .sizing import fillet_for, tolerance_for
@@ -128,6 +128,8 @@ def _splines(
         except FitError as error:
             raise Refusal(_explained(error, paths, numbers)) from error
 
+    if is_exact(settings) and np.isfinite(joined(paths)[1]).all():
+        return drawn_splines(paths, settings)
     keeps = settings.keep_tangents or settings.keep_curvatures
     if settings.tolerance and getattr(settings.scheme, "steady", False):
         warnings.append("A fit within a tolerance picks its points anew each time, so it is not steady")
@@ -142,7 +144,7 @@ def _splines(
 
 def reads_outlines(paths: Sequence[SourcePath], settings: Settings) -> bool:
     """Whether corners and straights come from a Bézier source's handles, and not from its points."""
-    asked = settings.corner_angle is not None or settings.straight_ratio is not None
+    asked = settings.as_drawn or settings.corner_angle is not None or settings.straight_ratio is not None
     return asked and not (settings.keep_tangents or settings.keep_curvatures) and any(map(has_handles, paths))
 
 

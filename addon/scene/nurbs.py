@@ -65,7 +65,7 @@ def to_bezier(points: Array, weights: Array, form: NurbsForm) -> BezierSpans:
     return BezierSpans(_quintics(rational), np.diff(span, prepend=-1) > 0, controls[span])
 
 
-def _knots(form: NurbsForm) -> Array:
+def knots_of(form: NurbsForm) -> Array:
     count, order, cyclic, endpoint, bezier = form
     repeat = order - 1 if bezier else 1
     head = order - cyclic if endpoint else min(2, repeat)
@@ -83,7 +83,7 @@ def _knots(form: NurbsForm) -> Array:
 @lru_cache(maxsize=128)
 def _extraction(form: NurbsForm) -> tuple[Array, Array, Array, Array]:
     """Per knot span: its control points, which of a few matrices makes them Bézier points, and `controls`."""
-    degree, knots = form.order - 1, _knots(form)
+    degree, knots = form.order - 1, knots_of(form)
     spans = np.arange(degree, len(knots) - form.order)
     spans = spans[knots[spans + 1] > knots[spans]]
     rows = (spans[:, None] + np.arange(-degree, 1)) % form.points
