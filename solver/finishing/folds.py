@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..numerics.bezier import derivative, sample
+from ..numerics.bezier import derivative, sample, value
 from ..numerics.blocks import SAMPLED_BLOCK, in_blocks
+from ..numerics.layout import Layout
 from ..vectors import TINY, Array, angle, norm, pick, unit
 
 _INTERVALS = 8
@@ -30,10 +31,11 @@ class TightBends(NamedTuple):
     turn: Array
 
 
-def tight_bends(control: Array, reach: Array) -> TightBends:
+def tight_bends(control: Array, layout: Layout, reach: Array, step: Array | None) -> TightBends:
     """The stretches that bend more tightly than the `reach` at the start and the end of each segment, (2, m).
 
-    Each segment must turn at a fairly even rate, as those of a step plan do.
+    Each segment must turn at a fairly even rate, as those of a step plan do. Corners count too, if the
+    parameter `step` that each segment is drawn in is given.
     """
 
     def measure(control: Array, reach: Array) -> tuple[Array, Array, Array, Array, Array]:
@@ -50,7 +52,7 @@ def tight_bends(control: Array, reach: Array) -> TightBends:
     )
     column, row = np.nonzero(tight.T)
     before, after = tangents[:, row, column], tangents[:, row + 1, column]
-    return TightBends(
+    bends = TightBends(
         segments[column],
         (row + 0.5) / _INTERVALS,
         points[:, row, column],
@@ -59,6 +61,29 @@ def tight_bends(control: Array, reach: Array) -> TightBends:
         radius[row, column],
         turn[row, column],
     )
+    return bends if step is None else _with_corners(bends, control, layout, step)
+
+
+def _with_corners(bends: TightBends, control: Array, layout: Layout, step: Array) -> TightBends:
+    """With a bend at t = 0 of each segment that starts at a corner.
+
+    Blender turns the cross-section to halve a corner, so it folds if it then reaches past the next one.
+    """
+    leaving, arriving = unit(control[1] - control[0]), layout.behind(unit(control[-1] - control[-2]))
+    turn = angle(arriving, leaving) * ~layout.mask(layout.starts)
+    at = np.flatnonzero(turn > _LEAST_TURN)
+    before, points, arriving, leaving = (
+        layout.previous[at],
+        control[0][:, at],
+        arriving[:, at],
+        leaving[:, at],
+    )
+    beside = value(pick(control, at), step[at]), value(pick(control, before), 1 - step[before])
+    radius = np.minimum(*(norm(each - points) for each in beside)) / np.sin(turn[at] / 2)
+    corners = at, 0.0 * at, points, unit(arriving + leaving), unit(leaving - arriving), radius, turn[at]
+    both = TightBends(*(np.concatenate(pair, axis=-1) for pair in zip(bends, corners, strict=True)))
+    order = np.lexsort((both.t, both.segment))
+    return TightBends(*(each[..., order] for each in both))
 
 
 def worst_of_each_fold(bends: TightBends, reach: Array, spline: Array) -> Array:

@@ -96,7 +96,8 @@ def plan_steps(
     if rules.lean:
         most = np.clip(for_both / np.maximum(layout.counts - singles, 1) / _LEAN_PARTS, _SHORT, most)
 
-    for rounds_left in range(_MOST_ROUNDS, -1, -1):
+    rounds_left = _MOST_ROUNDS
+    while True:
         spline = layout.path[parts.segment]
         counts = np.maximum(np.bincount(spline, minlength=count) - singles, 1)
         allowed = np.minimum(np.maximum(aim / counts, np.minimum(bound / counts, _SHORT)), most)
@@ -109,6 +110,7 @@ def plan_steps(
         tight = peak > room
         if not (tight.any() and rounds_left):
             break
+        rounds_left -= 1
         need = np.maximum(_MARGIN * parts.needs[:, tight].sum(axis=0), for_roll[tight])
         parts = planner.split(parts, tight, np.maximum(np.ceil(need / room[tight]).astype(int), 2))
 

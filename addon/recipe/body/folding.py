@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ....solver.toolkit import TightBends, as_control, tight_bends, worst_of_each_fold
+from ....solver.toolkit import Layout, TightBends, as_control, tight_bends, worst_of_each_fold
 from ....solver.vectors import Array, cross, dot, norm, unit
 from ..control_points.attributes import AttributeInterpolator
 from ..control_points.steps import split_for
@@ -12,7 +12,8 @@ from ..control_points.ups import sampled, ups_along
 from ..errors import counted
 from ..fitted import Fitted, Folds
 from ..sizing import profile_width
-from .vertex_count import step_rules
+from ..spline_batch import SplineBatch
+from .vertex_count import BLENDERS_RESOLUTION, step_rules
 
 # Without fine steps of its own, a curve is searched in parts that steps of this angle would draw.
 _SEARCH_ANGLE = np.radians(8)
@@ -22,7 +23,7 @@ _CURE = 1.05
 
 
 def with_folds(fitted: Fitted, source: AttributeInterpolator) -> Fitted:
-    """With `Body.folds`, and one warning of them. A sharp corner is no fold: it is drawn as a joint."""
+    """With `Body.folds`, and one warning of them."""
     batch, body, outline = source.batch, fitted.body, _outline(fitted)
     if body.steps and body.steps.rules.facet_angle <= _SEARCH_ANGLE:
         keys = body.steps.keys
@@ -34,7 +35,9 @@ def with_folds(fitted: Fitted, source: AttributeInterpolator) -> Fitted:
         body.half_width if outline is None else norm(outline.T).max(),
     )
     ends = np.array([keys[spans], keys[spans + 1]])
-    bends = tight_bends(as_control(batch.between(keys)), farthest * np.interp(ends, *radii))
+    segments = Layout(batch.layout_of(keys).counts - 1, batch.layout.closed)
+    step = None if fitted.settings.strands > 1 else _drawn_step(fitted, batch, ends)  # strands are mitred
+    bends = tight_bends(as_control(batch.between(keys)), segments, farthest * np.interp(ends, *radii), step)
     if not len(bends.t):
         return fitted
     at = ends[0, bends.segment] + bends.t * (ends[1] - ends[0])[bends.segment]
@@ -46,9 +49,24 @@ def with_folds(fitted: Fitted, source: AttributeInterpolator) -> Fitted:
     at, spline = at[worst], spline[worst]
     counts = np.array([len(path.points) for path in fitted.paths])[spline]
     vertex = np.rint(np.interp(at, batch.keys, batch.stations)).astype(int) % counts
-    folds = Folds(spline, vertex, at - batch.joints.first[spline], bends.radius[worst])
-    warning = _warning(fitted, folds, farthest * scale[worst].max())
-    return replace(fitted, warnings=(*fitted.warnings, warning), body=replace(body, folds=folds))
+    folds = Folds(
+        spline, vertex, at - batch.joints.first[spline], np.where(bends.t > 0, bends.radius, 0)[worst]
+    )
+    cure = _CURE * farthest * scale[worst].max()
+    digit = 10 ** (np.floor(np.log10(cure)) - 1)
+    body = replace(body, folds=folds, cure_radius=float(f"{np.ceil(cure / digit) * digit:.2g}"))
+    return replace(fitted, warnings=(*fitted.warnings, _warning(fitted, folds, body.cure_radius)), body=body)
+
+
+def _drawn_step(fitted: Fitted, batch: SplineBatch, ends: Array) -> Array:
+    """For the segments between the keys `ends`, (2, m): the share of each that one drawn step takes."""
+    steps = fitted.body.steps
+    keys, counts = (
+        (steps.keys, steps.resolution * steps.rules.stride) if steps else (batch.keys, BLENDERS_RESOLUTION)
+    )
+    drawn = np.searchsorted(keys, ends.mean(axis=0)) - 1
+    counts = np.broadcast_to(counts, batch.layout.counts.shape)[batch.spline_of(ends[0])]
+    return np.minimum(np.diff(keys)[drawn] / counts / (ends[1] - ends[0]), 1)
 
 
 def _outline(fitted: Fitted) -> Array | None:
@@ -76,16 +94,15 @@ def _reach(outline: Array, bends: TightBends, ups: Array) -> Array:
     return reach
 
 
-def _warning(fitted: Fitted, folds: Folds, reach: float) -> str:
+def _warning(fitted: Fitted, folds: Folds, cure: float) -> str:
     tightest, count = int(folds.radius.argmin()), len(folds.radius)
     spline = int(folds.spline[tightest])
     path, place = fitted.paths[spline], fitted.paths[spline].place(int(folds.vertex[tightest]))
     if path.vertices is None and len(fitted.kept) > 1:
         place = "path {}, point {}".format(*fitted.source_of(spline, int(folds.vertex[tightest])))
-    digit = 10 ** (np.floor(np.log10(_CURE * reach)) - 1)
     return (
         f"The body folds through itself at {counted(count, 'place')}, "
         f"{'the tightest ' * (count > 1)}near {place}, "
-        f"where the bend's radius is {folds.radius[tightest]:.2g}. "
-        f"Try a Least Radius of {np.ceil(_CURE * reach / digit) * digit:g}, or a smaller Width"
+        f"at {folds.cause(tightest)}. "
+        f"Try a Least Radius of {cure:g}, or a smaller Width"
     )

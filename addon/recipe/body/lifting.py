@@ -11,6 +11,7 @@ from ..control_points.attributes import AttributeInterpolator
 from ..control_points.ups import sampled, ups_along
 from ..fitted import Fitted
 from ..source_path import joined
+from .vertex_count import BLENDERS_RESOLUTION
 
 # A ribbon floats this share of its width above its faces, or the two would flicker through each other.
 _CLEARANCE = 0.02
@@ -23,7 +24,6 @@ _MOST_PLACES = 20_000
 _WALL = 0.3
 # A ribbon's lift shrinks with its radius, so none helps where that is below this share of its greatest.
 _THIN = 0.2
-_BLENDERS_RESOLUTION = 12
 
 
 def with_lift(fitted: Fitted, source: AttributeInterpolator) -> Fitted:
@@ -48,10 +48,8 @@ def _deepest(fitted: Fitted, source: AttributeInterpolator, surface: Surface | N
     """The lift that the deepest place of the drawn ribbon needs, and its key."""
     batch, body, steps = source.batch, fitted.body, fitted.body.steps
     keys = steps.keys if steps else batch.keys
-    resolution = steps.resolution * steps.rules.stride if steps else _BLENDERS_RESOLUTION
-    drawn, keys = sampled(
-        batch, keys, resolution if surface else np.maximum(resolution, _BLENDERS_RESOLUTION)
-    )
+    resolution = steps.resolution * steps.rules.stride if steps else BLENDERS_RESOLUTION
+    drawn, keys = sampled(batch, keys, resolution if surface else np.maximum(resolution, BLENDERS_RESOLUTION))
     ups, layout = ups_along(drawn, keys, source, fitted.settings), drawn.layout
     radii = np.ones(len(keys)) if body.radii is None else np.interp(keys, *body.radii)
     if surface is None:  # the path's own edges are all that is known of the faces

@@ -23,7 +23,7 @@ _LEAN = 100_000
 _OF_WIDTH, _OF_SIZE = 0.01, 1e-5
 # A NURBS that takes this many times its need leaves no room for the splits that tight bends want.
 _WASTEFUL = 2.0
-_BLENDERS_RESOLUTION = 12  # of a new curve
+BLENDERS_RESOLUTION = 12  # of a new curve
 # An open NURBS is not drawn through its joints. Joints this near a corner keep a step from cutting it off.
 _BESIDE_CORNER = 0.02
 
@@ -66,7 +66,7 @@ def with_steps(fitted: Fitted, batch: SplineBatch) -> Fitted:
         steps, counts = split_for(batch, keys, rules._replace(lean=is_fill or need > _LEAN), is_fill=is_fill)
         count = counts.sum()
     else:
-        count = batch.layout.size * _BLENDERS_RESOLUTION * rules.stride
+        count = batch.layout.size * BLENDERS_RESOLUTION * rules.stride
     if settings.facet_angle or settings.body != "NONE":
         _check(fitted, count, batch)
     sides, warnings = 0, fitted.warnings

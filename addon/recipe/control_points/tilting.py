@@ -157,7 +157,7 @@ def _wanted_joints(keys: Array, found: _Measured, rolls_fast: Array | bool = Fal
     misses = abs(np.interp(at, keys, np.interp(keys, at, found.tilt)) - found.tilt)
     bad = np.flatnonzero((misses > _MISS) | rolls_fast)
     span = np.searchsorted(keys, at[bad], side="right") - 1
-    order = np.lexsort((-misses[bad], span))
+    order = np.lexsort((np.negative(misses[bad]), span))
     worst = order[np.diff(span[order], prepend=-1) > 0]
     bad, low, high = bad[worst], keys[span[worst]], keys[np.minimum(span[worst] + 1, len(keys) - 1)]
     room = (high - low) / 8

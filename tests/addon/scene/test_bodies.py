@@ -1,6 +1,7 @@
 """Tubes, ribbons and fills, and the presets that give them, measured on the mesh that Blender builds."""
 
 from math import radians
+from pathlib import Path
 
 import bpy
 import numpy as np
@@ -198,3 +199,37 @@ def test_a_link_keeps_its_width_and_follows_a_change_of_preset():
     assert (made.data.bevel_depth, made.data.extrude > 0, link.slack, link.problem) == (0, True, 0.5, "")
     link.preset, link.use_corner_angle = "SMOOTH_PATH", True
     assert link.corner_angle == pytest.approx(radians(40))
+
+
+@pytest.mark.parametrize("how", ["keyframe", "driver", "constraint"])
+def test_a_fill_does_not_turn_an_object_that_something_else_turns(how):
+    obj = curve(SQUARE[:, [0, 2, 1]], kind="POLY", closed=True)
+    if how == "keyframe":
+        obj.keyframe_insert("rotation_euler")
+    elif how == "driver":
+        obj.driver_add("rotation_euler", 2)
+    else:
+        obj.constraints.new("LIMIT_ROTATION")
+    refused(bpy.ops.fair_curves.refair, "keyframes, drivers or constraints", preset="LOGO")
+    assert (tuple(obj.rotation_euler), obj.data.splines[0].type) == ((0, 0, 0), "POLY")
+
+
+def test_a_fill_in_its_objects_own_plane_keeps_a_keyframed_rotation():
+    obj = curve(SQUARE, kind="POLY", closed=True)
+    obj.rotation_euler = (1, 2, 3)
+    obj.keyframe_insert("rotation_euler")
+    bpy.ops.fair_curves.refair(preset="LOGO", width=0.25)
+    assert (tuple(obj.rotation_euler), volume(obj)) == ((1, 2, 3), pytest.approx(1, rel=1e-4))
+
+
+def test_a_logo_covers_what_its_text_covers_where_outlines_overlap():
+    source = text("AHRtx#+4&")
+    source.data.font = bpy.data.fonts.load(
+        str(next(Path(bpy.utils.system_resource("DATAFILES")).glob("fonts/Inter*")))
+    )
+    if not hasattr(source.data, "fill_rule"):
+        pytest.skip("only Blender 5.2 and later can fill overlapping outlines")
+    own, made = surface(source), surface(make(preset="LOGO", width=0))
+    assert sum(face.calc_area() for face in made.faces) == pytest.approx(
+        sum(face.calc_area() for face in own.faces), rel=0.01
+    )

@@ -9,12 +9,14 @@ from scenery import (
     HELIX,
     SADDLE,
     assert_close,
+    choose,
     column,
     curve,
     distances,
     evaluated,
     every_scheme,
     make,
+    points_of,
     segments,
     wire,
 )
@@ -112,3 +114,31 @@ def test_the_record_holds_the_source_and_refuses_a_newer_format(installed):
     data[record.KEY]["format"] += 1
     with pytest.raises(ValueError, match="newer Fair Curves"):
         record.read_record(data)
+
+
+@pytest.mark.parametrize("output", ["BEZIER", "NURBS"])
+@pytest.mark.parametrize(("kind", "options"), [("POLY", {}), ("NURBS", {}), ("BEZIER", {"tolerance": 0.1})])
+def test_refair_keeps_the_custom_knots_and_the_place_of_other_splines(kind, options, output, tmp_path):
+    file = tmp_path / "knots.obj"
+    vertices = "".join(f"v {x} {x % 2 * 3} {x % 3}\n" for x in range(6))
+    knots = "cstype bspline\ndeg 3\ncurv 0 1 1 2 3 4 5 6\nparm u 0 0 0 0 0.05 0.2 1 1 1 1\nend\n"
+    file.write_text(vertices + knots)
+    bpy.ops.wm.obj_import(filepath=str(file), up_axis="Z", forward_axis="Y")
+    other, dense = (
+        bpy.context.selected_objects[0],
+        np.array([(t, np.sin(t), 0) for t in np.linspace(0, 3, 40)]),
+    )
+    obj = curve(dense, kind=kind)
+    choose(obj, other)
+    bpy.ops.object.join()
+    for place, spline in enumerate(obj.data.splines):
+        for point in points_of(spline):
+            for name in ("select", "select_control_point", "select_left_handle", "select_right_handle"):
+                if hasattr(point, name):
+                    setattr(point, name, place == 0)
+    length = obj.data.splines[1].calc_length()
+    bpy.ops.fair_curves.refair(output=output, **options)
+    assert [spline.type for spline in obj.data.splines] == [output, "NURBS"]
+    assert obj.data.splines[1].calc_length() == length
+    assert distances(dense, segments(obj)).max() <= options.get("tolerance", 1e-4)
+    assert len(segments(obj)) < 9 if options else len(segments(obj)) == 39

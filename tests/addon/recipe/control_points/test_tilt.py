@@ -220,3 +220,16 @@ def test_tilt_from_the_source_is_left_as_it_was():
     made = make()
     assert_close(column(made.data.splines[0], "tilt"), _s / 10)
     assert (made.data.twist_mode, len(segments(made))) == ("MINIMUM", len(RAMP) - 1)
+
+
+def test_bank_reckons_gravity_in_the_scenes_units(scene):
+    scene.unit_settings.scale_length = 0.01
+    wire(3000 * RING, closed=True)
+    _, tangents, ups = drawn_frames(make(tilt="BANK", bank_speed=1000))
+    assert_close(abs(lean(tangents, ups)), 18.8, 0.5)
+
+
+@pytest.mark.parametrize(("path", "closed"), [(LAP, True), (COASTER, True), (RAMP, False)])
+def test_level_holds_on_split_segments(path, closed):
+    wire(path, closed=closed)
+    assert_level(make(preset="ROAD", width=0.2), closed)
