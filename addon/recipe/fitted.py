@@ -26,10 +26,13 @@ class Folds(NamedTuple):
     spline: Array
     vertex: Array  # the nearest of the spline's path
     along: Array  # the spline's parameter there
-    radius: Array  # of the bend
+    radius: Array  # of the bend; zero at a sharp corner
 
     def message(self, row: int) -> str:
-        return f"the body folds through itself at a bend of radius {self.radius[row]:.2g}"
+        return f"the body folds through itself at {self.cause(row)}"
+
+    def cause(self, row: int) -> str:
+        return f"a bend of radius {self.radius[row]:.2g}" if self.radius[row] else "a sharp corner"
 
 
 class Steps(NamedTuple):
@@ -51,6 +54,7 @@ class Body:
     radii: tuple[Array, Array] | None = None  # keys, and the points' radius there, if not the source's own
     steps: Steps | None = None
     folds: Folds = field(default_factory=lambda: Folds(*np.zeros((4, 0), int)))
+    cure_radius: float = 0.0  # a least radius that leaves no fold, if there is any
 
 
 @dataclass(frozen=True)
