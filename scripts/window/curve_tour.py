@@ -31,6 +31,19 @@ class Tour(Stage):
             self.disable_and_enable,
         )
 
+    def set_up(self) -> Action[None]:
+        """Starts with the report unfolded. A script cannot find a panel's header, to click it."""
+        panels = [
+            getattr(bpy.types, f"FAIR_CURVES_PT_{name}")
+            for name in ("report", "overlay", "markers", "preview")
+        ]
+        for panel in reversed(panels):
+            bpy.utils.unregister_class(panel)
+        panels[0].bl_options = panels[-1].bl_options = set()
+        for panel in panels:
+            bpy.utils.register_class(panel)
+        yield from super().set_up()
+
     def make(self) -> Action[None]:
         add(bowl())
         hand, (a, b) = self.hand, (vertex.co.copy() for vertex in bpy.data.meshes["Bowl"].vertices[:2])
@@ -136,6 +149,8 @@ class Tour(Stage):
         bpy.context.view_layer.objects.active.select_set(False)
         bpy.context.view_layer.objects.active = curves()[0]
         curves()[0].select_set(True)
+        yield from self.shoot("body", coloured=False)
+        yield from hand.push("UI", "show_on_bodies", 60)
         yield from self.shoot("dimmed", coloured=True)
 
     def bake(self) -> Action[None]:
@@ -174,5 +189,5 @@ class Tour(Stage):
 
     def drawn(self) -> Any:
         """The control points of what the overlay last drew."""
-        (study,) = importlib.import_module(f"{MODULE}.addon.view.overlay.viewport").OVERLAY.drawings
-        return study.parts[0].chains.segments
+        (analysis,) = importlib.import_module(f"{MODULE}.addon.view.overlay.viewport").OVERLAY.drawings
+        return analysis.parts[0].chains.segments
