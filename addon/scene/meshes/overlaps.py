@@ -1,0 +1,199 @@
+"""Cuts ribbons where they meet, so that none overlap, and joins them along the cuts."""
+
+from collections import defaultdict
+from dataclasses import replace
+from typing import Any, TypeAlias
+
+import numpy as np
+from mathutils.geometry import delaunay_2d_cdt
+from mathutils.interpolate import poly_3d_calc
+
+from ....solver.meshing import PolygonMesh, Rings, Section, one_outline, seats, signed_areas, touches
+from ....solver.vectors import TINY, Array, cross, dot, norm, unit
+from .fills import boundary, sides_of
+
+Edge: TypeAlias = tuple[int, int]  # of the uncut mesh, with the lower vertex first
+# Each corner's vertex, with the uncut edges that the side leaving it runs along.
+Piece: TypeAlias = list[tuple[int, list[Edge]]]
+
+# Ribbons further apart than this share of their mean width pass over each other, as at a bridge.
+_CLEARANCE = 0.15
+# So do ribbons whose faces are at more than this angle, as walls that cross.
+_PARALLEL = np.cos(np.radians(50))
+# Points within this share of a face's shortest extent are one.
+_MERGE = 1e-4
+_DEEPEST = 16  # branches on branches are ranked this deep
+
+
+def without_overlaps(body: PolygonMesh, rings: Rings, section: Section, targets: Array) -> PolygonMesh:
+    """A branch gives way to the ribbon that it starts on.
+
+    `body` has a face for each step of the rings. Its vertices are merged into their `targets` afterwards.
+    """
+    covers = defaultdict(list)
+    for loser, winner in _overlapping_faces(rings, section).T.tolist():
+        covers[loser].append(winner)
+    cutter = _Cutter(body)
+    pieces = {
+        face: found for face, winners in covers.items() if (found := cutter.cut(face, winners)) is not None
+    }
+    return cutter.assemble(pieces, targets)
+
+
+def _overlapping_faces(rings: Rings, section: Section) -> Array:
+    """Pairs that may overlap, shaped (2, k): the face that gives way, and the one that stays."""
+    layout, half = rings.layout, norm(section.edges)[0] / 2
+    first, second, gaps = touches(rings, section.reach)
+    facing = unit(cross(rings.steps, rings.normals + layout.ahead(rings.normals)))
+    heights = np.minimum(abs(dot(gaps, facing[:, first])), abs(dot(gaps, facing[:, second])))
+    meet = heights < _CLEARANCE * half * (abs(rings.radii[first]) + abs(rings.radii[second]))
+    meet &= abs(dot(facing[:, first], facing[:, second])) > _PARALLEL
+
+    found, depths = seats(rings, section.reach), np.zeros(len(layout.counts), int)
+    for _ in range(_DEEPEST):
+        np.maximum.at(
+            depths, layout.path[found.ends], np.minimum(depths[layout.path[found.hosts]] + 1, _DEEPEST)
+        )
+    ranks = np.lexsort((-layout.reduce(np.add, rings.lengths), depths)).argsort()[layout.path]
+    pairs = np.where(ranks[first] > ranks[second], [first, second], [second, first])[:, meet]
+    return (layout.is_span.cumsum() - 1)[pairs[:, ranks[pairs[1]].argsort(kind="stable")]]
+
+
+def _edge(a: int, b: int) -> Edge:
+    return min(a, b), max(a, b)
+
+
+class _Cutter:
+    """Cuts each face in its own plane. A new vertex is known by the edges that cross there, so cuts agree."""
+
+    def __init__(self, body: PolygonMesh) -> None:
+        self.body, self.quads = body, body.corners.reshape(-1, 4)
+        self.points: list[Array] = list(body.vertices)
+        self.crossings: dict[tuple[Edge, ...], int] = {}
+        self.splits: dict[Edge, set[int]] = defaultdict(set)  # the vertices that now lie on an uncut edge
+        self.doubles: dict[int, int] = {}  # a vertex, and the one that takes its place
+
+    def cut(self, face: int, winners: list[int]) -> list[Piece] | None:
+        """What the winners leave of the face; None if that is all of it."""
+        quads = self.quads[[*winners, face]]
+        given = list(dict.fromkeys(quads.ravel().tolist()))
+        flat, local = self._flattened(face, given), {vertex: k for k, vertex in enumerate(given)}
+        outlines = [[local[vertex] for vertex in quad] for quad in quads.tolist()]
+        areas = [signed_areas(one_outline(4, True), flat[each].T)[0] for each in outlines]
+        outlines = [each if area > 0 else each[::-1] for each, area in zip(outlines, areas, strict=True)]
+        sides: Any = list(dict.fromkeys(_edge(*side) for each in outlines for side in sides_of(each)))
+        merge = _MERGE * abs(areas[-1]) / (np.ptp(flat[outlines[-1]], axis=0).max() + TINY)
+        spots, lines, triangles, of_spots, of_lines, of_triangles = delaunay_2d_cdt(
+            flat.tolist(), sides, outlines, 1, merge
+        )
+        own = [each for each in of_triangles if len(winners) in each]
+        kept = [
+            tuple(each)
+            for each, within in zip(triangles, of_triangles, strict=True)
+            if within == [len(winners)]
+        ]
+        if len(kept) == len(own):
+            return None
+
+        along: dict[Edge, list[Edge]] = {}
+        through: dict[int, set[int]] = defaultdict(set)
+        for (a, b), numbers in zip(lines, of_lines, strict=True):
+            numbers = [k for k in numbers if k < len(sides)]  # noqa: PLW2901
+            along[_edge(a, b)] = [_edge(given[sides[k][0]], given[sides[k][1]]) for k in numbers]
+            through[a].update(numbers)
+            through[b].update(numbers)
+        vertices = {}
+        for spot in {spot for triangle in kept for spot in triangle}:
+            passing = [sides[k] for k in sorted(through[spot]) if not set(sides[k]) & set(of_spots[spot])]
+            edges = [_edge(given[a], given[b]) for a, b in passing]
+            vertex = vertices[spot] = self._vertex([given[k] for k in sorted(of_spots[spot])], edges)
+            if passing and (not of_spots[spot] or (vertex in quads[-1] and vertex not in quads[:-1])):
+                (a, b), here = passing[0], np.array(spots[spot])
+                share = (here - flat[a]) @ (flat[b] - flat[a]) / (((flat[b] - flat[a]) ** 2).sum() + TINY)
+                self.points[vertex] = (1 - share) * self.points[given[a]] + share * self.points[given[b]]
+
+        loops = boundary(kept)[0]
+        is_simple = all(
+            len(set(loop)) == len(loop)
+            and signed_areas(one_outline(len(loop), True), np.array([spots[k] for k in loop]).T) > 0
+            for loop in loops
+        )
+        return [
+            [(vertices[a], along[_edge(a, b)]) for a, b in sides_of(each)]
+            for each in (loops if is_simple else kept)
+        ]
+
+    def _flattened(self, face: int, vertices: list[int]) -> Array:
+        """In the face's plane, where it runs anticlockwise."""
+        a, b, c, d = self.body.vertices[self.quads[face], :, None]
+        x, normal = unit(c - a), unit(cross(c - a, d - b))
+        return (self.body.vertices[vertices] - a.T) @ np.hstack([x, cross(normal, x)])
+
+    def _vertex(self, present: list[int], edges: list[Edge]) -> int:
+        """The vertex at a point where these vertices lie, and through which these edges pass."""
+        if present:
+            vertex = present[0]
+            self.doubles |= {other: vertex for other in present[1:] if self._final(vertex) != other}
+        else:
+            vertex = self.crossings.setdefault(tuple(sorted(edges)[:2]), len(self.points))
+            if vertex == len(self.points):
+                self.points.append(np.zeros(3))
+        for edge in edges:
+            self.splits[edge].add(vertex)
+        return vertex
+
+    def _final(self, vertex: int) -> int:
+        while vertex in self.doubles:
+            vertex = self.doubles[vertex]
+        return vertex
+
+    def assemble(self, pieces: dict[int, list[Piece]], targets: Array) -> PolygonMesh:
+        """With the cut faces replaced, and each new vertex added to every face whose side it lies on."""
+        body, is_split = self.body, np.zeros(len(self.body.vertices), bool)
+        is_split[[vertex for edge in self.splits for vertex in edge]] = True
+        for face in np.flatnonzero(is_split[self.quads].sum(axis=1) > 1).tolist():
+            pieces.setdefault(face, [[(a, [_edge(a, b)]) for a, b in sides_of(self.quads[face].tolist())]])
+        corners, uvs, sizes, faces = [], [], [], []
+        for face, each in ((face, each) for face, found in pieces.items() for each in found):
+            outline = self._with_splits(each)
+            corners += outline
+            uvs += self._uvs(face, outline)
+            sizes.append(len(outline))
+            faces.append(face)
+        added = PolygonMesh(
+            np.array(self.points[len(body.vertices) :]).reshape(-1, 3),
+            np.array(corners, np.int32),
+            np.array(uvs, np.float32).reshape(-1, 2),
+            np.zeros(len(corners), bool),
+            np.array(sizes, np.intp),
+            body.paths[faces],
+            body.is_cap[faces],
+        )
+        whole = PolygonMesh.join(
+            [replace(body, vertices=np.array(self.points[: len(body.vertices)])), added], renumber=False
+        )
+        targets = np.append(targets, np.arange(len(targets), len(self.points), dtype=np.int32))
+        targets[list(self.doubles)] = [self._final(vertex) for vertex in self.doubles]
+        stays = ~np.isin(np.arange(len(whole.sizes)), list(pieces))
+        return replace(whole, corners=targets[whole.corners]).only(stays).merged()
+
+    def _with_splits(self, piece: Piece) -> list[int]:
+        outline, own = [], {self._final(vertex) for vertex, _ in piece}
+        for (start, edges), (end, _) in sides_of(piece):
+            origin, step = self.points[start], self.points[end] - self.points[start]
+            on_it = {self._final(vertex) for edge in edges for vertex in self.splits.get(edge, ())} - own
+            shares = {
+                vertex: (self.points[vertex] - origin) @ step / (step @ step + TINY) for vertex in on_it
+            }
+            outline += [start, *sorted((k for k in on_it if 0 < shares[k] < 1), key=shares.__getitem__)]
+        return outline
+
+    def _uvs(self, face: int, vertices: list[int]) -> list[Array]:
+        quad = self.body.vertices[self.quads[face]]
+        normal = unit(np.cross(quad[2] - quad[0], quad[3] - quad[1])[:, None])[:, 0]
+        offsets = np.array([*quad, *(self.points[vertex] for vertex in vertices)]) - quad[0]
+        flat = (offsets - np.outer(offsets @ normal, normal)).tolist()
+        return [
+            np.array(poly_3d_calc(flat[:4], point)) @ self.body.uvs[4 * face : 4 * face + 4]
+            for point in flat[4:]
+        ]
