@@ -1,18 +1,21 @@
 """The Bake Preview operator: a tube mesh that carries the overlay's colours into renders."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import bpy
 import numpy as np
 from bpy.props import BoolProperty, FloatProperty, IntProperty
 
+from ...solver.meshing import PolygonMesh
 from ...solver.vectors import Array
 from ..recipe.errors import counted
 from ..scene import bulk
+from ..scene.meshes.storage import new_mesh
 from ..scene.placing import collection_for, select
 from ..view.overlay.settings import style_of
 from ..view.overlay.studies import reveal, study_of
-from ..view.preview.tube import Tube, sweep
+from ..view.preview.tube import rings_of, tube
 from ..view.study.palette import MODES, to_linear
 from ..view.study.reading import is_readable
 from ..view.study.sampling import typical_size
@@ -83,11 +86,16 @@ class FAIR_CURVES_OT_bake_preview(bpy.types.Operator):
         mode, self.radius = MODES[style.mode], self.radius or THICKNESS * typical_size(groups)
         if not self.properties.is_property_set("sides"):
             self.sides = min(self.sides, MOST_VERTICES // (study.segments * groups[0].steps))
-        colours, _ = mode.paint(groups, style.limit)
-        tubes = [sweep(*pair, self.radius, self.sides) for pair in zip(groups, colours, strict=True)]
+        meshes, colours = [], []
+        for rings, painted in map(rings_of, groups, mode.paint(groups, style.limit)[0]):
+            mesh, owners = tube(rings, self.radius, self.sides, "FLAT")
+            meshes.append(mesh)
+            colours.append(painted[owners])
 
         name, origin = f"{curve.name} Preview", curve.matrix_world.translation
-        obj = bpy.data.objects.new(name, _mesh(name, Tube.join(tubes), np.array(origin)))
+        obj = bpy.data.objects.new(
+            name, _mesh(name, PolygonMesh.join(meshes), np.concatenate(colours), np.array(origin))
+        )
         obj.location = origin
         collection_for(curve, context).objects.link(obj)
         select(context, [obj])
@@ -109,21 +117,10 @@ def _show_attributes(context: Any) -> bool:
     return bool(plain)
 
 
-def _mesh(name: str, tube: Tube, origin: Array) -> Any:
-    mesh: Any = bpy.data.meshes.new(name)
-    corners = np.concatenate([tube.quads.ravel(), tube.caps.ravel()])
-    sizes = np.repeat([4, tube.caps.shape[1]], [len(tube.quads), len(tube.caps)])
-    mesh.vertices.add(len(tube.vertices))
-    mesh.loops.add(len(corners))
-    mesh.polygons.add(len(sizes))
-    bulk.scatter([mesh.vertices], {"co": tube.vertices - origin})
-    bulk.scatter([mesh.loops], {"vertex_index": corners})
-    smooth = np.arange(len(sizes)) < len(tube.quads)
-    bulk.scatter([mesh.polygons], {"loop_start": np.cumsum(sizes) - sizes, "use_smooth": smooth})
-    mesh.update(calc_edges=True)
-
+def _mesh(name: str, tubes: PolygonMesh, colours: Array, origin: Array) -> Any:
+    mesh = new_mesh(name, replace(tubes, vertices=tubes.vertices - origin))
     attribute = mesh.color_attributes.new(ATTRIBUTE, "FLOAT_COLOR", "POINT")
-    bulk.scatter([attribute.data], {"color": to_linear(tube.colours)})
+    bulk.scatter([attribute.data], {"color": to_linear(colours)})
     mesh.color_attributes.active_color_name = mesh.color_attributes.default_color_name = ATTRIBUTE
     mesh.materials.append(_material())
     return mesh

@@ -42,7 +42,7 @@ class FAIR_CURVES_OT_make_mesh(bpy.types.Operator):
         weld: BoolProperty(**_declared("weld"))
         hide_curve: BoolProperty(
             name="Hide Curve",
-            description="Hide the curve in the viewport and in renders, where its body would show through the mesh",
+            description="Hide the curve here and in renders, where its body would show through the mesh",
             options={"SKIP_SAVE"},
         )
 

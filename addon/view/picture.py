@@ -2,15 +2,18 @@
 
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from ...solver.meshing import Rings
 from ...solver.vectors import TINY, Array
 from .preview import lettering
 from .preview.framing import MOST_POINTS, best_view
 from .preview.raster import Canvas, png
+from .preview.tube import rings_of, tube
 from .study import legend
 from .study.chains import Chains
 from .study.palette import BACKDROP, BEND, MODES, TORSION
@@ -21,6 +24,8 @@ SAMPLES = 20_000
 BORDER = 0.05  # round the curves, as a share of the picture's height
 THICKEST = 0.0075  # tube radius, likewise
 MOST_INK = 0.12  # the share of the picture that tubes may cover before they are thinned
+RING_SPACING = 0.7  # in tube radii
+SHARPEST_MITRE = 0.4  # the cosine of half a turn, below which a mitre would show as a spike
 SMALLEST, LARGEST = (320, 240), (4096, 4096)
 POINT = (1.0, 1.0, 1.0)
 
@@ -48,13 +53,12 @@ def render_png(
     groups = sample(_chains(curves), SAMPLES)
     colouring = MODES[mode] if mode else TORSION if any(g.torsion.any() for g in groups) else BEND
     painted, limit = colouring.paint(groups)
-    ends = np.concatenate([_pieces(np.moveaxis(g.position, 0, -1)) for g in groups])
-    colours = np.concatenate([_pieces(each[..., :3]) for each in painted])
+    strands = [rings_of(group, each[..., :3]) for group, each in zip(groups, painted, strict=True)]
 
     key = legend.lay_out(colouring, limit, legend.Unit(unit), ["Source points"] if len(dots) else [])
     scale = max(1.0, min(size[0] / 800, size[1] / 600))
     canvas = Canvas(size[0] * FINENESS, size[1] * FINENESS, BACKDROP)
-    _draw_curves(canvas, ends, colours, dots, FINENESS * scale * np.array([legend.WIDTH, key.height]))
+    _draw_curves(canvas, strands, dots, FINENESS * scale * np.array([legend.WIDTH, key.height]))
     canvas.beads(np.pad(key.keys * scale * FINENESS, ((0, 0), (0, 1))), POINT, 4 * scale * FINENESS)
     pixels = canvas.pixels(FINENESS)
     _draw_legend(pixels, key, scale)
@@ -87,26 +91,36 @@ def _dots(points: Sequence[Array]) -> Array:
     return np.concatenate(dots)
 
 
-def _pieces(values: Array) -> Array:
-    """From (m, samples, 3) to the two ends of each step, (n, 2, 3)."""
-    return np.stack([values[:, :-1], values[:, 1:]], 2).reshape(-1, 2, 3)
+def _draw_tubes(canvas: Canvas, rings: Rings, colours: Array, radius: float) -> None:
+    """The rings are in pixels. Those much closer together than the tube is wide would not show."""
+    layout = rings.layout
+    is_new = np.diff(rings.along[:-1] // (RING_SPACING * radius), prepend=-1) > 0
+    kept = is_new | layout.is_end | rings.is_crease | layout.mask(layout.first)
+    rings, colours = rings.take(np.flatnonzero(kept), layout.keep(kept)), colours[kept]
+    rings = replace(rings, kinks=rings.kinks * (rings.half_cosines > SHARPEST_MITRE))
+    mesh, owners = tube(rings, radius, 2 * int(np.clip(radius, 2, 12)), "ROUND")
+    normals = mesh.vertices - rings.points.T[owners]
+    canvas.quads(mesh.vertices, mesh.corners.reshape(-1, 4), normals, colours[owners])
 
 
-def _draw_curves(canvas: Canvas, ends: Array, colours: Array, dots: Array, legend_size: Array) -> None:
-    along = np.cumsum(np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1))
+def _draw_curves(canvas: Canvas, strands: list[tuple[Rings, Array]], dots: Array, legend_size: Array) -> None:
+    starts, steps = (
+        np.hstack([getattr(rings, name) for rings, _ in strands]).T for name in ("points", "steps")
+    )
+    along = np.cumsum(np.linalg.norm(steps, axis=1))
     marks = np.linspace(0, along[-1], MOST_POINTS - 1)
     piece = np.searchsorted(along, marks)
     back = ((along[piece] - marks) / (np.diff(along, prepend=0)[piece] + TINY))[:, None]
-    view = best_view(back * ends[piece, 0] + (1 - back) * ends[piece, 1], canvas.width / canvas.height)
-    placed, zoom = _framed(
-        (np.vstack([ends.reshape(-1, 3), dots]) - ends[0, 0]) @ view.T, canvas, legend_size
-    )
-    ends, dots = placed[: 2 * len(ends)].reshape(-1, 2, 3), placed[2 * len(ends) :]
+    view = best_view(starts[piece] + (1 - back) * steps[piece], canvas.width / canvas.height)
+    placed, zoom = _framed((np.vstack([starts, dots]) - starts[0]) @ view.T, canvas, legend_size)
+    *points, dots = np.split(placed, np.cumsum([rings.layout.size for rings, _ in strands]))
 
     length = along[-1] * zoom + 1
     thickest = THICKEST * min(canvas.width, canvas.height)
     radius = max(0.55 * FINENESS, min(thickest, MOST_INK * canvas.width * canvas.height / (2 * length)))
-    canvas.tubes(ends, colours, radius)
+    for (rings, colours), own in zip(strands, points, strict=True):
+        frames = {name: view @ getattr(rings, name) for name in ("tangents", "kinks", "normals")}
+        _draw_tubes(canvas, replace(rings, points=own.T.copy(), **frames), colours, radius)
     spacing = length / max(len(dots), 1)
     if spacing > 7 * radius > 7 * FINENESS:
         canvas.beads(dots, POINT, 1.55 * radius)

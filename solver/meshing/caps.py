@@ -82,7 +82,7 @@ def placed_caps(
 ) -> PolygonMesh:
     """A copy of the cap in each frame, whose rows are the origin and the axes of x, y and height.
 
-    `rims` holds the vertices that each copy shares with its ring. Its others are numbered from `first_vertex`.
+    `rims` holds the vertices that each copy shares with its ring. Its others count from `first_vertex`.
     """
     copies, own = len(frames), cap.vertices[rims.shape[1] :]
     added = first_vertex + np.arange(copies * len(own), dtype=np.int32).reshape(copies, len(own))

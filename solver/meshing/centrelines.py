@@ -35,7 +35,7 @@ class Centrelines:
     twist: Literal["MINIMUM", "Z_UP"] = "MINIMUM"  # the normals that the tilt is added to
 
     def with_length(self) -> tuple[Centrelines, Array]:
-        """Without the segments that have no length or are not finite; and a mask of the chains that remain."""
+        """Without the segments that have no length or are not finite; and which chains remain."""
         numbers = np.vstack([self.control.reshape(-1, self.layout.size), self.tilts, self.radii])
         finite = self.layout.spread(self.layout.reduce(np.logical_and, np.isfinite(numbers).all(axis=0)))
         with np.errstate(invalid="ignore"):

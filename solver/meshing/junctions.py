@@ -152,7 +152,7 @@ def necked(rings: Rings, section: Section) -> Rings:
 
 
 def chained(rings: Rings, section: Section, kinds: Array) -> tuple[Rings, Array]:
-    """With paths of one kind that meet end to end made one, the straightest pair first, so that no wedge opens.
+    """With paths of one kind that meet end to end made one, the straightest pair first. No wedge then opens.
 
     Also gives, for each new path, the first of the old ones in it.
     """

@@ -111,7 +111,7 @@ def _ends_of_long_legs(samples: Samples, leg_ends: Array, places: Array) -> Arra
 def _refined(
     samples: Samples, places: Array, facet_angle: float, leeway: Array | None, is_flat: bool
 ) -> Array:
-    """With more rings where the radius or the curve is missed by too much, as Douglas and Peucker add them."""
+    """With more rings where the radius or the curve is missed by too much, by Douglas–Peucker."""
     layout, radii = samples.layout, abs(samples.radii)
     if leeway is None and not np.ptp(radii):
         return places

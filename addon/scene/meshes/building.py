@@ -189,7 +189,8 @@ class _Builder:
         result = united(mesh, rings.layout.path[np.stack([first, second])], thinnest * section.reach * scale)
         if not result:
             raise Refusal(
-                "The weld failed: Blender's Boolean gave no watertight solid. Try other Sides or a smaller Width, or turn Weld off"
+                "The weld failed: Blender's Boolean gave no watertight solid. "
+                "Try other Sides or a smaller Width, or turn Weld off"
             )
         return result
 

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 from math import pi, radians
+from typing import Literal
 
-from ....solver.meshing import Caps
 from ....solver.options import option
 from ...files.formats import Checked
 
@@ -19,7 +19,7 @@ class MeshOptions(Checked):
         high=pi / 2,
         unit="ANGLE",
     )
-    caps: Caps = option(
+    caps: Literal["FLAT", "ROUND", "NONE"] = option(
         "FLAT",
         "Caps",
         "How a tube's open ends are closed",

@@ -32,14 +32,14 @@ def sampled(curve: Any, splines: Splines, facet_angle: float) -> Samples:
 
 
 def _toward_bends(samples: Samples, is_bezier: Array) -> Samples:
-    """Blender's Tangent, from Z-Up: a Bézier's normal lies in the plane of its bend, and any other's points down."""
+    """From Z-Up to Tangent: a Bézier's normal lies in the plane of its bend, and any other's points down."""
     layout, tangents = samples.layout, samples.tangents
     tilts = roll_between(upright(tangents), samples.normals, tangents)
     carried = carried_normals(layout, tangents)[0]
     bends = np.where(
         layout.is_span, layout.ahead(samples.arriving) - samples.leaving, tangents - layout.behind(tangents)
     )
-    # A straight keeps the roll before it. Half turns are left out, so that an inflection does not flip the body.
+    # A straight keeps the roll before it. Half turns are left out, or an inflection would flip the body.
     known = np.maximum.accumulate(
         np.arange(layout.size) * ((norm(bends) > _BENDS) | layout.mask(layout.first))
     )

@@ -1,4 +1,4 @@
-"""A small software renderer for shaded tubes and beads, so that a preview needs no GPU."""
+"""A small software renderer for shaded quads and beads, so that a preview needs no GPU."""
 
 import struct
 import zlib
@@ -6,13 +6,13 @@ import zlib
 import numpy as np
 
 from ....solver.toolkit import positions
-from ....solver.vectors import Array, pick
+from ....solver.vectors import Array, dot, pick, unit
 from ..study.palette import Colour
 
 LIGHT = np.array([-0.35, 0.5, 0.79])  # toward the lamp: over the viewer's left shoulder
 GLINT = np.array([-0.185, 0.264, 0.946])  # halfway between that and the viewer
-STEP = 1.0  # pixels between the spheres that make up a tube
-BLOCK = 250_000  # spheres placed at a time, which bounds the memory
+STEP = 0.7  # pixels between the points that a quad is drawn as, which leaves no pixel out at any angle
+BLOCK = 100_000  # points placed at a time, which bounds the memory
 
 
 class Canvas:
@@ -23,27 +23,46 @@ class Canvas:
         self._colour = np.tile(np.array(background, np.float32), (width * height, 1))
         self._depth = np.full(width * height, -np.inf)
 
-    def tubes(self, ends: Array, colours: Array, radius: float) -> None:
-        """Draws straight pieces: `ends` and their `colours` are shaped (n, 2, 3)."""
-        start, step = ends[:, 0].T.copy(), (ends[:, 1] - ends[:, 0]).T.copy()
-        counts = np.ceil(np.hypot(step[0], step[1]) / STEP).astype(int) + 1
-        # Of the spheres that are centred in one pixel, only the nearest is drawn.
-        depth, shares = np.full(len(self._depth), -np.inf), np.empty(len(self._depth))
-        pieces = np.full(len(depth), -1)
-        for block in np.split(np.arange(len(ends)), np.flatnonzero(np.diff(np.cumsum(counts) // BLOCK)) + 1):
-            piece = np.repeat(block, counts[block])
-            share = positions(counts[block]) / np.maximum(counts[piece] - 1, 1)
-            x, y, z = pick(start, piece) + share * pick(step, piece)
-            index = self._index(x, y)
-            won = np.flatnonzero(z > depth[index])
-            won = won[np.argsort(z[won])]
-            depth[index[won]], pieces[index[won]], shares[index[won]] = z[won], piece[won], share[won]
-        piece, share = pieces[pieces >= 0], shares[pieces >= 0, None]
-        centres, colours = ((1 - share) * pair[piece, 0] + share * pair[piece, 1] for pair in (ends, colours))
-        self._spheres(centres, colours, radius)
+    def quads(self, vertices: Array, quads: Array, normals: Array, colours: Array) -> None:
+        """Draws those that face the viewer, with the normals and the colours of their vertices blended."""
+        flat = (vertices[:, 0] + 1j * vertices[:, 1]).astype(np.complex64)
+        a, b, c, d = flat[quads.T]
+        front = ((c - a).conj() * (d - b)).imag > 0
+        a, b, c, d, quads = a[front], b[front], c[front], d[front], quads[front]
+        rows = np.ceil(np.maximum(abs(b - a), abs(c - d)) / STEP).astype(int)
+        columns = np.ceil(np.maximum(abs(d - a), abs(c - b)) / STEP).astype(int)
+        counts, heights = rows * columns, vertices[:, 2].astype(np.float32)[quads.T]
+        for block in np.split(np.arange(len(quads)), np.flatnonzero(np.diff(counts.cumsum() // BLOCK)) + 1):
+            quad = block.repeat(counts[block])
+            row, column = np.divmod(positions(counts[block]), columns[quad])
+            s, t = (
+                ((row + 0.5) / rows[quad]).astype(np.float32),
+                ((column + 0.5) / columns[quad]).astype(np.float32),
+            )
+            weights = np.stack([(1 - s) * (1 - t), s * (1 - t), s * t, (1 - s) * t])
+            spot = sum(weight * each[quad] for weight, each in zip(weights, (a, b, c, d), strict=True))
+            x, y, z = np.real(spot), np.imag(spot), dot(weights, pick(heights, quad))
+            index = self._index(np.clip(x, 0, self.width - 1), np.clip(y, 0, self.height - 1))
+            won = self._nearest(index, z)
+            corners, weights = quads[quad[won]], weights[:, won].T
+            normal, colour = (np.einsum("nk,nkc->nc", weights, each[corners]) for each in (normals, colours))
+            self._shade(index[won], unit(normal.T).T, colour)
 
     def beads(self, centres: Array, colour: Colour, radius: float) -> None:
-        self.tubes(np.stack([centres, centres], 1), np.broadcast_to(colour, (len(centres), 2, 3)), radius)
+        """Draws spheres that lie wholly on the canvas. Of those centred in one pixel, the nearest is drawn."""
+        centres = centres[np.argsort(-centres[:, 2])]
+        index, nearest = np.unique(self._index(centres[:, 0], centres[:, 1]), return_index=True)
+        x, y, depth = centres[nearest].T
+        x, y = 0.5 - x % 1, 0.5 - y % 1
+        reach = range(-int(radius + 0.5), int(radius + 0.5) + 1)
+        for right, up in ((i, j) for i in reach for j in reach if np.hypot(i, j) < radius + 0.71):
+            squared = radius**2 - (x + right) ** 2 - (y + up) ** 2
+            at, bulge = index + up * self.width + right, np.sqrt(np.abs(squared))
+            won = np.flatnonzero((squared > 0) & (depth + bulge > self._depth[at]))
+            self._depth[at[won]] = (depth + bulge)[won]
+            self._shade(
+                at[won], np.stack([x[won] + right, y[won] + up, bulge[won]], 1) / radius, np.array(colour)
+            )
 
     def pixels(self, shrink: int) -> Array:
         """The picture, rows upward, averaged over squares of `shrink` pixels."""
@@ -52,23 +71,17 @@ class Canvas:
     def _index(self, x: Array, y: Array) -> Array:
         return y.astype(int) * self.width + x.astype(int)
 
-    def _spheres(self, centres: Array, colours: Array, radius: float) -> None:
-        """Draws spheres that lie wholly on the canvas, no two centred in one pixel."""
-        x, y, depth = centres.T.copy()
-        index, x, y = self._index(x, y), 0.5 - x % 1, 0.5 - y % 1
-        owner = np.full(len(self._depth), -1)
-        reach = range(-int(radius + 0.5), int(radius + 0.5) + 1)
-        for right, up in ((i, j) for i in reach for j in reach if np.hypot(i, j) < radius + 0.71):
-            squared = radius**2 - (x + right) ** 2 - (y + up) ** 2
-            at, height = index + up * self.width + right, depth + np.sqrt(np.abs(squared))
-            won = np.flatnonzero((squared > 0) & (height > self._depth[at]))
-            self._depth[at[won]], owner[at[won]] = height[won], won
-        at = np.flatnonzero(owner >= 0)
-        surface = np.stack([at % self.width + 0.5, at // self.width + 0.5, self._depth[at]], 1)
-        normal = (surface - centres[owner[at]]) / radius
+    def _nearest(self, index: Array, depths: Array) -> Array:
+        """Of points in these pixels, those that are now in front, one for each pixel."""
+        won = np.flatnonzero(depths > self._depth[index])
+        won = won[np.argsort(depths[won])]
+        self._depth[index[won]] = depths[won]
+        return won[depths[won] == self._depth[index[won]]]
+
+    def _shade(self, index: Array, normal: Array, colours: Array) -> None:
         lit = (0.55 + 0.5 * np.maximum(normal @ LIGHT, 0)) * np.clip(0.35 + 1.3 * normal[:, 2], 0, 1)
         glint = 0.16 * np.maximum(normal @ GLINT, 0) ** 30
-        self._colour[at] = colours[owner[at]] * lit[:, None] + glint[:, None]
+        self._colour[index] = colours * lit[:, None] + glint[:, None]
 
 
 def png(pixels: Array) -> bytes:
