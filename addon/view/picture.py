@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...solver.meshing import Rings
+from ...solver.toolkit import Layout
 from ...solver.vectors import TINY, Array
 from .preview import lettering
 from .preview.framing import MOST_POINTS, best_view
@@ -96,7 +97,9 @@ def _draw_tubes(canvas: Canvas, rings: Rings, colours: Array, radius: float) -> 
     layout = rings.layout
     is_new = np.diff(rings.along[:-1] // (RING_SPACING * radius), prepend=-1) > 0
     kept = is_new | layout.is_end | rings.is_crease | layout.mask(layout.first)
-    rings, colours = rings.take(np.flatnonzero(kept), layout.keep(kept)), colours[kept]
+    counts = layout.keep(kept).counts
+    layout = Layout(counts, layout.closed & (counts > 3))  # a tiny loop is drawn as its two caps
+    rings, colours = rings.take(np.flatnonzero(kept), layout), colours[kept]
     rings = replace(rings, kinks=rings.kinks * (rings.half_cosines > SHARPEST_MITRE))
     mesh, owners = tube(rings, radius, 2 * int(np.clip(radius, 2, 12)), "ROUND")
     normals = mesh.vertices - rings.points.T[owners]

@@ -49,7 +49,7 @@ class Canvas:
             self._shade(index[won], unit(normal.T).T, colour)
 
     def beads(self, centres: Array, colour: Colour, radius: float) -> None:
-        """Draws spheres that lie wholly on the canvas. Of those centred in one pixel, the nearest is drawn."""
+        """Draws spheres that lie wholly on the canvas. Of those centred in one pixel, only the nearest."""
         centres = centres[np.argsort(-centres[:, 2])]
         index, nearest = np.unique(self._index(centres[:, 0], centres[:, 1]), return_index=True)
         x, y, depth = centres[nearest].T
