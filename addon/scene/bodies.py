@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from mathutils import Matrix, Vector
 
-from ...solver.vectors import Array, norm
+from ...solver.vectors import Array, angle, norm
 from ..recipe.body.vertex_count import USUAL_SIDES
 from ..recipe.fitted import Fitted
 from ..recipe.sizing import profile_width
@@ -15,6 +15,8 @@ from .splines import set_values
 
 # A fill faces up, else the front, else the right.
 _FACING = np.array([0.01, -0.1, 1.0])
+# A profile that turns by more than this at a point has a corner. It is where Blender's Auto Smooth starts.
+_SHARP = np.radians(30.5)
 _ROUND = {"bevel_mode": "ROUND", "dimensions": "3D", "fill_mode": "FULL"}
 
 
@@ -44,6 +46,20 @@ def give_body(curve: Any, fitted: Fitted, matrix_world: Array, leave: Collection
         return
     values = {name: float(np.float32(x)) if isinstance(x, float) else x for name, x in values.items()}
     set_values(curve, {name: value for name, value in values.items() if name not in leave})
+
+
+def kind_of_body(curve: Any) -> tuple[str, Any]:
+    """What its shading depends on."""
+    return curve.dimensions, curve.bevel_object if curve.bevel_mode == "OBJECT" else None
+
+
+def shades_smoothly(fitted: Fitted) -> bool:
+    """A curve has no sharp edges, so the corners of a fill or a profile would shade as if they were round."""
+    profile = fitted.settings.surroundings.profile
+    if fitted.settings.profile and profile:
+        edges = np.diff(np.pad(profile.points, ((0, 0), (0, 1))).T)
+        return not (angle(edges[:, :-1], edges[:, 1:]) > _SHARP).any()
+    return fitted.settings.body != "FILL"
 
 
 def radius_scale(fitted: Fitted, matrix_world: Array) -> float:

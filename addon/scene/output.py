@@ -15,7 +15,15 @@ from ..recipe.fitted import Fitted
 from ..recipe.geometry import cofactors
 from ..recipe.settings import choices_used, values_of
 from . import bulk
-from .bodies import give_body, give_material, give_resolution, matrix_in_plane, radius_scale
+from .bodies import (
+    give_body,
+    give_material,
+    give_resolution,
+    kind_of_body,
+    matrix_in_plane,
+    radius_scale,
+    shades_smoothly,
+)
 from .guards import users_of
 from .record import Record, is_ribbon, read_record, write_record
 from .splines import Form, reshape, set_values
@@ -139,11 +147,11 @@ def rewrite(
 
     if moved:
         users_of(curve)[0].matrix_world = moved
-    dimensions = curve.dimensions
+    kind = kind_of_body(curve)
     give_body(curve, fitted, matrix, leave)
     bulk.scatter(reshape(curve, dict(zip(places, _forms(control), strict=True)), count), columns)
-    if curve.dimensions != dimensions:  # or a fill's corners would shade as if they were round
-        bulk.put(old, "use_smooth", range(count), settings.body != "FILL")
+    if kind_of_body(curve) != kind:
+        bulk.put(old, "use_smooth", range(count), shades_smoothly(fitted))
     if control.resolution is not None:
         give_resolution(curve, places, control.resolution, is_new)
     if control.twist:

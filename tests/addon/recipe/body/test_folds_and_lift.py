@@ -52,7 +52,7 @@ def test_the_warning_names_the_vertex_and_the_radius_that_cures_it(capfd):
     assert "folds" not in capfd.readouterr().out
 
 
-@pytest.mark.parametrize("width", [0.2, 1.5, 3])
+@pytest.mark.parametrize("width", [0.2, 1.5, 4])
 @pytest.mark.parametrize("facet_angle", [None, 0.07, 0.3])
 def test_a_sharp_corner_warns_exactly_when_it_runs_backward(width, facet_angle, capfd):
     wire([(-9, 3, 0), (-4, 0, 0), (0, 0, 0), (0, 4, 0), (1, 12, 0)])

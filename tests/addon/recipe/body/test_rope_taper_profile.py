@@ -123,6 +123,7 @@ def test_a_profile_is_as_wide_as_asked_and_upright(path, output):
     assert_close((b - a)[:, 2], 0, 0.01)
     assert (c - b)[:, 2].min() > 1.4
     assert (tuple(kerb.scale), made.data.bevel_object) == ((3, 6, 1), kerb)
+    assert not made.data.splines[0].use_smooth  # or its corners would look round
 
 
 @pytest.mark.parametrize(("turns", "folds"), [(1, False), (-1, True)])
