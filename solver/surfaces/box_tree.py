@@ -82,6 +82,16 @@ class BoxTree:
             queries, boxes = queries[rows], boxes[rows] * WIDTH + children
         return queries, self._order[boxes]
 
+    def meeting(self, lows: Array, highs: Array) -> tuple[Array, Array]:
+        """The pairs of one of the given boxes and a triangle whose own box meets it."""
+        queries, boxes = np.arange(lows.shape[1]), np.zeros(lows.shape[1], int)
+        for low, high, _ in self._levels:
+            meets = low.take(boxes, 1) <= highs.take(queries, 1)[..., None]
+            meets &= high.take(boxes, 1) >= lows.take(queries, 1)[..., None]
+            rows, children = (meets[0] & meets[1] & meets[2]).nonzero()
+            queries, boxes = queries[rows], boxes[rows] * WIDTH + children
+        return queries, self._order[boxes]
+
 
 def _least_in_rows(values: Array) -> Array:
     """`values.min(axis=1)`, which numpy is slow at for short rows."""

@@ -12,7 +12,7 @@ from ..errors import FitError
 from ..options import as_floats
 from ..vectors import Array, cross, dot, norm, unit
 from .box_tree import BoxTree
-from .triangles import corner_weights, nearest_offsets, ray_distances
+from .triangles import corner_weights, nearest_offsets, ray_distances, sweep_distances
 
 # Queries are answered this many at a time, which keeps their arrays in the processor's cache.
 _BLOCK = 512
@@ -101,6 +101,36 @@ class Surface:
             raise FitError("directions", "must be one vector, or one for each origin")
         return _in_blocks(self._cast, reach, origins, np.broadcast_to(directions, origins.shape))
 
+    def sweep(self, starts: Any, ends: Any, directions: Any, reach: Any) -> Array:
+        """How far each segment can move along its direction before it meets a face; infinite beyond `reach`.
+
+        Unlike rays from its ends, this finds a thin rail that passes between them.
+        """
+        starts, ends = _as_vectors("starts", starts), _as_vectors("ends", ends)
+        directions = unit(_as_vectors("directions", directions)) + np.zeros(starts.shape)
+        reach = _as_reach(reach, starts.shape[1])
+        size = norm(np.maximum(abs(self.bounds[0] - starts.T), abs(self.bounds[1] - starts.T)).T) + norm(
+            ends - starts
+        )
+        travel, distances = directions * np.minimum(reach, size), np.full(len(reach), np.inf)
+        low, high = (
+            np.minimum(starts, ends) + np.minimum(travel, 0),
+            np.maximum(starts, ends) + np.maximum(travel, 0),
+        )
+        for first in range(0, len(reach), _BLOCK):
+            queries, faces = self._tree.meeting(
+                low[:, first : first + _BLOCK].copy(), high[:, first : first + _BLOCK].copy()
+            )
+            if len(queries):
+                queries += first
+                a, b, along = (each.take(queries, 1) for each in (starts, ends, directions))
+                corners = self._triangles_at(faces)
+                found = np.minimum(ray_distances(a, along, *corners), ray_distances(b, along, *corners))
+                np.minimum.at(
+                    distances, queries, np.minimum(found, sweep_distances(a, b - a, along, np.array(corners)))
+                )
+        return np.where(distances <= reach, distances, np.inf)
+
     def face_normals(self, faces: Array) -> Array:
         """The unit normals of these triangles, shaped (n, 3). Zero for a face of -1."""
         a, b, c = self._triangles_at(faces)
@@ -163,15 +193,20 @@ def _least(reach: Array, queries: Array, faces: Array, distances: Array, places:
 
 
 def _in_blocks(answer: Callable[..., Hits], reach: Any, *vectors: Array) -> Hits:
-    count, reach = vectors[0].shape[1], as_floats("reach", reach)
-    if reach.shape not in ((), (count,)) or not (reach >= 0).all():
-        raise FitError("reach", "must be a distance of 0 or more, or one for each query")
-    reach = reach + np.zeros(count)
+    count = vectors[0].shape[1]
+    reach = _as_reach(reach, count)
     if count <= _BLOCK:
         return answer(reach, *vectors)
     blocks = (slice(start, start + _BLOCK) for start in range(0, count, _BLOCK))
     parts = [answer(reach[block], *(each[:, block].copy() for each in vectors)) for block in blocks]
     return Hits(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _as_reach(reach: Any, count: int) -> Array:
+    reach = as_floats("reach", reach)
+    if reach.shape not in ((), (count,)) or not (reach >= 0).all():
+        raise FitError("reach", "must be a distance of 0 or more, or one for each query")
+    return reach + np.zeros(count)
 
 
 def _as_vectors(argument: str, values: Any) -> Array:

@@ -48,6 +48,22 @@ def ray_distances(origins: Array, directions: Array, a: Array, b: Array, c: Arra
     return np.where(crosses & within & (distance >= 0), distance, np.inf)
 
 
+def sweep_distances(starts: Array, segments: Array, directions: Array, corners: Array) -> Array:
+    """How far each segment moves along its unit direction until it meets a side of its triangle; or infinite.
+
+    `corners` is shaped (3 corners, 3, n).
+    """
+    normals, offsets = cross(segments, directions), corners - starts
+    area = dot(normals, normals)
+    axes = np.array([normals, cross(directions, normals), cross(normals, segments)]) / (area + TINY)
+    # Each corner's height above the plane that is swept, its share of the segment, and its distance ahead.
+    own = np.einsum("acn,kcn->akn", axes * (area > _PARALLEL * dot(segments, segments)), offsets)
+    other = own[:, [1, 2, 0]]
+    crosses = (own[0] > 0) != (other[0] > 0)
+    share, distance = own[1:] + (other[1:] - own[1:]) * (own[0] / np.where(crosses, own[0] - other[0], 1))
+    return np.where(crosses & (share >= 0) & (share <= 1) & (distance >= 0), distance, np.inf).min(axis=0)
+
+
 def corner_weights(points: Array, a: Array, b: Array, c: Array) -> Array:
     """The barycentric coordinates of points on their triangles, shaped (3, n)."""
     up = cross(b - a, c - a)

@@ -12,12 +12,13 @@ from ....solver.surfaces import Surface
 from ....solver.vectors import Array
 from ...recipe.errors import Refusal
 from ...recipe.settings import Settings
-from ...recipe.surroundings import Surroundings
+from ...recipe.surroundings import Profile, Surroundings
+from ..profiles import read_profile
 from . import meshes, placed
 from .obstacles import obstacles_drawn, rests_on_meshes
 from .placed import Placed
 
-__all__ = ["CARVE_KEY", "forget", "has_changed", "objects_read", "with_surroundings"]
+__all__ = ["CARVE_KEY", "forget", "has_changed", "note_fit", "objects_read", "with_surroundings"]
 
 # A custom property that marks Carve's node group.
 CARVE_KEY = "fair_curves_carve"
@@ -41,8 +42,14 @@ class _LastFit:
 
     gravity: tuple[float, float, float]
     surface: list[Placed]
+    profile: bytes
     boxes: Array | None = None  # in which it asked for obstacles
     obstacles: list[Placed] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class _SceneSurroundings(Surroundings):
+    seen: _LastFit | None = None
 
 
 _SURFACES: list[_Built] = []
@@ -62,9 +69,10 @@ def with_surroundings(
     curve: the data of the curve that is being rebuilt, for `has_changed`. It is never its own obstacle.
     source: the object whose paths are fitted.
 
-    Raises `Refusal` if the surface or the obstacles are missing, or the surface has no faces.
+    Raises `Refusal` if an object or a collection is missing, or is of no use.
     """
-    seen = _LastFit(_gravity(depsgraph), _surface_parts(settings, depsgraph))
+    profile = _profile(settings)
+    seen = _LastFit(_gravity(depsgraph), _surface_parts(settings, depsgraph), _shape_of(profile))
     drawn = obstacles_drawn(settings, depsgraph, curve) if rests_on_meshes(settings) else None
     if curve is not None:
         _LAST_FITS[curve.session_uid] = seen
@@ -78,20 +86,28 @@ def with_surroundings(
             return None
         return _built(_SURFACES, placed.read([placed.own_mesh(source, depsgraph)]), None, "The source")
 
-    surroundings = Surroundings(
+    surroundings = _SceneSurroundings(
         unit_scale=depsgraph.scene.unit_settings.scale_length,
         gravity=seen.gravity,
         surface=_built(_SURFACES, seen.surface, None, f"The surface '{settings.surface}'"),
+        profile=profile,
         faces=faces,
         obstacles=obstacles if drawn else None,
         progress=progress,
+        seen=seen,
     )
     return replace(settings, surroundings=surroundings)
 
 
+def note_fit(settings: Settings, curve: Any) -> None:
+    """Tells `has_changed` of a fit that was made with these settings before its curve existed."""
+    if isinstance(settings.surroundings, _SceneSurroundings) and settings.surroundings.seen:
+        _LAST_FITS[curve.session_uid] = settings.surroundings.seen
+
+
 def objects_read(settings: Settings, depsgraph: Any, curve: Any = None) -> set[Any]:
     """The original objects that a fit with these settings may read. It never refuses."""
-    found = {bpy.data.objects.get(settings.surface)} - {None}
+    found = {bpy.data.objects.get(name) for name in (settings.surface, settings.profile)} - {None}
     if rests_on_meshes(settings) and (not settings.obstacles or settings.obstacles in bpy.data.collections):
         found |= {each.owner for each in obstacles_drawn(settings, depsgraph, curve)}
     return found
@@ -102,13 +118,15 @@ def has_changed(settings: Settings, depsgraph: Any, curve: Any) -> bool:
 
     It notices meshes that were moved, edited, added, hidden or deleted, within a cable's reach.
     """
-    if not settings.surface and settings.sag is None:
+    if not (settings.surface or settings.profile) and settings.sag is None:
         return False
     seen = _LAST_FITS.get(curve.session_uid)
     if seen is None or (settings.sag is not None and seen.gravity != _gravity(depsgraph)):
         return True
     try:
-        if seen.surface != _surface_parts(settings, depsgraph):
+        if seen.surface != _surface_parts(settings, depsgraph) or seen.profile != _shape_of(
+            _profile(settings)
+        ):
             return True
         drawn = obstacles_drawn(settings, depsgraph, curve) if rests_on_meshes(settings) else []
     except Refusal:
@@ -128,6 +146,18 @@ def forget() -> None:
 def _gravity(depsgraph: Any) -> tuple[float, float, float]:
     scene = depsgraph.scene_eval
     return scene.gravity[:] if scene.use_gravity else (0.0, 0.0, 0.0)
+
+
+def _profile(settings: Settings) -> Profile | None:
+    if not settings.profile:
+        return None
+    if (obj := bpy.data.objects.get(settings.profile)) is None:
+        raise Refusal(f"Profile: there is no object named '{settings.profile}'")
+    return Profile(read_profile(obj), obj)
+
+
+def _shape_of(profile: Profile | None) -> bytes:
+    return profile.points.tobytes() if profile else b""
 
 
 def _surface_parts(settings: Settings, depsgraph: Any) -> list[Placed]:

@@ -1,0 +1,6 @@
+"""Cables at rest: hanging from their supports, and lying on obstacles and on one another."""
+
+from .cable import Cable
+from .hanging import hang
+
+__all__ = ["Cable", "hang"]
