@@ -88,7 +88,7 @@ def _finished(layer: Layer, given: Batch) -> Batch:
 
 
 def _misses_towards_faces(nodes: Nodes, control: Array, starts: Array, ends: Array) -> Array:
-    """How far each cubic strays from its nodes along their "normal", whose length is 1 over what is allowed."""
+    """How far each cubic misses its nodes along their "normal", whose length is 1 over what is allowed."""
     layout = nodes.layout
     counts = np.where(ends > starts, ends, layout.last[layout.path[starts]] + 1) - starts
     cubics, slots = Layout(counts, np.zeros(len(counts), bool)), starts.repeat(counts) + positions(counts)

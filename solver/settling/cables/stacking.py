@@ -117,7 +117,7 @@ def _nearest_shares(between: Array, first: Array, second: Array) -> tuple[Array,
 
 
 def _with_tubes(obstacles: Surface | None, nodes: Nodes, spans: Spans, chosen: Array) -> Surface | None:
-    """The obstacles, and tubes round the `nodes` that the chosen spans can reach, except at their supports."""
+    """The obstacles, and tubes round the `nodes` that the chosen spans reach, except at their supports."""
     layout, radius = nodes.layout, nodes.of_chain(spans.radius)
     boxes, slots = reach_of(spans, spans.lengths)[chosen], layout.spans
     tree = BoxTree(nodes.points, np.array([slots, slots + 1, slots + 1]))
