@@ -14,6 +14,7 @@ from ..numerics.banded import solve_banded
 from ..numerics.layout import Layout
 from ..vectors import TINY, Array, across, cross, dot, norm, pick
 from .loops import TWINS, Loops
+from .lumpiness import allowed_share
 from .windows import WINDOW, Windows
 
 # A path shows no direction where two turns this large oppose each other, or where one passes a right angle.
@@ -68,6 +69,11 @@ def relaxed(loops: Loops, lump_size: float | None = None) -> Array:
         if not busy.any():
             break
     moves -= _swelling(distinct, guide, moves / np.maximum(give, 1))
+    if lump_size is None:
+        rows = _rows(distinct, distinct.points)
+        moves *= layout.spread(
+            allowed_share(layout, distinct.points, rows.change, rows.weights[0] != 0, moves)
+        )
     moves = _unfolded(distinct, guide, distinct.points + moves) - distinct.points
     # A point that is further out than its edges are long is part of the shape, or else it is a scribble.
     moves *= np.minimum(1, longer / np.maximum(norm(moves), longer * SHORTEST + TINY))

@@ -170,3 +170,23 @@ def test_points_that_strayed_past_each_other_leave_no_fold(closed, order):
     ring = np.column_stack([np.cos(angles), np.sin(angles)])
     (moved,) = relax([ring + np.random.default_rng(0).normal(0, 0.01, ring.shape)], closed=closed)
     assert (np.diff(np.unwrap(np.arctan2(moved[:, 1], moved[:, 0]))) > 0).all()
+
+
+@pytest.mark.parametrize("count", [5, 6, 7, 8, 10, 12, 16, 24, 40])
+@pytest.mark.parametrize("unevenness", [0, 0.25])
+def test_a_clean_oval_stays_however_coarse(count, unevenness):
+    rng = np.random.default_rng(count)
+    for length in (1.3, 3, 6):
+        turn = ring(count) + rng.uniform(-1, 1, count) * unevenness * 2 * np.pi / count
+        oval = np.column_stack([length * np.cos(turn), np.sin(turn), 0.5 * np.sin(turn)]).astype(np.float32)
+        assert abs(relax([oval], closed=True)[0] - oval).max() < 0.005 * 2
+
+
+@pytest.mark.parametrize("count", [6, 7, 8, 10, 12, 16])
+def test_an_egg_a_saddle_and_a_bean_stay(count):
+    x, y, twice = np.cos(ring(count) + 0.1), np.sin(ring(count) + 0.1), np.cos(2 * ring(count) + 0.2)
+    loops = [
+        np.array(each).T for each in ((1.5 * x, y + x * y / 4), (2 * x, y, twice / 2), (2 * x, y + twice / 2))
+    ]
+    for before, after in zip(loops, relax(loops, closed=True), strict=True):
+        assert abs(after - before).max() < 0.005 * 2
