@@ -8,6 +8,7 @@ import bpy
 from bpy.props import BoolProperty, CollectionProperty, EnumProperty, FloatProperty, StringProperty
 
 from ...solver.options import Option, options_of
+from ..files.drawings.defaults import drawing_hints, for_drawing
 from ..files.formats import DOCUMENT_SUFFIXES, TABLE_SUFFIXES, Placement, TableFormat, in_panel_words
 from ..files.limits import FileError
 from ..files.maps.geography import MapGroup, Origin
@@ -15,9 +16,12 @@ from ..files.maps.tracks import clean_tracks
 from ..files.reading import read_file
 from ..forms.form import draw_options
 from ..forms.properties import show_choices, with_options
+from ..recipe.body import shared_depth
+from ..recipe.errors import Hint
 from ..recipe.fitted import Fitted
 from ..recipe.fitting import fit_paths
-from ..recipe.settings import Settings
+from ..recipe.settings import Settings, from_text, to_text
+from ..scene.exact_curves import remember_unit, scene_unit
 from ..scene.output import make_curve
 from ..scene.placing import select
 from .runner import Outcome, keep_if_asked, run
@@ -30,6 +34,8 @@ class _Plan(NamedTuple):
     name: str
     fitted: Fitted
     notes: list[str]
+    unit: float | None  # in metres, if the file names one
+    hints: tuple[Hint, ...]
 
 
 def _use_noise(operator: Any, context: Any) -> None:
@@ -70,13 +76,21 @@ class FAIR_CURVES_OT_import_points(bpy.types.Operator):
         directory: str
         files: Any
         use_noise: bool
+        choices: str
+        is_preset_implied: bool
     else:
         filepath: StringProperty(name="File", subtype="FILE_PATH", options={"HIDDEN", "SKIP_SAVE"})
         directory: StringProperty(subtype="DIR_PATH", options={"HIDDEN", "SKIP_SAVE"})
         files: CollectionProperty(type=bpy.types.OperatorFileListElement, options={"HIDDEN", "SKIP_SAVE"})
         filter_glob: StringProperty(default=";".join(f"*{end}" for end in _SUFFIXES), options={"HIDDEN"})
+        is_preset_implied: BoolProperty(
+            description="Whether the last file chose As Drawn", options={"HIDDEN"}
+        )
 
     def invoke(self, context: Any, event: Any) -> set[Any]:
+        if self.is_preset_implied and (last := from_text(self.choices)).pop("preset", "") == "AS_DRAWN":
+            self.choices = to_text(last)
+        self.is_preset_implied = False
         if self._paths():  # dropped into the window; the redo panel has the options
             return self.execute(context)
         show_choices(self)
@@ -103,9 +117,25 @@ class FAIR_CURVES_OT_import_points(bpy.types.Operator):
             self,
             context,
             paths,
-            lambda path, settings: self._plans(path, settings, context.scene.unit_settings, origins),
-            lambda plans: _create(context, [plan for each in plans for plan in each]),
+            lambda path, settings: self._plans(path, settings, context.scene, origins),
+            lambda plans: _create(context, self._shown([plan for each in plans for plan in each])),
         )
+
+    def _shown(self, plans: list[_Plan]) -> list[_Plan]:
+        """The panel names As Drawn where the files implied it, but the next import does not start from it."""
+        presets, own = {plan.fitted.settings.choices.get("preset") for plan in plans}, from_text(self.choices)
+        if presets == {"AS_DRAWN"} and "preset" not in own:
+            self.choices, self.is_preset_implied = to_text(own | {"preset": "AS_DRAWN"}), True
+        return plans
+
+    def _named(self, settings: Settings) -> Settings:
+        """With a preset or a scheme that a script named, which is no choice if it is the default."""
+        named = {
+            name: getattr(self, name)
+            for name in ("preset", "scheme")
+            if self.properties.is_property_set(name)
+        }
+        return replace(settings, choices=named | dict(settings.choices))
 
     def _paths(self) -> list[Path]:
         chosen = [Path(bpy.path.abspath(self.directory), file.name) for file in self.files if file.name]
@@ -115,25 +145,29 @@ class FAIR_CURVES_OT_import_points(bpy.types.Operator):
         used = (each for each in options_of(kind) if self.use_noise or not each.optional)
         return kind(**{each.name: getattr(self, each.name) for each in used})
 
-    def _plans(self, path: Path, settings: Settings, units: Any, origins: list[Origin]) -> list[_Plan]:
+    def _plans(self, path: Path, settings: Settings, scene: Any, origins: list[Origin]) -> list[_Plan]:
         """One for each curve object. The file's own notes go with the first.
 
         `origins` gathers those of the maps read so far, so that all share the first.
         """
         notes: list[str] = []
-        placement = self._chosen(Placement)
+        placement, units = self._chosen(Placement), scene.unit_settings
         try:
             groups = read_file(path, self._chosen(TableFormat), notes, next(iter(origins), None))
             origins += [group.origin for group in groups if isinstance(group, MapGroup)]
-            notes += groups[0].advice_for(placement)
+            notes += groups[0].advice_for(placement) if groups[0].unit != scene_unit(scene) else []
             if groups[0].is_in_metres and units.system != "NONE" and units.scale_length != 1:
                 notes.append(f"the metres follow the scene's unit scale of {units.scale_length:.6g}")
                 placement = replace(placement, scale=placement.scale / units.scale_length)
             groups, settings = clean_tracks(groups, settings, placement.scale, notes)
-            plans = []
+            if groups[0].kind != "POINTS":
+                groups, settings = for_drawing(groups, self._named(settings), notes)
+            groups = [group.placed(placement, scene_unit(scene)) for group in groups]
+            plans, settings = [], shared_depth([group.paths for group in groups], settings)
             for group in groups:
-                fitted = fit_paths(group.placed(placement).paths, settings)
-                plans.append(_Plan(group.name, fitted, [*map(in_panel_words, notes), *group.faults(fitted)]))
+                fitted = fit_paths(group.paths, settings)
+                told = [*map(in_panel_words, notes), *group.faults(fitted)]
+                plans.append(_Plan(group.name, fitted, told, group.unit, drawing_hints(group, settings)))
                 notes = []
         except (FileError, OSError) as error:
             raise FileError(in_panel_words(getattr(error, "strerror", None) or str(error))) from error
@@ -148,11 +182,12 @@ def _create(context: Any, plans: list[_Plan]) -> list[Outcome]:
     collection = context.collection
     if collection.library or collection.override_library:
         collection = context.scene.collection
-    made = [make_curve(name, fitted, collection) for name, fitted, _ in plans]
+    made = [make_curve(plan.name, plan.fitted, collection) for plan in plans]
     for obj, plan in zip(made, plans, strict=True):
         keep_if_asked(obj.data, plan.fitted.settings)
+        remember_unit(obj.data, plan.unit, context.scene)
     select(context, made)
-    return [Outcome(name, fitted, fitted.summary(), tuple(notes)) for name, fitted, notes in plans]
+    return [Outcome(p.name, p.fitted, p.fitted.summary(), tuple(p.notes), p.hints) for p in plans]
 
 
 class FAIR_CURVES_FH_points(bpy.types.FileHandler):

@@ -8,7 +8,7 @@ from ...solver.toolkit import KINDS, Kind, Layout, as_control, evaluate, value
 from ...solver.vectors import TINY, Array, across, angle, cross, dot, norm, pick, unit
 from .errors import Hint
 from .fitted import Fitted
-from .outlines import has_handles
+from .outlines import has_handles, is_exact
 from .presets import SIZED
 from .sizing import jitter_of, typical_size
 from .source_path import joined
@@ -45,6 +45,8 @@ def hints(fitted: Fitted, command: bool = False) -> list[str]:
 
 
 def _hints(fitted: Fitted) -> Iterator[Hint]:
+    if is_exact(fitted.settings):
+        return
     settings, (layout, points) = fitted.settings, joined(fitted.paths)
     layout = Layout(layout.counts, np.array([spline.closed for spline in fitted.splines]))
     steps = (layout.ahead(points.T) - points.T) * layout.is_span
