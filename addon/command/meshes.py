@@ -24,8 +24,10 @@ from .importers import call, new_file
 _OBJ = {"export_selected_objects": True, "export_materials": False, "forward_axis": "Y", "up_axis": "Z"}
 
 
-def write_meshes(path: Path, curves: Sequence[tuple[str, Fitted]], options: MeshOptions) -> list[str]:
-    """One object for each named curve. Gives the notes for the user."""
+def write_meshes(
+    path: Path, curves: Sequence[tuple[str, Fitted]], options: MeshOptions, notes: list[str]
+) -> int:
+    """One object for each named curve. Gives the number of faces."""
     if any(fitted.settings.body == "NONE" for _, fitted in curves):
         raise Refusal(
             f"{path.suffix} holds a mesh, and the curves have no body. Give --body, or a preset such as pipe"
@@ -33,7 +35,7 @@ def write_meshes(path: Path, curves: Sequence[tuple[str, Fitted]], options: Mesh
     if not any(fitted.settings.profile for _, fitted in curves):  # a profile is an object of the open file
         new_file()
     context: Any = bpy.context
-    made, notes = [], []
+    made = []
     for name, fitted in curves:
         prefix = f"{name}: " if len(curves) > 1 else ""
         curve = make_curve(name, fitted, context.scene.collection)
@@ -49,7 +51,7 @@ def write_meshes(path: Path, curves: Sequence[tuple[str, Fitted]], options: Mesh
         notes += _brought_near(made)
     with tempfile.TemporaryDirectory() as folder:
         path.write_bytes(_exported(Path(folder, "mesh").with_suffix(path.suffix.lower())))
-    return notes
+    return sum(len(obj.data.polygons) for obj in made)
 
 
 def _brought_near(objects: list[Any]) -> list[str]:
