@@ -9,10 +9,11 @@ from types import ModuleType
 def _parts() -> tuple[ModuleType, ...]:
     """The modules that have something to register, in order."""
     from . import command, operators
-    from .live import link, watch
+    from .live import watch
+    from .live.stored import properties
     from .view.overlay import panels, report, settings, studies, viewport
 
-    return link, watch, settings, studies, viewport, *operators.parts(), report, panels, command
+    return properties, watch, settings, studies, viewport, *operators.parts(), report, panels, command
 
 
 def register() -> None:

@@ -20,3 +20,21 @@ def paragraph(layout: Any, context: Any, text: str) -> None:
     width = context.region.width / (context.preferences.system.ui_scale or 1)
     for line in textwrap.wrap(text, max(16, int((width - _PADDING) / _LETTER))):
         column.label(text=line)
+
+
+def warning_box(layout: Any, context: Any, title: str, text: str) -> Any:
+    """Returns the box, for the buttons that mend it."""
+    box = layout.box()
+    if title:
+        words = box.column(align=True)
+        words.alert = True
+        words.label(text=title, icon="ERROR")
+    paragraph(box, context, f"{text}.")
+    return box
+
+
+def button_if_installed(layout: Any, name: str, **look: Any) -> None:
+    import bpy
+
+    if hasattr(bpy.types, f"FAIR_CURVES_OT_{name}"):
+        layout.operator(f"fair_curves.{name}", **look)

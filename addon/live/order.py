@@ -1,4 +1,4 @@
-"""Which links must wait for which curves, and which wait for themselves."""
+"""Which curves must wait for which others, and which wait for themselves."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from typing import Any
 
 import bpy
 
-from .link import link_of
+from .stored import recipe_of, supports_of
 
 # These modifiers use only where their object is, and these constraints use its shape too.
 _PLACED_BY = {"HOOK", "CAST", "SCREW"}
@@ -17,20 +17,20 @@ _Use = tuple[Any, bool]  # an object, and whether its shape counts, besides its 
 
 @dataclass(frozen=True)
 class Needs:
-    """The data whose changes change a link's source."""
+    """The data whose changes change what a curve follows."""
 
-    every: set[Any]  # through other links too
+    every: set[Any]  # through other curves too
     evaluated: set[Any]  # those that reach it only once Blender has evaluated them
 
 
 def in_order(curves: list[Any]) -> dict[Any, Needs]:
-    """Each linked curve, after those that it needs. One in a circle needs itself."""
-    evaluated = {curve: _evaluated_for(link_of(curve)) for curve in curves}
+    """Each curve, after those that it needs. One in a circle needs itself."""
+    evaluated = {curve: _evaluated_for(curve) for curve in curves}
     needs = {}
     for curve in curves:
         every, waiting = set(), [curve]
         while waiting:
-            source = link_of(each := waiting.pop()).source
+            source = recipe_of(each := waiting.pop()).source
             found = (evaluated[each] | {source.data} if source else set()) - every
             every |= found
             waiting += found & evaluated.keys()
@@ -38,9 +38,11 @@ def in_order(curves: list[Any]) -> dict[Any, Needs]:
     return dict(sorted(needs.items(), key=lambda item: len(item[1].every)))
 
 
-def _evaluated_for(link: Any) -> set[Any]:
+def _evaluated_for(curve: Any) -> set[Any]:
     seen: set[_Use] = set()
-    waiting = [(link.source, link.use_modifiers)]
+    recipe = recipe_of(curve)
+    waiting = [(recipe.source, recipe.use_modifiers), (recipe.profile, True)]
+    waiting += [(each, each is not None and each.data is not None) for each in supports_of(curve)]
     while waiting:
         obj, shaped = use = waiting.pop()
         if isinstance(obj, bpy.types.Object) and use not in seen:

@@ -4,9 +4,6 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..recipe.errors import counted
-from ..scene.guards import is_from_library
-
-_NUMBERS = ("FLOAT", "INT", "BOOLEAN")
 
 
 @dataclass
@@ -19,17 +16,12 @@ class _Missed:
 _MISSED: dict[int, _Missed] = {}
 
 
-def carry_animation(curve: Any, depsgraph: Any) -> None:
-    """A render animates only its own copy of a curve, which any write replaces. So hand the values back."""
-    animation = curve.animation_data
-    if is_from_library(curve) or not (animation and (animation.action or animation.nla_tracks)):
-        return
-    copy = curve.evaluated_get(depsgraph)
-    numbers = (each for each in curve.bl_rna.properties if each.type in _NUMBERS and each.is_animatable)
-    names = [each.identifier for each in numbers if not (each.is_readonly or each.is_array)]
-    for name, value in [(name, getattr(copy, name)) for name in names]:
-        if getattr(curve, name) != value:
-            setattr(curve, name, value)
+def carry_animation(curve: Any) -> None:
+    """A render animates only its own copy of a curve, which any write replaces. So have it animated again."""
+    if animation := curve.animation_data:
+        in_tracks = (strip.action for track in animation.nla_tracks for strip in track.strips)
+        for action in filter(None, (animation.action, *in_tracks)):
+            action.update_tag(refresh={"TIME"})
 
 
 def note_missed(curve: Any, frame: int, problem: str) -> None:

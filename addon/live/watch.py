@@ -1,145 +1,147 @@
-"""Decides when curves are brought up to date. A file with no link or kept curve has no update handler."""
+"""Decides when curves are brought up to date, and looks at each that is new to this session."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
 import bpy
-from bpy.app import handlers
-from bpy.app.handlers import persistent
 
+from ..recipe.errors import Refusal
+from ..scene import events, surroundings
 from ..scene.guards import is_from_library
-from . import keep, renders, tracing, writing
-from .link import linked_curves
-from .update import update
-
-_UPDATES = ("depsgraph_update_post", "frame_change_post")
+from . import following, keep, renders, route_editing
+from .link import tracing
+from .stored import curves_with_recipes, follows_objects, has_recipe, is_kept, is_linked, is_out_of_date
+from .stored.migration import check_old_stores, migrate, needs_migration
+from .update import reads_scene, request, update
 
 
 @dataclass
 class _State:
     updating: bool = False
     rendering: bool = False  # on a thread of its own
-    links: set[int] = field(default_factory=set)  # the session_uid of each that has been seen
-    curve_count: int = 0
+    seen: set[int] = field(default_factory=set)  # the session_uid of each curve
 
 
 _STATE = _State()
 
 
-def is_watching() -> bool:
-    return _on_update in handlers.depsgraph_update_post
+def _meet_new_curves(is_opening: bool = False) -> None:
+    """Those that were opened, appended, linked or copied. Their sources may have changed meanwhile."""
+    for curve in [each for each in bpy.data.curves if each.session_uid not in _STATE.seen]:
+        _STATE.seen.add(curve.session_uid)
+        try:
+            migrate(curve)
+        except Refusal as refusal:
+            print(f"Fair Curves: {curve.name} is left as it is. {refusal}")
+        if has_recipe(curve) and _may_be_stale(curve):
+            request(curve)
+            if not (is_opening or is_from_library(curve)) and (follows_objects(curve) or reads_scene(curve)):
+                following.lock_interface()
 
 
-def watch() -> None:
-    _set_handler(_UPDATES, _on_update, True)
+def _may_be_stale(curve: Any) -> bool:
+    try:
+        return follows_objects(curve) or is_kept(curve) or reads_scene(curve) or is_out_of_date(curve)
+    except Refusal:
+        return True
 
 
-def review() -> None:
-    """Watch if there is anything to watch, and have the next update look at it all."""
-    links = linked_curves()
-    curves = [*links, *keep.kept_curves()]
-    _STATE.links |= {curve.session_uid for curve in links}
-    _STATE.curve_count = len(bpy.data.curves)
-    _set_handler(_UPDATES, _on_update, bool(curves))
-    for curve in curves:
-        curve.update_tag()
-
-
-@persistent
-def _on_update(scene: Any, depsgraph: Any) -> None:
+def _update(scene: Any, depsgraph: Any, is_new_frame: bool = False) -> None:
     is_render, in_job = depsgraph.mode == "RENDER", bool(bpy.app.is_job_running("RENDER"))
     _STATE.rendering = in_job and (is_render or _STATE.rendering)
-    if not in_job:  # a render that fails to start tells no handler that it has ended
-        writing.take_usual_turns()
     # Without Lock Interface the viewport goes on updating, and would put its own curves into the frame.
     if _STATE.updating or (_STATE.rendering and not is_render):
         return
     _STATE.updating = True
     try:
-        update(scene, depsgraph)
+        if is_render:
+            _note_old_links(depsgraph)
+        else:
+            _meet_new_curves()
+        update(scene, depsgraph, is_new_frame)
     finally:
         _STATE.updating = False
 
 
-@persistent
+def _note_old_links(depsgraph: Any) -> None:
+    """A link that could not be migrated does not follow, which a render must not hide."""
+    for curve in bpy.data.curves:
+        if curve.users and is_linked(curve) and needs_migration(curve):
+            try:
+                check_old_stores(curve)
+                problem = "The curve is linked from a library. Make it local first"
+            except Refusal as refusal:
+                problem = str(refusal)
+            renders.note_missed(curve, depsgraph.scene_eval.frame_current, problem)
+
+
+def _on_frame(scene: Any, depsgraph: Any) -> None:
+    _update(scene, depsgraph, is_new_frame=True)
+
+
 def _on_load(*_: Any) -> None:
-    for each in (keep, renders, tracing):
+    for each in (keep, renders, tracing, surroundings):
         each.forget()
-    review()
+    _STATE.seen.clear()
+    _meet_new_curves(is_opening=True)
+    if layer := bpy.context.view_layer:
+        layer.update()
 
 
-@persistent
+def _on_enabled() -> None:
+    _meet_new_curves(is_opening=True)
+
+
 def _on_undo(*_: Any) -> None:
-    for curve in keep.kept_curves():
-        keep.update(curve, undone=True)
-    review()
+    for curve in bpy.data.curves:
+        if needs_migration(curve):  # the step that opened the file is from before it was migrated
+            _STATE.seen.discard(curve.session_uid)
+    _meet_new_curves(is_opening=True)
+    for curve in curves_with_recipes():
+        if is_kept(curve) and not is_from_library(curve):
+            with suppress(Refusal):  # the next update says why
+                keep.update(curve, undone=True)
+        if _may_be_stale(curve) or route_editing.editor_of(curve):
+            request(curve)
 
 
-@persistent
-def _on_import(*_: Any) -> None:
-    if any(curve.session_uid not in _STATE.links and not is_from_library(curve) for curve in linked_curves()):
-        # A render runs the link on a thread of its own, which is safe only while no viewport draws.
-        scene: Any = bpy.context.scene
-        scene.render.use_lock_interface = True
-    review()
-
-
-@persistent
-def _on_any_update(*_: Any) -> None:
-    """Blender 4.2 tells no handler of appending, so there the curves are counted."""
-    if len(bpy.data.curves) != _STATE.curve_count and not bpy.app.is_job_running("RENDER"):
-        _on_import()
-
-
-@persistent
 def _on_render(*_: Any) -> None:
     renders.forget()
-    if bpy.app.is_job_running("RENDER") and linked_curves():
-        writing.take_long_turns()
 
 
-@persistent
 def _on_render_end(*_: Any) -> None:
     """The viewport's next update takes the curves back from the render's frame and levels."""
     _STATE.rendering = False
-    writing.take_usual_turns()
-    for curve in linked_curves():
-        curve.update_tag()
+    for curve in curves_with_recipes():
+        if follows_objects(curve) or reads_scene(curve):
+            request(curve)
 
 
-_HANDLERS: dict[tuple[str, ...], Any] = {
-    ("load_post",): _on_load,
-    ("undo_post", "redo_post"): _on_undo,
-    ("render_init",): _on_render,
-    ("render_complete", "render_cancel"): _on_render_end,
+_LISTENERS = {
+    "depsgraph_update_post": _update,
+    "frame_change_post": _on_frame,
+    "load_post": _on_load,
+    "undo_post": _on_undo,
+    "redo_post": _on_undo,
+    "render_init": _on_render,
+    "render_complete": _on_render_end,
+    "render_cancel": _on_render_end,
 }
-if hasattr(handlers, "blend_import_post"):
-    _HANDLERS["blend_import_post",] = _on_import
-else:
-    _HANDLERS["depsgraph_update_pre", "frame_change_pre"] = _on_any_update
-
-
-def _set_handler(events: tuple[str, ...], handler: Any, wanted: bool) -> None:
-    for event in events:
-        listed = getattr(handlers, event)
-        if wanted and handler not in listed:
-            listed.append(handler)
-        elif not wanted and handler in listed:
-            listed.remove(handler)
 
 
 def register() -> None:
-    writing.register()
-    for events, handler in _HANDLERS.items():
-        _set_handler(events, handler, True)
-    # The open file cannot be read while an extension is being enabled, so watch until it can.
-    watch()
-    bpy.app.timers.register(review)
+    events.subscribe(_LISTENERS)
+    _STATE.seen.clear()
+    # The open file cannot be read while an extension is being enabled. A script has no timers, and its
+    # next update does the same.
+    if not bpy.app.background:
+        bpy.app.timers.register(_on_enabled)
 
 
 def unregister() -> None:
-    if bpy.app.timers.is_registered(review):
-        bpy.app.timers.unregister(review)
-    for events, handler in (*_HANDLERS.items(), (_UPDATES, _on_update)):
-        _set_handler(events, handler, False)
-    writing.unregister()
+    for timer in (_on_enabled, route_editing.remove_editors):
+        if bpy.app.timers.is_registered(timer):
+            bpy.app.timers.unregister(timer)
+    events.unsubscribe(_LISTENERS)
+    surroundings.forget()

@@ -16,15 +16,14 @@ from ..files.maps.tracks import clean_tracks
 from ..files.reading import read_file
 from ..forms.form import draw_options
 from ..forms.properties import show_choices, with_options
+from ..live.rebuild import Fit, create, fit_route
+from ..live.route import Route
 from ..recipe.body import shared_depth
 from ..recipe.errors import Hint
-from ..recipe.fitted import Fitted
-from ..recipe.fitting import fit_paths
 from ..recipe.settings import Settings, from_text, to_text
 from ..scene.exact_curves import remember_unit, scene_unit
-from ..scene.output import make_curve
-from ..scene.placing import select
-from .runner import Outcome, keep_if_asked, run
+from ..scene.placing import active_collection, select
+from .runner import Outcome, run
 
 _SUFFIXES = (*TABLE_SUFFIXES, *DOCUMENT_SUFFIXES)
 _READING = (*options_of(TableFormat), *options_of(Placement))
@@ -32,7 +31,7 @@ _READING = (*options_of(TableFormat), *options_of(Placement))
 
 class _Plan(NamedTuple):
     name: str
-    fitted: Fitted
+    fit: Fit
     notes: list[str]
     unit: float | None  # in metres, if the file names one
     hints: tuple[Hint, ...]
@@ -117,13 +116,16 @@ class FAIR_CURVES_OT_import_points(bpy.types.Operator):
             self,
             context,
             paths,
-            lambda path, settings: self._plans(path, settings, context.scene, origins),
+            lambda path, settings, _: self._plans(path, settings, context.scene, origins),
             lambda plans: _create(context, self._shown([plan for each in plans for plan in each])),
         )
 
     def _shown(self, plans: list[_Plan]) -> list[_Plan]:
         """The panel names As Drawn where the files implied it, but the next import does not start from it."""
-        presets, own = {plan.fitted.settings.choices.get("preset") for plan in plans}, from_text(self.choices)
+        presets, own = (
+            {plan.fit.fitted.settings.choices.get("preset") for plan in plans},
+            from_text(self.choices),
+        )
         if presets == {"AS_DRAWN"} and "preset" not in own:
             self.choices, self.is_preset_implied = to_text(own | {"preset": "AS_DRAWN"}), True
         return plans
@@ -165,9 +167,9 @@ class FAIR_CURVES_OT_import_points(bpy.types.Operator):
             groups = [group.placed(placement, scene_unit(scene)) for group in groups]
             plans, settings = [], shared_depth([group.paths for group in groups], settings)
             for group in groups:
-                fitted = fit_paths(group.paths, settings)
-                told = [*map(in_panel_words, notes), *group.faults(fitted)]
-                plans.append(_Plan(group.name, fitted, told, group.unit, drawing_hints(group, settings)))
+                fit = fit_route(Route.of_paths(group.paths), settings, bpy.context.evaluated_depsgraph_get())
+                told = [*map(in_panel_words, notes), *group.faults(fit.fitted)]
+                plans.append(_Plan(group.name, fit, told, group.unit, drawing_hints(group, settings)))
                 notes = []
         except (FileError, OSError) as error:
             raise FileError(in_panel_words(getattr(error, "strerror", None) or str(error))) from error
@@ -179,15 +181,11 @@ class FAIR_CURVES_OT_import_points(bpy.types.Operator):
 def _create(context: Any, plans: list[_Plan]) -> list[Outcome]:
     if context.mode != "OBJECT":
         bpy.ops.object.mode_set(mode="OBJECT")
-    collection = context.collection
-    if collection.library or collection.override_library:
-        collection = context.scene.collection
-    made = [make_curve(plan.name, plan.fitted, collection) for plan in plans]
+    made = [create(plan.name, plan.fit, active_collection(context)) for plan in plans]
     for obj, plan in zip(made, plans, strict=True):
-        keep_if_asked(obj.data, plan.fitted.settings)
         remember_unit(obj.data, plan.unit, context.scene)
     select(context, made)
-    return [Outcome(p.name, p.fitted, p.fitted.summary(), tuple(p.notes), p.hints) for p in plans]
+    return [Outcome(p.name, p.fit.fitted, p.fit.fitted.summary(), tuple(p.notes), p.hints) for p in plans]
 
 
 class FAIR_CURVES_FH_points(bpy.types.FileHandler):

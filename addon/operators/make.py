@@ -1,23 +1,29 @@
 """The Make Fair Curve operator."""
 
+from contextlib import suppress
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+import bmesh
 import bpy
 import numpy as np
 from bpy.props import BoolProperty
 
 from ..forms.form import draw_options
 from ..forms.properties import choices_of, with_options
-from ..live import follow, watch
-from ..recipe.fitted import Fitted
-from ..recipe.fitting import fit_paths
+from ..live import following, link
+from ..live.link import supports
+from ..live.rebuild import Fit, create, fit_route
+from ..live.route import Route
+from ..live.stored import recipe_of
+from ..recipe.body import shared_depth
+from ..recipe.errors import Refusal, counted
 from ..recipe.geometry import Reading
-from ..recipe.presets import PRESETS
-from ..recipe.settings import Settings, from_text, to_text, values_of
+from ..recipe.presets import PRESETS, SIZED
+from ..recipe.settings import Settings, applying, from_text, settings_from, to_text, values_of
 from ..scene import sources
-from ..scene.output import make_curve
 from ..scene.placing import collection_for, select
-from .runner import Outcome, is_editing, keep_if_asked, last_choices, objects_in_hand, run
+from .runner import Outcome, Progress, is_editing, last_choices, objects_in_hand, run
 
 # Besides the edit modes. In the others, Undo records only the brush's work, and would leave the curve behind.
 _MODES = {"OBJECT", "PAINT_GPENCIL", "PAINT_GREASE_PENCIL", "SCULPT_CURVES"}
@@ -26,7 +32,7 @@ _MODES = {"OBJECT", "PAINT_GPENCIL", "PAINT_GREASE_PENCIL", "SCULPT_CURVES"}
 class _Plan(NamedTuple):
     source: Any
     reading: Reading
-    fitted: Fitted
+    fit: Fit
 
 
 @with_options()
@@ -41,6 +47,7 @@ class FAIR_CURVES_OT_make(bpy.types.Operator):
 
     if TYPE_CHECKING:
         choices: str
+        defaults: str
         live: bool
         has_handles: bool
         from_button: bool
@@ -48,8 +55,8 @@ class FAIR_CURVES_OT_make(bpy.types.Operator):
     else:
         live: BoolProperty(
             name="Live Link",
-            description="Keep the curve on its source as that is edited or animated, "
-            "and keep these options in the sidebar",
+            description="Keep the curve on its source as that is edited or animated",
+            options={"SKIP_SAVE"},
         )
         has_handles: BoolProperty(
             description="Whether the source has Bézier handles", options={"HIDDEN", "SKIP_SAVE"}
@@ -58,7 +65,8 @@ class FAIR_CURVES_OT_make(bpy.types.Operator):
             description="Whether a person started it, and not a script", options={"HIDDEN", "SKIP_SAVE"}
         )
         chose_steady: BoolProperty(
-            description="Whether Steady was turned on because the source moves", options={"HIDDEN"}
+            description="Whether Steady was turned on because the source moves",
+            options={"HIDDEN", "SKIP_SAVE"},
         )
 
     @classmethod
@@ -84,11 +92,8 @@ class FAIR_CURVES_OT_make(bpy.types.Operator):
     def invoke(self, context: Any, event: Any) -> set[Any]:
         """Blender fills in the last run's options. Those that belonged to its job or to its source go."""
         if not self.properties.is_property_set("choices"):
-            last = last_choices(self)
-            if self.chose_steady:
-                last.pop("steady", None)
-            self.choices = to_text(last)
-        self.from_button, self.chose_steady = True, False
+            self.choices = to_text(last_choices(self))
+        self.from_button = True
         return self.execute(context)
 
     def execute(self, context: Any) -> set[Any]:
@@ -103,58 +108,118 @@ class FAIR_CURVES_OT_make(bpy.types.Operator):
                 {"ERROR"}, "Nothing is selected. Select a mesh, curve, text, hair or Grease Pencil object"
             )
             return {"CANCELLED"}
+        depsgraph = context.evaluated_depsgraph_get()
+        self.defaults = ""
+        hangs = values_of(choices_of(self))["sag"] is not None
+        if (
+            hangs
+            and context.mode == "OBJECT"
+            and len(selected) > 1
+            and all(map(supports.holds_no_path, selected))
+        ):
+            return self._string_between(supports.in_order(selected, depsgraph), context)
         # Lights and cameras get caught up in selections. Only if there is nothing else is one worth a word.
         objects = [obj for obj in selected if obj.type in sources.SOURCE_TYPES] or selected[:1]
-        depsgraph = context.evaluated_depsgraph_get()
-        self._steady_if_moving(objects)
+        defaults = {obj: self._defaults_for(obj, context, depsgraph) for obj in objects}
+        given, depth = from_text(self.choices), _shared_depth(objects, choices_of(self), context)
+        self.defaults = to_text(defaults[objects[0]])
+        self.chose_steady = any("steady" in each for each in defaults.values())
 
-        def plan(obj: Any, settings: Settings) -> _Plan:
-            state = sources.state_of(obj, depsgraph, settings.use_modifiers)
-            reading = sources.read(obj, sources.Scope(selected=is_editing(context), after_modifiers=state))
-            paths = reading.geometry.paths(reading.routes, np.array(obj.matrix_world))
-            return _Plan(obj, reading, fit_paths(paths, settings))
+        def plan(obj: Any, _: Settings, progress: Progress) -> _Plan:
+            settings = settings_from(applying(defaults[obj] | given))
+            settings = replace(settings, width=depth) if depth else settings
+            reading, route = _read(obj, settings.use_modifiers, context, depsgraph)
+            return _Plan(obj, reading, fit_route(route, settings, depsgraph, source=obj, progress=progress))
 
         return run(self, context, objects, plan, lambda plans: self._create(context, plans))
 
-    def _steady_if_moving(self, objects: list[Any]) -> None:
-        """Unless the user has said, a link that a person makes to a moving source is steady."""
-        if self.from_button and self.live and "steady" not in (choices := choices_of(self)):
-            values = values_of(choices)
-            if (
-                "steady" in values
-                and not values["tolerance"]
-                and any(o.data and sources.moves(o) for o in objects)
+    def _defaults_for(self, obj: Any, context: Any, depsgraph: Any) -> dict[str, Any]:
+        """The options that suit this source, where the user has set none. Most are only for a button."""
+        choices, found = choices_of(self), {}
+        values = values_of(choices)
+        lies_on_source = values["preset"] == "SEAM" or (values["preset"] == "TRIM" and self.from_button)
+        if lies_on_source and obj.type == "MESH" and _has_faces(obj):
+            found["surface"] = obj.name
+        if self.from_button and obj.type in sources.SOURCE_TYPES:
+            found["junctions"] = "FLOW"
+            if "use_modifiers" not in choices and sources.looks_different(
+                obj, is_editing(context), depsgraph
             ):
-                self.choices, self.chose_steady = to_text(from_text(self.choices) | {"steady": True}), True
+                found["use_modifiers"] = True
+            if self.live and "steady" in values and not values["tolerance"] and sources.moves(obj):
+                found["steady"] = True
+        return {name: value for name, value in found.items() if name not in choices}
+
+    def _string_between(self, objects: list[Any], context: Any) -> set[Any]:
+        depsgraph = context.evaluated_depsgraph_get()
+
+        def plan(_: Any, settings: Settings, progress: Progress) -> Fit:
+            if settings.keep_fair:
+                raise Refusal("A cable between objects follows them, so it cannot be kept fair too")
+            return fit_route(
+                supports.route_between(objects, depsgraph), settings, depsgraph, progress=progress
+            )
+
+        def apply(fits: list[Fit]) -> list[Outcome]:
+            made = create(f"{objects[0].name} Cable", fits[0], collection_for(objects[0], context))
+            supports.attach(made, objects, fits[0].route)
+            following.lock_interface()
+            select(context, [made])
+            return [
+                Outcome(
+                    made.name,
+                    fits[0].fitted,
+                    f"A cable between {counted(len(objects), 'object')}, which it follows",
+                )
+            ]
+
+        return run(self, context, objects[:1], plan, apply)
 
     def _create(self, context: Any, plans: list[_Plan]) -> list[Outcome]:
-        curves = [
-            make_curve(f"{source.name} Curve", fitted, collection_for(source, context), like=source)
-            for source, _, fitted in plans
-        ]
-        self.has_handles = any(plan.reading.geometry.handles is not None for plan in plans)
-        if self.live:
-            whole = not is_editing(context)
-            for curve, (source, reading, fitted) in zip(curves, plans, strict=True):
-                follow.start(curve, source, reading, whole, self.choices, fitted.settings)
-            watch.watch()
-            # A render runs the link on a thread of its own, which is safe only while nothing else draws.
-            context.scene.render.use_lock_interface = True
-        for curve, plan in zip(curves, plans, strict=True):
-            keep_if_asked(curve.data, plan.fitted.settings)
-        select(context, curves)
-        steady = self.chose_steady and choices_of(self).get("steady")
-        said = ". The source moves, so Steady is on" if steady else ""
-        return [
-            Outcome(
-                source.name,
-                fitted,
-                f"{fitted.summary()}, from the {reading.how}{said}",
-                reading.warnings,
-                reading.hints,
+        curves, outcomes = [], []
+        for source, reading, fit in plans:
+            curves.append(
+                made := create(f"{source.name} Curve", fit, collection_for(source, context), source)
             )
-            for source, reading, fitted in plans
-        ]
+            recipe, settings = recipe_of(made.data), fit.fitted.settings
+            recipe.source_name, recipe.source_is_part = source.name, is_editing(context)
+            if self.live:
+                link.start(made, source, reading, whole=not is_editing(context))
+                following.lock_interface()
+            elif settings.surface == source.name:  # a seam goes wherever its cushion does
+                made.parent, made.matrix_parent_inverse = source, source.matrix_world.inverted_safe()
+            text = f"{fit.fitted.summary()}, from the {reading.how}"
+            if self.chose_steady and getattr(settings.scheme, "steady", False):
+                text += ". The source moves, so Steady is on"
+            outcomes.append(Outcome(source.name, fit.fitted, text, reading.warnings, reading.hints))
+        self.has_handles = any(plan.reading.geometry.handles is not None for plan in plans)
+        select(context, curves)
+        return outcomes
+
+
+def _read(obj: Any, use_modifiers: bool, context: Any, depsgraph: Any) -> tuple[Reading, Route]:
+    state = sources.state_of(obj, depsgraph, use_modifiers)
+    reading = sources.read(obj, sources.Scope(selected=is_editing(context), after_modifiers=state))
+    numbers = np.arange(len(reading.geometry.positions))
+    return reading, Route(reading.geometry, reading.routes, np.array(obj.matrix_world), numbers)
+
+
+def _has_faces(obj: Any) -> bool:
+    return bool(len(bmesh.from_edit_mesh(obj.data).faces if obj.data.is_editmode else obj.data.polygons))
+
+
+def _shared_depth(objects: list[Any], choices: dict[str, Any], context: Any) -> float | None:
+    """Fills that are made together get one depth, unless the user gave one."""
+    values, groups = values_of(choices), []
+    if len(objects) < 2 or (values["body"], values["width"]) != ("FILL", SIZED):
+        return None
+    for obj in objects:
+        with suppress(Refusal):  # which its own plan reports
+            groups.append(
+                _read(obj, values["use_modifiers"], context, context.evaluated_depsgraph_get())[1].paths()
+            )
+    width = shared_depth(groups, Settings(body="FILL", width=SIZED)).width
+    return None if isinstance(width, str) else width
 
 
 def register() -> None:

@@ -1,11 +1,12 @@
-"""The sidebar's main panel, and the entries in Blender's menus."""
+"""The sidebar's first panel, of what to make, and the entries in Blender's menus."""
 
 from collections.abc import Iterator
 from typing import Any
 
 import bpy
 
-from ..forms.sidebar import Sidebar
+from ..forms.sidebar import Sidebar, button_if_installed
+from ..live.route_editing import owner_of
 from ..recipe.presets import PRESETS
 from ..recipe.settings import to_text
 from ..scene.in_place import EDITABLE_TYPES
@@ -33,29 +34,32 @@ class FAIR_CURVES_PT_make(Sidebar, bpy.types.Panel):
     def draw(self, context: Any) -> None:
         layout: Any = self.layout
         column = layout.column()
-        column.scale_y = 1.4
-        _buttons(column, can_refair=True)  # always there, so that the buttons below it stay where they are
+        column.scale_y = 1.3
+        column.operator("fair_curves.make", icon="CURVE_BEZCURVE")
         jobs = layout.grid_flow(row_major=True, columns=2, even_columns=True, align=True)
         for key, preset in PRESETS.items():
             if preset.icon:
                 button = jobs.operator("fair_curves.make", text=preset.label, icon=preset.icon)
                 button.choices, button.preset = to_text({"preset": key}), key
-        layout.operator("fair_curves.add_modifier", icon="MODIFIER")
-        if context.active_object and context.active_object.type in EDITABLE_TYPES:
+        row = layout.row(align=True)
+        button_if_installed(row, "draw", text="Draw", icon="GREASEPENCIL")
+        row.operator("fair_curves.add_modifier", text="Modifier", icon="MODIFIER")
+        obj = context.active_object
+        if obj and obj.type in EDITABLE_TYPES and not owner_of(obj):
             column = layout.column(align=True)
             column.label(text="Smooth in Place")
-            column.operator_enum("fair_curves.fair_vertices", "mode")
+            column.row(align=True).operator_enum("fair_curves.fair_vertices", "mode")
 
-
-def _buttons(layout: Any, can_refair: bool) -> None:
-    layout.operator("fair_curves.make", icon="CURVE_BEZCURVE")
-    if can_refair:
-        layout.operator("fair_curves.refair", icon="MOD_SMOOTH")
+    def draw_header_preset(self, context: Any) -> None:
+        layout: Any = self.layout
+        layout.operator("fair_curves.open_manual", text="", icon="HELP", emboss=False)
 
 
 def _menu_entries(menu: Any, context: Any) -> None:
     menu.layout.separator()
-    _buttons(menu.layout, bool(context.active_object) and context.active_object.type == "CURVE")
+    menu.layout.operator("fair_curves.make", icon="CURVE_BEZCURVE")
+    if context.active_object and context.active_object.type == "CURVE":
+        menu.layout.operator("fair_curves.refair", icon="MOD_SMOOTH")
 
 
 def _menus() -> Iterator[Any]:

@@ -5,8 +5,7 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple, TypeVar
 
 from ...solver import FitError
-from ..forms.properties import choices_of, remember_sizes, show_choices, unused_options
-from ..live import keep, watch
+from ..forms.properties import DECLARED, choices_of, remember_sizes, show_choices, unused_options
 from ..recipe.errors import Hint, NothingSelected, Refusal, counted
 from ..recipe.fitted import Fitted
 from ..recipe.hints import hints
@@ -15,6 +14,7 @@ from ..recipe.settings import Settings, from_text, settings_from
 from ..view.overlay.studies import reveal
 
 Plan = TypeVar("Plan")
+Progress = Callable[[float], None]
 
 # More messages than this would scroll the first out of sight.
 _MOST_MESSAGES = 5
@@ -47,14 +47,14 @@ def run(
     operator: Any,
     context: Any,
     objects: Sequence[Any],
-    plan: Callable[[Any, Settings], Plan],
+    plan: Callable[[Any, Settings, Progress], Plan],
     apply: Callable[[list[Plan]], list[Outcome]],
 ) -> set[Any]:
     """Plan for every object, and only then change anything. One that is refused does not stop the rest."""
     try:
         settings = settings_from(choices_of(operator))
-        with _progress(context, len(objects) + 1) as advance:
-            plans, refusals = _plan_all(objects, lambda obj: plan(obj, settings), advance)
+        with _progress(context, len(objects)) as advance:
+            plans, refusals = _plan_all(objects, lambda obj, progress: plan(obj, settings, progress), advance)
             outcomes = apply(plans)
     except (Refusal, FitError) as error:
         operator.report({"ERROR"}, str(error))
@@ -88,30 +88,26 @@ def run(
 
 
 def last_choices(operator: Any) -> dict[str, Any]:
-    """Those that Blender has filled in from the last run, unless that was a preset with its own button."""
+    """Those that Blender has filled in from the last run, unless that was a preset with its own button.
+
+    The objects that it used belonged to its place in the scene, and go too.
+    """
     last = from_text(operator.choices)
-    return {} if PRESETS[last.get("preset", PRESET.default)].icon else last
-
-
-def keep_if_asked(curve: Any, settings: Settings) -> None:
-    """After writing a curve. If it stayed kept with the option off, its handles would count as hand-made."""
-    if settings.keep_fair:
-        keep.start(curve, settings)
-        watch.watch()
-    else:
-        keep.stop(curve)
+    if PRESETS[last.get("preset", PRESET.default)].icon:
+        return {}
+    return {each.name: last[each.name] for each in DECLARED if each.name in last and not each.pointer}
 
 
 def _plan_all(
-    objects: Sequence[Any], plan: Callable[[Any], Plan], advance: Callable[[int], None]
+    objects: Sequence[Any], plan: Callable[[Any, Progress], Plan], advance: Progress
 ) -> tuple[list[Plan], list[str]]:
     plans, refusals, idle = [], [], []
-    for done, obj in enumerate(objects, 1):
+    for done, obj in enumerate(objects):
         try:
-            plans.append(plan(obj))
+            plans.append(plan(obj, lambda share, done=done: advance(done + share)))
         except Refusal as refusal:
             (idle if isinstance(refusal, NothingSelected) else refusals).append(f"{obj.name}: {refusal}")
-        advance(done)
+        advance(done + 1)
     if not plans:
         raise Refusal("\n".join(_abridged(refusals or idle)))
     return plans, refusals
@@ -123,7 +119,7 @@ def _abridged(messages: list[str]) -> list[str]:
 
 
 @contextmanager
-def _progress(context: Any, steps: int) -> Iterator[Callable[[int], None]]:
+def _progress(context: Any, steps: int) -> Iterator[Progress]:
     """Blender's progress cursor, from the start: one solve of many paths has no steps to count."""
     manager = context.window_manager
     manager.progress_begin(0, steps)

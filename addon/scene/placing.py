@@ -16,6 +16,12 @@ def collection_for(source: Any, context: Any) -> Any:
     return next((each for each in own if not each.library and not each.override_library), root)
 
 
+def active_collection(context: Any) -> Any:
+    """The active collection if it can take a new object; else the scene's."""
+    collection = context.collection
+    return context.scene.collection if collection.library or collection.override_library else collection
+
+
 def select(context: Any, objects: list[Any]) -> None:
     """Selected curves show their overlay. An object in the middle of editing stays the active one."""
     if context.mode == "OBJECT":

@@ -3,8 +3,8 @@
 It is one custom property of the curve's data, so it follows copies and is harmless without the extension.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields, replace
 from enum import IntEnum
 from functools import cached_property
 from typing import Any, Self
@@ -21,6 +21,8 @@ from ..recipe.geometry import transformed
 from ..recipe.outlines import has_handles
 from ..recipe.settings import Choices, from_text, to_text, values_of
 from ..recipe.source_path import joined, marked_corners
+from . import bulk
+from .splines import points_of
 
 FORMAT = 1
 KEY = "fair_curves"
@@ -37,6 +39,7 @@ class FitKind(IntEnum):
     TOLERANCE = 1
     FILLETS = 2
     TRACED = 3  # it follows a Bézier source's handles, which the record does not hold
+    STRAND = 4  # it winds round its path, as one strand of a rope
 
 
 @dataclass(frozen=True)
@@ -119,7 +122,10 @@ def _departures(fitted: Fitted, control: Control) -> Array:
         departures[between] = FitKind.FILLETS
     if reads_outlines(fitted.paths, settings):
         traced = np.array([has_handles(path) and path.traced for path in fitted.paths])
-        departures[traced & ((departures > 0) | (settings.straight_ratio is not None))] = FitKind.TRACED
+        follows = settings.as_drawn or settings.straight_ratio is not None
+        departures[traced & ((departures > 0) | follows)] = FitKind.TRACED
+    if settings.strands > 1 and settings.body == "TUBE":
+        departures[:] = FitKind.STRAND
     return departures
 
 
@@ -150,7 +156,54 @@ def write_record(curve: Any, record: Record, choices: Choices) -> None:
     stored: dict[str, Any] = {"format": FORMAT, "kinds": " ".join(kinds), "choices": to_text(choices)}
     for name in (f.name for f in fields(Record)):
         stored[name] = np.asarray(getattr(record, name), _stored_type(name)).tobytes()
-    curve[KEY] = stored
+    store_group(curve, KEY, stored)
+
+
+def store_group(owner: Any, key: str, values: Mapping[str, Any]) -> None:
+    """Set a group of custom properties. One that exists is refilled, as a render's thread may."""
+    if hasattr(group := owner.get(key), "update"):
+        group.clear()
+        group.update(values)
+    else:
+        owner[key] = values
+
+
+def carry_record(curve: Any, matrix: Array | None = None, splines: Array | None = None) -> None:
+    """After `matrix` was applied to the curve's points, or all but these `splines` were deleted."""
+    record = read_record(curve)
+    if record is None or (splines is not None and splines.max() >= len(record)):
+        return
+    if splines is not None:
+        record = _spliced([(record, index) for index in splines.tolist()])
+    if matrix is not None:
+        joints, now = transformed(record.joints, matrix), joints_of(curve)
+        record = replace(
+            record,
+            points=transformed(record.points, matrix),
+            joints=now if now.shape == joints.shape else joints,  # which Blender has rounded in its own way
+        )
+    write_record(curve, record, stored_choices(curve) or {})
+
+
+def joints_of(curve: Any) -> Array:
+    """The control points that lie on the splines, end to end."""
+    rows = [
+        bulk.get(points_of(each), "co", width=3 + (each.type != "BEZIER"))[:: stride_of(each), :3]
+        for each in curve.splines
+    ]
+    return np.concatenate([np.zeros((0, 3)), *rows])
+
+
+def stride_of(spline: Any) -> int:
+    """How many control points apart the joints are.
+
+    A NURBS with Bézier knots is a chain of segments, and only their ends lie on it. In any other spline,
+    every control point counts.
+    """
+    if spline.type != "NURBS" or not (spline.use_bezier_u and spline.use_endpoint_u):
+        return 1
+    degree = spline.order_u - 1
+    return 1 if (len(spline.points) - (not spline.use_cyclic_u)) % degree else degree
 
 
 def read_record(curve: Any) -> Record | None:

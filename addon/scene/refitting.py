@@ -1,4 +1,4 @@
-"""What Refair fits: a spline's own points, or the path that we fitted it to, where that tells more."""
+"""The path that each spline stands for: its own points, or what we fitted it to, if that tells more."""
 
 from dataclasses import replace
 from typing import Any
@@ -7,109 +7,80 @@ import numpy as np
 
 from ...solver.toolkit import KINDS, Kind
 from ...solver.vectors import Array
-from ..recipe.control_points import polygon_lengths
 from ..recipe.geometry import transformed
-from ..recipe.settings import Choices, Settings, applying, settings_from, values_of
+from ..recipe.settings import values_of
 from ..recipe.source_path import SourcePath
-from . import bulk
-from .bodies import width_scale
 from .record import FitKind, Record, read_record, stored_choices
-from .sources.curve import kinks, read_all
-from .splines import points_of
-
-# The options that dress a curve, and leave its shape alone.
-_DRESS = {"tilt", "bank_speed", "body", "width", "facet_angle", "keep_fair", "output"}
-# Storing and straightening handles changes a control polygon's length by less than this share.
-_SETTLING = 1e-5
+from .sources.curve import kinks, read_splines, with_face_tilt
 
 
-def starting_choices(obj: Any) -> dict[str, Any] | None:
-    """Those that made the curve, as far as they apply to it now. None for a curve that we did not make."""
-    curve, record, choices = obj.data, read_record(obj.data), stored_choices(obj.data)
-    if choices is None:
-        return None if record is None else {}
-    values = values_of(choices)
-    choices.pop("use_modifiers", None)
-    if values["tilt"] == "SURFACE":  # the faces are out of reach, but the points have their tilt
-        choices["tilt"] = "SOURCE"
-    if values["body"] != "NONE":  # the artist may have changed it since
-        scale = width_scale(values["body"], np.array(obj.matrix_world))
-        width = 2 * scale * (curve.bevel_depth if values["body"] == "TUBE" else curve.extrude)
-        is_gone = (
-            curve.dimensions != "2D" if values["body"] == "FILL" else not width or curve.bevel_mode != "ROUND"
-        )
-        choices |= {"body": "NONE"} if is_gone else {"width": float(f"{width:.6g}")}
-    return choices
+def spline_paths(curve: Any, matrix: Array, prefer_record: bool = False) -> list[SourcePath]:
+    """One path for each spline, moved by `matrix`.
 
-
-def paths_to_refair(
-    obj: Any, chosen: Array, settings: Settings
-) -> tuple[list[int], list[SourcePath], Settings]:
-    """The places of the masked splines that need a fit, their paths, and the settings to fit them with."""
-    geometry, routes = read_all(obj, None)
-    matrix, record = np.array(obj.matrix_world), read_record(obj.data)
-    places, paths = np.flatnonzero(chosen).tolist(), geometry.paths(routes.subset(chosen), matrix)
+    A spline with joints of its own, as a pipe has, gives the path that it was fitted to while only points of
+    that path have been moved. With `prefer_record`, so does any whose source had no handles to keep.
+    """
+    geometry, routes = read_splines(curve)
+    paths, record = with_face_tilt(curve, geometry).paths(routes, matrix), read_record(curve)
     if record is None:
-        return places, paths, settings
-    stored, given, splines = starting_choices(obj) or {}, settings.choices, list(obj.data.splines)
-    asks_nothing = not given or given == stored
-    again = _resumed(stored, given)
-    has_tolerance = values_of(again if given.keys() <= _DRESS | {"fillet", "ease"} else given)["tolerance"]
+        return paths
+    choices, splines = stored_choices(curve), list(curve.splines)
+    values = values_of(choices or {})
+    needs_handles = values["keep_tangents"] or values["keep_curvatures"] or values["as_drawn"]
     cornered = set(record.note_spline[record.note_kind == KINDS.index(Kind.CORNER)].tolist())
-
-    found: dict[int, SourcePath] = {}
-    for place, path in zip(places, paths, strict=True):
-        is_ours = place < len(record) and record.joint_counts[place] > 0
-        departure = record.approximate[place] if is_ours else FitKind.NONE
-        unmoved = departure and _is_unmoved(record, place, geometry.positions[path.vertices])
-        if unmoved and asks_nothing and _has_its_handles(record, place, splines[place]):
+    for place, own in enumerate(paths[: len(record)]):
+        if not record.joint_counts[place]:
             continue
-        if (
-            unmoved
-            and stored
-            and (departure == FitKind.FILLETS or (departure == FitKind.TOLERANCE and has_tolerance))
-        ):
-            found[place], settings = _source_of(record, place, path, matrix), settings_from(again)
+        path, kind = own, record.approximate[place]
+        if values["taper"] != 1 or values["strands"] > 1 or values["profile"]:  # these are in its radii
+            path = replace(path, radius=None)
+        if values["tilt"] in ("LEVEL", "BANK"):
+            path = replace(path, tilt=None)
+        shifts = _shifts(record, place, geometry.positions[own.vertices])
+        is_more = kind != FitKind.NONE or record.joint_counts[place] != record.point_counts[place]
+        is_usable = kind != FitKind.TRACED and not needs_handles and (choices is not None or not kind)
+        is_usable = is_usable and (is_more or prefer_record)
+        if shifts is not None and is_usable and (found := _fitted_path(record, place, path, shifts, matrix)):
+            paths[place] = replace(found, closed=found.closed and not values["closed"])
             continue
-        if place in cornered and record.joint_counts[place] == len(path.points):
-            path = _with_corners(record, place, path, splines[place])  # noqa: PLW2901
+        if place in cornered and shifts is not None:
+            path = _with_corners(record, place, path, splines[place])
         # Once one of its points has been dragged, the handles that we gave a spline no longer draw its shape.
-        found[place] = replace(path, traced=bool(unmoved)) if is_ours else path
-    return list(found), list(found.values()), settings
+        paths[place] = replace(path, traced=bool(kind) and shifts is not None and not shifts.any())
+    return paths
 
 
-def _resumed(stored: Choices, given: Choices) -> dict[str, Any]:
-    """The stored choices, with the given ones over them. Another preset starts afresh."""
-    choices = (
-        {**stored, **given} if given.get("preset", stored.get("preset")) == stored.get("preset") else given
-    )
-    return applying(choices)
+def _shifts(record: Record, place: int, joints: Array) -> Array | None:
+    """How far each joint has been moved. None if joints were added or deleted."""
+    written = record.joints[record.joints_of(place)].astype(np.float32)
+    return joints.astype(float) - written if written.shape == joints.shape else None
 
 
-def _is_unmoved(record: Record, place: int, joints: Array) -> bool:
-    written = record.joints[record.joints_of(place)]
-    return written.shape == joints.shape and bool((written.astype(np.float32) == joints).all())
-
-
-def _has_its_handles(record: Record, place: int, spline: Any) -> bool:
-    points, written = points_of(spline), record.polygons[place]
-    widths = dict.fromkeys(("handle_left", "co", "handle_right"), 3) if spline.type == "BEZIER" else {"co": 4}
-    columns = {name: bulk.get(points, name, width=width).astype(float) for name, width in widths.items()}
-    reach = _SETTLING * (written + abs(columns["co"]).max())
-    return not written or abs(polygon_lengths(columns, np.array([len(points)]))[0] - written) <= reach
-
-
-def _source_of(record: Record, place: int, own: SourcePath, matrix: Array) -> SourcePath:
-    """The path that the spline was fitted to, with the radius and tilt that its joints have now."""
+def _fitted_path(
+    record: Record, place: int, own: SourcePath, shifts: Array, matrix: Array
+) -> SourcePath | None:
+    """With the radius and tilt that the joints have now. None if a joint between its vertices was moved."""
     rows, stations = record.points_of(place), record.stations[record.joints_of(place)]
-    points = transformed(record.points[rows], matrix)
-    period = len(points) if own.closed else None
-    radius, tilt = (
-        None if values is None else np.interp(np.arange(len(points)), stations, values, period=period)
-        for values in (own.radius, own.tilt)
+    points, moved = record.points[rows].copy(), shifts.any(axis=1)
+    at_vertex = (np.abs(stations - np.rint(stations)) < 1e-9) & (
+        record.approximate[place] != FitKind.TOLERANCE
     )
+    if (moved & ~at_vertex).any():
+        return None
+    vertices = np.rint(stations).astype(int) % len(points)
+    points[vertices[moved]] += shifts[moved]
+    closed = own.closed or bool(stations[-1] >= len(points))  # a NURBS that rolls a whole turn is left open
+    radius, tilt = (
+        None
+        if each is None
+        else np.interp(np.arange(len(points)), stations, each, period=len(points) if own.closed else None)
+        for each in (own.radius, own.tilt)
+    )
+    corners = {*np.flatnonzero(record.marked[rows]).tolist()}
+    if record.approximate[place] == FitKind.NONE and own.handles is not None:
+        corners |= {int(vertices[index]) for index in own.corners if at_vertex[index]}
     return SourcePath(
-        points, own.closed, tuple(np.flatnonzero(record.marked[rows]).tolist()), radius, tilt, noise=own.noise
+        transformed(points, matrix), closed, tuple(sorted(corners)), radius, tilt, noise=own.noise
     )
 
 

@@ -12,8 +12,8 @@ import numpy as np
 from ....solver.toolkit import FLOAT32_NOISE, Layout
 from ....solver.vectors import Array
 from ...recipe.handles import ALIGNED, FREE, VECTOR, kinked, rounding, vector_corners
-from ..hand_edits import SETTLING
-from ..track import find_keys, position_keys
+from ..link.track import find_keys, position_keys
+from ..stored.snapshots import HANDLE_DRIFT
 
 _AUTO = 1  # beside the other handle types
 
@@ -39,15 +39,15 @@ class Points:
 
     def differ(self, handles: Array) -> Array:
         """(n, 2) Where these handles differ from the points' own, by more than Blender's straightening."""
-        return ~(np.abs(self.handles - handles).max(axis=2) <= self._settling)
+        return ~(np.abs(self.handles - handles).max(axis=2) <= self._drift)
 
     @cached_property
-    def _settling(self) -> Array:
+    def _drift(self) -> Array:
         """A long handle that is aligned with a short one magnifies the rounding in that."""
         lengths = np.linalg.norm(self.handles, axis=2)
         lever = np.divide(lengths, lengths[:, ::-1], out=np.ones_like(lengths), where=lengths[:, ::-1] > 0)
         size = np.abs(np.nan_to_num(self.tips)).max(axis=(1, 2))[:, None]
-        return size * (SETTLING + FLOAT32_NOISE * np.where(self.types == ALIGNED, lever, 0))
+        return size * (HANDLE_DRIFT + FLOAT32_NOISE * np.where(self.types == ALIGNED, lever, 0))
 
 
 @dataclass(frozen=True)

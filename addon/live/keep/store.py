@@ -10,12 +10,14 @@ import numpy as np
 
 from ....solver.vectors import Array
 from ...recipe.errors import Refusal, check_format
+from ...recipe.settings import from_text
 from ...scene import bulk
+from ...scene.record import store_group
 from ...scene.splines import SELECTION
+from ..stored import KEEP_KEY
 from .roles import Points, Roles
 
 FORMAT = 1
-KEY = "fair_curves_keep"
 _ARRAYS = {  # the type of each stored array, and the shape of its rows
     "counts": ("<i4", ()),
     "closed": ("?", ()),
@@ -29,16 +31,17 @@ _ARRAYS = {  # the type of each stored array, and the shape of its rows
 _SIDES = ("handle_left", "handle_right")
 
 
-def remember(curve: Any, points: Points, roles: Roles, choices: str) -> None:
+def remember(curve: Any, points: Points, roles: Roles) -> None:
     arrays = {each.name: getattr(part, each.name) for part in (points, roles) for each in fields(part)}
     packed = {name: np.asarray(arrays[name], dtype).tobytes() for name, (dtype, _) in _ARRAYS.items()}
-    curve[KEY] = {"format": FORMAT, "choices": choices, **packed}
+    store_group(curve, KEEP_KEY, {"format": FORMAT, **packed})
 
 
-def recall(curve: Any) -> tuple[Points, Roles, str]:
+def recall(curve: Any) -> tuple[Points, Roles]:
     """Raises `Refusal` for a store that this version could misread."""
-    stored = curve[KEY]
+    stored = curve[KEEP_KEY]
     check_format(stored.get("format") if hasattr(stored, "get") else None, FORMAT, "Keep Fair's store")
+    from_text(stored.get("choices", ""))  # options stay here only if they were too new to move to the recipe
     try:
         arrays = {
             name: np.frombuffer(stored[name], kind).reshape(-1, *row) for name, (kind, row) in _ARRAYS.items()
@@ -46,7 +49,7 @@ def recall(curve: Any) -> tuple[Points, Roles, str]:
         points, roles = ([arrays[each.name] for each in fields(part)] for part in (Points, Roles))
         if {len(each) for each in (*points[2:], *roles)} != {points[0].sum()}:
             raise ValueError("The arrays differ in length")
-        return Points(*points), Roles(*roles), stored["choices"]
+        return Points(*points), Roles(*roles)
     except (KeyError, TypeError, ValueError) as error:
         raise Refusal("Keep Fair's store is damaged. Switch it off and on again") from error
 

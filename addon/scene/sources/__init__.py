@@ -7,21 +7,33 @@ from dataclasses import replace
 from types import ModuleType
 from typing import Any
 
+import numpy as np
 from bpy.types import Depsgraph, Object
 
 from ...recipe.errors import Hint, Refusal
 from ...recipe.geometry import Geometry, Reading
+from .. import bulk
 from . import curve, mesh, strands
 from .deform import has_animated_points
 from .scope import Scope
 
-__all__ = ["SOURCE_TYPES", "Scope", "moves", "read", "read_geometry", "state_of"]
+__all__ = [
+    "SOURCE_TYPES",
+    "Scope",
+    "has_loose_edges",
+    "looks_different",
+    "moves",
+    "read",
+    "read_geometry",
+    "state_of",
+]
 
 SOURCE_TYPES = frozenset({"MESH", "CURVE", "FONT", "CURVES", "GPENCIL", "GREASEPENCIL"})
 # The modifiers of any kind of object that move its points.
 _DEFORMERS = re.compile(
     "ARMATURE|CACHE|CAST|CLOTH|CURVE|DEFORM|DISPLACE|HOOK|LATTICE|NODES|NOISE|SHRINKWRAP|SOFT_BODY|WARP|WAVE"
 )
+_RESHAPERS = re.compile(f"{_DEFORMERS.pattern}|MIRROR|MULTIRES|SMOOTH|SUBSURF")
 
 
 def state_of(obj: Object, depsgraph: Depsgraph, use_modifiers: bool) -> Depsgraph | None:
@@ -34,11 +46,33 @@ def read(obj: Object, scope: Scope) -> Reading:
     if scope.vertex_group is not None and obj.type != "MESH":
         raise Refusal("Only a mesh can be limited to a vertex group")
     reading = _reader(obj).read(obj, scope)
-    if scope.after_modifiers is None and obj.type == "MESH" and _is_subdivided(obj):
-        return replace(
-            reading, hints=(Hint("Its Subdivision was not read", "After Modifiers", "--use-modifiers"),)
-        )
+    if scope.after_modifiers is None and (reshaping := _reshaping(obj)):
+        first = reshaping[0]
+        seen = f"Its {'Subdivision' if first.type == 'SUBSURF' else f'{first.name} modifier'} was not read"
+        return replace(reading, hints=(*reading.hints, Hint(seen, "After Modifiers", "--use-modifiers")))
+    if scope.after_modifiers and scope.selected and obj.type == "MESH" and _keeps_numbers(obj):
+        # The order in which vertices were picked does not pass through the modifiers, but their numbers do.
+        plain = mesh.read(obj, Scope(selected=True))
+        if "order picked" in plain.how:
+            return replace(plain, geometry=reading.geometry)
     return reading
+
+
+def looks_different(obj: Any, selected: bool, depsgraph: Depsgraph) -> bool:
+    """Whether modifiers move the object's paths, and leave them paths: a Skin or a tube would not."""
+    if not _reshaping(obj):
+        return False
+    try:
+        plain, seen = (read(obj, Scope(selected, after_modifiers=each)) for each in (None, depsgraph))
+    except Refusal:
+        return False
+    return plain.how == seen.how and (_keeps_numbers(obj) or len(plain.routes) == len(seen.routes))
+
+
+def has_loose_edges(data: Any) -> bool:
+    """Whether a mesh has an edge that is on no face."""
+    corners = bulk.attribute_or(0, data, ".corner_edge", 0, "CORNER")
+    return not np.bincount(corners, minlength=len(data.edges)).all()
 
 
 def moves(obj: Any) -> bool:
@@ -60,8 +94,23 @@ def _carries(parent: Any) -> bool:
     return bool(moved) or (parent.parent is not None and _carries(parent.parent))
 
 
-def _is_subdivided(obj: Any) -> bool:
-    return any(each.type == "SUBSURF" and each.show_viewport and each.levels for each in obj.modifiers)
+def _shown_modifiers(obj: Any) -> list[Any]:
+    return [
+        each for each in (*obj.modifiers, *getattr(obj, "grease_pencil_modifiers", ())) if each.show_viewport
+    ]
+
+
+def _reshaping(obj: Any) -> list[Any]:
+    """The modifiers that move its points. None if it has one of ours, which follows from the points."""
+    shown = _shown_modifiers(obj)
+    groups = [each.node_group for each in shown if each.type == "NODES" and each.node_group]
+    if any(key.startswith("fair_curves") for group in groups for key in group.keys()):  # noqa: SIM118 - no dict
+        return []
+    return [each for each in shown if _RESHAPERS.search(each.type) and getattr(each, "levels", 1)]
+
+
+def _keeps_numbers(obj: Any) -> bool:
+    return all(_RESHAPERS.search(each.type) and each.type != "NODES" for each in _shown_modifiers(obj))
 
 
 def read_geometry(obj: Object, depsgraph: Depsgraph, use_modifiers: bool) -> Geometry:

@@ -15,7 +15,7 @@ from ...recipe.errors import NothingSelected, Refusal
 from ...recipe.geometry import Geometry, Reading
 from ...recipe.handles import VECTOR, kinked, rounding, vector_corners
 from .. import bulk
-from ..record import is_ribbon
+from ..record import is_ribbon, stride_of
 from ..splines import SELECTION, points_of
 from .scope import Scope
 
@@ -52,7 +52,7 @@ def selected_splines(curve: Any) -> Array:
 
 def kinks(spline: Any) -> Array:
     """For each vertex of a spline's path, whether its control points show a kink there. A Poly's do not."""
-    points, stride = points_of(spline), _stride(spline)
+    points, stride = points_of(spline), stride_of(spline)
     if spline.type == "BEZIER":
         left, here, right = (
             bulk.get(points, name, width=3) for name in ("handle_left", "co", "handle_right")
@@ -65,7 +65,7 @@ def kinks(spline: Any) -> Array:
 
 
 def read_all(obj: Any, after_modifiers: Any) -> tuple[Geometry, Routes]:
-    """As `read_splines`, of a curve or a text object. A ribbon's tilt is that of its faces."""
+    """As `read_splines`, of a curve or a text object."""
     if after_modifiers or obj.type == "FONT":
         layer: Any = bpy.context.view_layer
         owner = obj.evaluated_get(depsgraph := after_modifiers or layer.depsgraph)
@@ -75,9 +75,14 @@ def read_all(obj: Any, after_modifiers: Any) -> tuple[Geometry, Routes]:
             owner.to_curve_clear()
     else:
         geometry, routes = read_splines(obj.data)
-    if geometry.tilt is not None and is_ribbon(obj.data):
-        geometry = replace(geometry, tilt=geometry.tilt - QUARTER)
-    return geometry, routes
+    geometry = replace(geometry, nonzero=getattr(obj.data, "fill_rule", "") == "NONZERO")
+    return with_face_tilt(obj.data, geometry), routes
+
+
+def with_face_tilt(curve: Any, geometry: Geometry) -> Geometry:
+    """A ribbon's tilt is that of its faces."""
+    is_turned = geometry.tilt is not None and is_ribbon(curve)
+    return replace(geometry, tilt=geometry.tilt - QUARTER) if is_turned else geometry
 
 
 def read_splines(curve: Any) -> tuple[Geometry, Routes]:
@@ -100,25 +105,13 @@ def read_splines(curve: Any) -> tuple[Geometry, Routes]:
         is_vector[on_bezier, side] = bulk.gather(bezier, f"{name}_type", np.int32) == VECTOR
 
     routes = Routes.of(np.arange(len(positions)), counts, [spline.use_cyclic_u for spline in splines])
-    routes = _on_curve(routes, np.array([_stride(spline) for spline in splines], int))
+    routes = _on_curve(routes, np.array([stride_of(spline) for spline in splines], int))
     geometry = Geometry(
         positions, routes.edges(), radius=bulk.gather(points, "radius"), tilt=bulk.gather(points, "tilt")
     )
     if bezier:
         geometry = replace(geometry, handles=handles, corner=vector_corners(positions, handles, is_vector))
     return geometry, routes
-
-
-def _stride(spline: Any) -> int:
-    """How many control points apart the path's vertices are.
-
-    A NURBS with Bézier knots is a chain of segments, and only their ends lie on it. Any other spline's path
-    is its control points.
-    """
-    if spline.type != "NURBS" or not (spline.use_bezier_u and spline.use_endpoint_u):
-        return 1
-    degree = spline.order_u - 1
-    return 1 if (len(spline.points) - (not spline.use_cyclic_u)) % degree else degree
 
 
 def _on_curve(routes: Routes, strides: Array) -> Routes:

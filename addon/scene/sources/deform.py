@@ -35,10 +35,10 @@ def with_shape_keys(obj: Any, keys: Any) -> Array:
 
 def has_animated_points(data: Any) -> bool:
     """Whether a keyframe or a driver acts on a single vertex or control point."""
-    return any(word in path for path in _animated_paths(data) for word in ("vertices[", "points[", "data["))
+    return any(word in path for path in animated_paths(data) for word in ("vertices[", "points[", "data["))
 
 
-def _animated_paths(data: Any) -> Iterator[str]:
+def animated_paths(data: Any) -> Iterator[str]:
     if not (animation := data.animation_data):
         return
     yield from (driver.data_path for driver in animation.drivers)

@@ -57,7 +57,7 @@ def pair(scene):
 
 def handlers(extension):
     listed = [*bpy.app.handlers.depsgraph_update_post, *bpy.app.handlers.frame_change_post]
-    return [each for each in listed if each.__module__.startswith(f"{extension.__name__}.addon.live")]
+    return [each for each in listed if each.__module__.startswith(extension.__name__)]
 
 
 @every_scheme
@@ -398,15 +398,16 @@ def test_shape_keys_on_the_curve_pause_it(pair):
     assert_close(joints(pair[1]), HELIX)
 
 
-def test_a_scene_without_links_has_no_handler(extension):
+def test_a_curve_holds_its_source_only_while_it_follows_it():
     source = wire(HELIX)
     make()
-    assert not handlers(extension)
-    made = make(live=True)
-    assert handlers(extension)
-    press(made, "UNLINK")
-    assert not handlers(extension)
-    assert bpy.data.objects["Path Curve"].users == source.users == 1
+    assert source.users == 1
+    press(choose(source) and make(live=True), "UNLINK")
+    assert source.users == 1
+
+
+def test_each_event_has_one_handler(extension):
+    assert len(handlers(extension)) == 2
 
 
 def test_moving_other_vertices_rewrites_nothing():

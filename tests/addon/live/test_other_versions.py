@@ -21,7 +21,7 @@ def test_an_old_link_is_unlinked_without_a_trace(tmp_path):
     source, made = bpy.data.objects["Plain"], bpy.data.objects["Plain Curve"]
     lift(source)
     assert_close(joints(made), HELIX)
-    assert list(made.data.keys()) == ["fair_curves"]
+    assert set(made.data.keys()) - {"fair_curves_recipe"} == {"fair_curves"}
     assert source.users == 1
     assert not made.data.animation_data.drivers
 
@@ -53,7 +53,7 @@ SPOILERS = {
     "format": (choosing('{"format": 99}'), "newer Fair Curves"),
     "scheme": (choosing('{"format": 1, "scheme": "CLOTHOID", "slack": 0.5}'), "newer Fair Curves"),
     "preset": (choosing('{"format": 1, "preset": "RIVER"}'), "newer Fair Curves"),
-    "option": (choosing('{"format": 1, "stiffness": 2.0}'), "newer Fair Curves"),
+    "option": (choosing('{"format": 1, "springiness": 2.0}'), "newer Fair Curves"),
     "value": (choosing('{"format": 1, "output": "SPIRAL"}'), "newer Fair Curves"),
     "note": (with_a_new_kind_of_note, "newer Fair Curves"),
     "memory": (lambda obj: obj.data["fair_curves_link_memory"].update({"format": 2}), "newer Fair Curves"),

@@ -109,7 +109,7 @@ def test_it_follows_while_blender_forbids_writes(scene):
 @pytest.fixture
 def forbidden(installed, monkeypatch):
     """Makes the link's next writes fail half way, with Blender's words for a write while a panel draws."""
-    follow, left = installed("addon.live.follow"), [0]
+    follow, left = installed("addon.live.rebuild"), [0]
     write = follow.rewrite
 
     def rewrite(curve, *arguments):
@@ -120,7 +120,6 @@ def forbidden(installed, monkeypatch):
         write(curve, *arguments)
 
     monkeypatch.setattr(follow, "rewrite", rewrite)
-    monkeypatch.setattr(installed("addon.live.writing"), "MOST_TRIES", 10)
     return left
 
 

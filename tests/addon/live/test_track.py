@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from fair_curves.addon.live.track import Track
+from fair_curves.addon.live.link.track import Track
 from fair_curves.addon.recipe.errors import Refusal
 from fair_curves.addon.recipe.geometry import Geometry
 from fair_curves.solver.paths.graph import Routes

@@ -182,17 +182,14 @@ def bracket():
 
 @every_scheme
 @pytest.mark.parametrize("mode", ["OBJECT", "EDIT"])
-def test_refair_leaves_an_untouched_tolerance_fit_where_it_was(scheme, mode, installed):
+def test_refair_leaves_an_untouched_tolerance_fit_where_it_was(scheme, mode):
     wire(bracket())
     made = make(scheme=scheme.key, tolerance=0.02, preset="OUTLINE")
     before = segments(made)
     if mode == "EDIT":
         bpy.ops.object.mode_set(mode=mode)
         bpy.ops.curve.select_all(action="SELECT")
-    stored = installed("addon.scene.refitting").starting_choices(made)
-    assert stored == {"preset": "OUTLINE", "tolerance": 0.02} | (
-        {} if scheme.key == "FAIR" else {"scheme": scheme.key}
-    )
+    stored = {"preset": "OUTLINE", "tolerance": 0.02, "scheme": scheme.key}
     for options in ({}, stored):
         assert bpy.ops.fair_curves.refair(**options) == {"FINISHED"}
         assert_close(segments(made), before)

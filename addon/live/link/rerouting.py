@@ -8,9 +8,9 @@ from math import dist
 
 import numpy as np
 
-from ...solver.toolkit import Routes, edge_keys
-from ...solver.vectors import Array
-from ..recipe.geometry import Geometry
+from ....solver.toolkit import Routes, edge_keys
+from ....solver.vectors import Array
+from ...recipe.geometry import Geometry
 
 # A way through a vertex on an edge, even a smoothly cut one, is at most this many times as long as the edge.
 # Round the other two sides of a square's half, it is 1.41.

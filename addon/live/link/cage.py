@@ -8,9 +8,9 @@ from typing import Self
 
 import numpy as np
 
-from ...solver.toolkit import Routes, edge_keys
-from ...solver.vectors import Array
-from ..recipe.geometry import Geometry
+from ....solver.toolkit import Routes, edge_keys
+from ....solver.vectors import Array
+from ...recipe.geometry import Geometry
 
 
 @dataclass(frozen=True)

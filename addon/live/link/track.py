@@ -10,10 +10,10 @@ from zlib import crc32
 
 import numpy as np
 
-from ...solver.toolkit import Routes, edge_keys
-from ...solver.vectors import Array
-from ..recipe.errors import Refusal
-from ..recipe.geometry import Geometry
+from ....solver.toolkit import Routes, edge_keys
+from ....solver.vectors import Array
+from ...recipe.errors import Refusal
+from ...recipe.geometry import Geometry
 from .rerouting import Rerouting, aligned, exits_of
 
 

@@ -5,19 +5,22 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from ...solver.toolkit import Routes
-from ..recipe.errors import Refusal
-from ..recipe.geometry import Geometry
-from ..scene import sources
+import numpy as np
+
+from ....solver.toolkit import Routes, edge_keys
+from ...recipe.errors import Refusal
+from ...recipe.geometry import Geometry
+from ...scene import sources
+from ..route import Route
 from .cage import Cage
-from .link import LinkState
-from .track import Track
+from .store import LinkState
+from .track import Track, find_keys, position_keys
 
 _DRAWINGS = ("GPENCIL", "GREASEPENCIL")
 _SUBDIVISIONS = ("SUBSURF", "MULTIRES")
 _UNDO_STEPS = 256  # the most that Blender keeps
 
-# Undo in Edit Mode takes back the source's edges, but not the link's memory. So the tracks that each curve
+# Undo in Edit Mode takes back the source's edges, but not the link's state. So the tracks that each curve
 # has left behind are kept, by its session_uid, for as long as Undo's own steps are.
 _EARLIER: dict[int, deque[Track]] = {}
 
@@ -30,35 +33,35 @@ def forget(curve: Any = None) -> None:
         _EARLIER.pop(curve.session_uid, None)
 
 
-def with_paths(memory: LinkState, cage: Cage, geometry: Geometry, routes: Routes) -> LinkState:
-    """The memory of a link to these paths."""
+def with_paths(known: LinkState, cage: Cage, geometry: Geometry, routes: Routes) -> LinkState:
+    """The state of a link to these paths."""
     coarse = cage.coarse(routes) if cage.is_cut else None
     under = None if coarse is None else Track.of(cage.geometry, coarse)
-    return replace(memory, track=Track.of(geometry, routes), cage=under)
+    return replace(known, track=Track.of(geometry, routes), cage=under)
 
 
-def traced(curve: Any, source: Any, memory: LinkState, geometry: Geometry, state: Any) -> LinkState:
+def traced(curve: Any, source: Any, known: LinkState, geometry: Geometry, state: Any) -> LinkState:
     """Brought up to date with `geometry`, as read in that `state`. Raises `Refusal` if it cannot be."""
-    track = memory.track
+    track = known.track
     # Each keyframe of Grease Pencil is a new drawing, with strokes of its own.
-    is_redrawn = memory.whole and source.type in _DRAWINGS
+    is_redrawn = known.whole and source.type in _DRAWINGS
     if track.fits(geometry) and not is_redrawn:
         if track.exits is None:
-            return with_paths(memory, cage_of(source, geometry, state), geometry, track.routes)
-        under = memory.cage and memory.cage.moved(geometry.positions)
-        return replace(memory, track=track.moved(geometry.positions), cage=under)
-    cage, under = cage_of(source, geometry, state), memory.cage or track
+            return with_paths(known, cage_of(source, geometry, state), geometry, track.routes)
+        under = known.cage and known.cage.moved(geometry.positions)
+        return replace(known, track=track.moved(geometry.positions), cage=under)
+    cage, under = cage_of(source, geometry, state), known.cage or track
     if under.fits(cage.geometry) and not is_redrawn:
         routes = cage.fine(under.routes)
-    elif memory.whole:
+    elif known.whole:
         routes = sources.read(source, sources.Scope(after_modifiers=state)).routes
         if source.type == "MESH":  # the others have a direction of their own
             routes = track.like(geometry, routes)
-    elif cage.is_cut and not memory.cage:
+    elif cage.is_cut and not known.cage:
         raise Refusal("Its Subdivision has changed, and the path does not lie along edges from before that")
     else:
         routes = cage.fine(_followed(curve, under, cage.geometry))
-    return with_paths(memory, cage, geometry, routes)
+    return with_paths(known, cage, geometry, routes)
 
 
 def cage_of(source: Any, geometry: Geometry, state: Any) -> Cage:
@@ -92,3 +95,30 @@ def _is_back(track: Track, geometry: Geometry) -> bool:
     return (
         track.fits(geometry) and (geometry.positions[track.routes.vertices] == track.positions).all(1).any()
     )
+
+
+def found_again(route: Route, geometry: Geometry) -> Routes:
+    """A stored route's paths in its source: by place, or else by number. Raises `Refusal`."""
+    keys, routes = position_keys(geometry.positions), route.routes
+    by_place = find_keys(keys, position_keys(route.geometry.positions))[0] if len(keys) else None
+    if by_place is not None and (by_place >= 0).all():
+        return replace(routes, vertices=by_place[routes.vertices])
+    if route.numbers is not None:
+        routes = replace(routes, vertices=route.numbers[routes.vertices].astype(np.int64))
+        if np.isin(edge_keys(routes.edges()), edge_keys(geometry.edges)).all():
+            return routes
+    raise Refusal("The edges that it was made from are no longer in its source")
+
+
+def with_root(geometry: Geometry, routes: Routes, earlier: Route, same_numbers: bool) -> Geometry:
+    """A taper's root is the vertex that was active when the curve was made, and not the one being dragged."""
+    was_root = earlier.geometry.is_root
+    if was_root is None or not was_root.any() or not len(routes.vertices):
+        return replace(geometry, is_root=None)
+    old, is_root = was_root.argmax(), np.zeros(len(geometry.positions), bool)
+    if same_numbers and earlier.numbers is not None and earlier.numbers[old] in routes.vertices:
+        is_root[earlier.numbers[old]] = True
+    else:
+        gaps = geometry.positions[routes.vertices] - earlier.geometry.positions[old]
+        is_root[routes.vertices[np.linalg.norm(gaps, axis=1).argmin()]] = True
+    return replace(geometry, is_root=is_root)
