@@ -72,7 +72,7 @@ def create(name: str, fit: Fit, collection: Any, like: Any = None) -> Any:
     """A new curve object with its recipe. It takes its origin and its material from the object `like`."""
     obj = make_curve(name, fit.fitted, collection, like)
     _store(obj.data, fit, np.array(obj.matrix_basis))
-    getattr(surroundings, "note_fit", lambda *_: None)(fit.fitted.settings, obj.data)
+    surroundings.note_fit(fit.fitted.settings, obj.data)
     return obj
 
 
