@@ -13,7 +13,7 @@ from ....solver.vectors import Array
 from ...recipe.errors import NothingSelected, Refusal, counted
 from .. import bulk
 from ..sources.mesh import current_mesh
-from .mirror import clipped, mirrored
+from .mirror import clipped, mirrored, twins_of, with_twins
 from .points import Points, with_inner_points
 
 _NO_PATH = "Select an edge loop (Alt-click an edge), or several edges in a row, in Edit Mode"
@@ -36,6 +36,7 @@ class MeshPoints(Points):
             count, edges = len(topology.points), len(topology.edges)
             self._shown = ~bulk.attribute_or(False, mesh, ".hide_vert", count)
             shown_edges = ~bulk.attribute_or(False, mesh, ".hide_edge", edges, "EDGE")
+            shown_edges &= self._shown[topology.edges].all(axis=1)
             selected = bulk.attribute_or(False, mesh, ".select_vert", count) & self._shown
             chosen = bulk.attribute_or(False, mesh, ".select_edge", edges, "EDGE") & shown_edges
             creased = bulk.attribute_or(0.0, mesh, "crease_vert", count) > 0
@@ -48,7 +49,7 @@ class MeshPoints(Points):
         elif obj.data.is_editmode or (chosen.any() and not chosen.all()):
             routes = loops_along(topology, chosen)
         else:
-            routes = _wires_or_boundaries(topology)
+            routes = _wires_or_boundaries(topology, shown_edges)
         if not len(routes := with_inner_points(routes, anchors)):
             raise (Refusal if selected.any() else NothingSelected)(_NO_ANCHORS if anchored else _NO_PATH)
         super().__init__(topology.points, routes, creased, anchors, np.array(obj.matrix_world))
@@ -80,12 +81,16 @@ class MeshPoints(Points):
 
     def mirrored(self, shifts: Array, held: Array) -> Array:
         shifts = clipped(self._obj, self.positions, shifts)
-        if not self._obj.data.use_mirror_x:
-            return shifts
         on_paths = np.bincount(self.routes.vertices, minlength=len(shifts)) > 0
-        shifts, lone = mirrored(self.positions, shifts, on_paths, held, self._shown)
-        if lone:
-            self.warnings.append(f"X Mirror found no twin for {counted(lone, *self.noun)}")
+        for axis, name in enumerate("xyz"):
+            if getattr(self._obj.data, f"use_mirror_{name}"):
+                twins = twins_of(self.positions, on_paths | held, self._shown, axis)
+                if lone := np.count_nonzero(shifts.any(axis=1) & (twins < 0)):
+                    self.warnings.append(
+                        f"{name.upper()} Mirror found no twin for {counted(int(lone), *self.noun)}"
+                    )
+                shifts = mirrored(shifts, twins, on_paths, held, axis)
+                on_paths, held = with_twins(on_paths, twins), with_twins(held, twins)
         return shifts
 
     def move(self, shifts: Array) -> None:
@@ -130,6 +135,6 @@ def _topology(mesh: Any) -> Topology:
     )
 
 
-def _wires_or_boundaries(mesh: Topology) -> Routes:
+def _wires_or_boundaries(mesh: Topology, shown: Array) -> Routes:
     faces = mesh.faces_at_edge
-    return loops_along(mesh, faces == (0 if (faces == 0).any() else 1))
+    return loops_along(mesh, shown & (faces == (0 if (faces == 0).any() else 1)))

@@ -19,6 +19,9 @@ from .. import bulk
 from .deform import group_weights, with_shape_keys
 from .scope import Scope
 
+# A mesh of more vertices that are all selected is as it was imported, and has no active vertex.
+_MANY = 10_000
+
 
 def read_geometry(obj: Any, after_modifiers: Any) -> Geometry:
     with current_mesh(obj, after_modifiers) as mesh:
@@ -39,6 +42,7 @@ def read(obj: Any, scope: Scope) -> Reading:
         scope.after_modifiers.update()
     with current_mesh(obj, scope.after_modifiers) as mesh:
         geometry = _geometry(obj, mesh)
+        geometry = replace(geometry, is_root=_active(obj, geometry.positions))
         if scope.vertex_group is not None:
             return _in_group(obj, mesh, geometry, scope.vertex_group)
         if scope.selected:
@@ -149,6 +153,29 @@ def _picked(obj: Any) -> list[int]:
     history: Any = edited.select_history
     clicked = list(history)  # on Python 3.13, a comprehension cannot take BMesh's own sequences
     return [each.index for each in clicked if isinstance(each, bmesh.types.BMVert) and each.select]
+
+
+def _active(obj: Any, positions: Array) -> Array | None:
+    """Marks the active vertex among these, or the nearest to it if modifiers have changed their number."""
+    data = obj.data
+    if not data.is_editmode:
+        selected = bulk.attribute_or(False, data, ".select_vert", len(data.vertices))
+        if not selected.any() or (selected.all() and len(selected) > _MANY):
+            return None
+    copy: Any = bmesh.from_edit_mesh(data) if data.is_editmode else bmesh.new()
+    try:
+        if not data.is_editmode:  # only a BMesh shows the order of selection
+            copy.from_mesh(data, face_normals=False, vertex_normals=False)
+        active = copy.select_history.active
+        if not isinstance(active, bmesh.types.BMVert) or not active.select or not len(positions):
+            return None
+        copy.verts.index_update()
+        is_same = len(copy.verts) == len(positions)
+        index = active.index if is_same else np.square(positions - np.array(active.co)).sum(axis=1).argmin()
+        return np.arange(len(positions)) == index
+    finally:
+        if not data.is_editmode:
+            copy.free()
 
 
 def _in_group(obj: Any, mesh: Any, geometry: Geometry, name: str) -> Reading:

@@ -297,3 +297,27 @@ def test_a_bad_coordinate_and_a_locked_key_are_named():
     refused(bpy.ops.fair_curves.fair_vertices, "Vertex 7 has a coordinate that is NaN")
     obj.shape_key_add(name="Basis").lock_shape = True
     refused(bpy.ops.fair_curves.fair_vertices, "'Basis' is locked")
+
+
+@pytest.mark.parametrize("axes", ["y", "z", "xy", "xyz"])
+def test_every_axis_of_symmetry_is_kept(axes):
+    flips = np.array([(x, y, z) for x in (1, -1) for y in (1, -1) for z in (1, -1)])
+    obj = wire(*(flips[:, None] * (lumpy_ring() + 3)), closed=True)
+    for axis in axes:
+        setattr(obj.data, f"use_mirror_{axis}", True)
+    before = places(obj).reshape(8, -1, 3)
+    edit(obj, range(before.shape[1]))
+    fair_vertices()
+    shifts = (places(obj).reshape(8, -1, 3) - before) * flips[:, None]
+    follows = (flips[:, [axis not in axes for axis in "xyz"]] == 1).all(axis=1)
+    assert shifts[0].any()
+    assert_close(shifts, follows[:, None, None] * shifts[0], 1e-6)
+
+
+@pytest.mark.parametrize("mode", ["RELAX", "SPACE"])
+def test_hidden_vertices_stay_in_object_mode(mode):
+    before = places(obj := wire(lumpy_ring(), closed=True))
+    for vertex in obj.data.vertices[10:20]:
+        vertex.hide = True
+    fair_vertices(mode=mode)
+    assert set(moved(obj, before)) == set(range(len(before))) - set(range(9, 21))

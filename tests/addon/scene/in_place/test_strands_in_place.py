@@ -4,7 +4,7 @@ import bpy
 import numpy as np
 import pytest
 from numpy.linalg import norm
-from scenery import assert_close, draw, fair_vertices, hair, pencil, refused
+from scenery import assert_close, draw, fair_vertices, hair, make, pencil, refused
 
 pytestmark = pytest.mark.usefixtures("scene")
 either_kind = pytest.mark.parametrize("build", [hair, pencil])
@@ -130,3 +130,17 @@ def test_locked_hidden_and_empty_layers_and_short_strokes_are_left():
     assert moved(obj).any()
     for name in ("lock", "hide"):
         np.testing.assert_array_equal(places(obj, name), LUMPY)
+
+
+@pytest.mark.parametrize("flag", ["hide", "lock"])
+def test_a_stroke_whose_material_is_hidden_or_locked_stays(flag):
+    obj = pencil(*LUMPY)
+    for name in ("Free", "Held"):
+        bpy.data.materials.create_gpencil_data(material := bpy.data.materials.new(name))
+        obj.data.materials.append(material)
+    setattr(material.grease_pencil, flag, True)
+    frame = obj.data.layers["Ink"].frames[0]
+    (frame if obj.type == "GPENCIL" else frame.drawing).strokes[1].material_index = 1
+    fair_vertices()
+    assert moved(obj).any(axis=1).tolist() == [True, False, True]
+    assert len(make().data.splines) == (2 if flag == "hide" else 3)

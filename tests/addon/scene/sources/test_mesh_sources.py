@@ -116,3 +116,14 @@ def test_radius_and_tilt_attributes_carry_over(editing):
         edit(source)
     (spline,) = make().data.splines
     assert_close([column(spline, name) for name in values], list(values.values()))
+
+
+@pytest.mark.parametrize("editing", [False, True])
+def test_the_active_vertex_is_the_root_of_a_taper(editing):
+    obj = wire(np.outer(np.arange(5), (0.1, 0, 1)))
+    found = edit(obj)
+    found.select_history.add(found.verts[4])
+    if not editing:
+        bpy.ops.object.mode_set(mode="OBJECT")
+    points = make(body="TUBE", taper=0.2).data.splines[0].bezier_points
+    assert (points[0].radius, points[-1].radius) == pytest.approx((0.2, 1))
