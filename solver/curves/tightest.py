@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..judging.faults import cusps
 from ..judging.measures import curvature_samples
 from ..judging.notes import KINDS, Kind
 from ..numerics import bezier
@@ -25,6 +26,18 @@ def tightest(batch: Batch) -> tuple[Array, Array, Array]:
     if "tightest" not in vars(batch):
         vars(batch)["tightest"] = _measure(batch)
     return vars(batch)["tightest"]
+
+
+def peak_curvatures(control: Array, limit: Array) -> tuple[Array, Array]:
+    """Each segment's greatest curvature, and its parameter. They are exact where it comes near `limit`."""
+    peak, t = in_blocks(_sampled, control, block=SAMPLED_BLOCK)
+    rivals = np.flatnonzero(peak >= RIVAL * limit)
+    if len(rivals):
+        peak[rivals], t[rivals] = in_blocks(_narrowed, pick(control, rivals), t[rivals], block=SAMPLED_BLOCK)
+    stops = np.flatnonzero(cusps(control))  # along a line, it turns back with no curvature to show
+    speeds = norm(bezier.sample(bezier.derivative(pick(control, stops)), SAMPLES))
+    peak[stops], t[stops] = np.inf, SAMPLES[speeds.argmin(axis=0)]
+    return peak, t
 
 
 def _measure(batch: Batch) -> tuple[Array, Array, Array]:

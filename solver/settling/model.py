@@ -28,6 +28,7 @@ class StepModel:
         # `bands[k, a, b, i]` couples unknown a of node i to unknown b of the k-th node after it.
         self.bands = np.zeros((reach + 1, self.size, self.size, layout.size))
         self.gradient = np.zeros((self.size, layout.size))
+        self.moves = np.zeros((3, layout.size))  # the whole step, once it is solved
 
     def shifted(self, values: Array, steps: int) -> Array:
         """For each node, the value of the node so many steps further round its ring."""
@@ -95,4 +96,5 @@ class StepModel:
         bands[0, diagonal, diagonal] = np.where(entries == 0, 1, entries * (1 + RIDGE))
         system = system or BlockBanded(self.layout, self.size, len(bands) - 1)
         amounts = system.solve(bands, -self.gradient * free)
-        return amounts if self.axes is None else np.einsum("an,acn->cn", amounts, self.axes)
+        self.moves = amounts if self.axes is None else np.einsum("an,acn->cn", amounts, self.axes)
+        return self.moves

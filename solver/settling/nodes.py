@@ -12,7 +12,7 @@ import numpy as np
 from ..curves.batch import Batch
 from ..numerics import bezier
 from ..numerics.layout import Layout, positions
-from ..vectors import TINY, Array, norm, pick
+from ..vectors import TINY, Array, norm, pick, unit
 
 # A stretch keeps its number of nodes until that is off by this share, so that it does not flip to and fro.
 KEEPS_COUNT = 0.2
@@ -90,10 +90,7 @@ class Nodes:
         """
         layout, slot, share = places
         taken, following = self.take(slot, layout), self.layout.next[slot]
-        points = taken.points + share * pick(self.edges, slot)
-        if curved:
-            bends = (2 - share) * pick(self.bends, slot) + (1 + share) * pick(self.bends, following)
-            points -= share * (1 - share) / 6 * self.lengths[slot] ** 2 * bends
+        points = self.position(slot, share) if curved else taken.points + share * pick(self.edges, slot)
         ahead = self.layout.ahead(self.stations)
         ahead[self.layout.last] = self.end_stations
         values = {
@@ -108,6 +105,19 @@ class Nodes:
             corners=taken.corners & (share == 0),
             values=values,
         )
+
+    def position(self, slot: Array, share: Array) -> Array:
+        """Points on the cubic through the four nodes about each of these edges."""
+        following, breaks = self.layout.next[slot], self.corners | self.layout.is_end
+        own, other = pick(self.bends, slot), pick(self.bends, following)
+        bends = (2 - share) * (own + other * breaks[slot]) + (1 + share) * (other + own * breaks[following])
+        on_edges = pick(self.points, slot) + share * pick(self.edges, slot)
+        return on_edges - share * (1 - share) / 6 * self.lengths[slot] ** 2 * bends
+
+    @cached_property
+    def tangents(self) -> Array:
+        """Unit vectors that halve the turn at each node."""
+        return unit(self.directions + self.layout.behind(self.directions))
 
     @cached_property
     def bends(self) -> Array:
@@ -131,7 +141,7 @@ class Nodes:
         stretches = Layout(np.diff(starts, append=layout.size), np.zeros(len(starts), bool))
         amounts = self.lengths / spacing
         totals = stretches.reduce(np.add, amounts)
-        suits = abs(totals - stretches.counts) <= KEEPS_COUNT * totals
+        suits = abs(totals - stretches.counts) <= np.maximum(KEEPS_COUNT * totals, 0.5)
         counts = np.clip(np.where(suits, stretches.counts, np.ceil(np.minimum(totals, most))), fewest, most)
         counts = np.where(layout.is_span[starts], counts, 1).astype(int)
 

@@ -90,9 +90,14 @@ def to_spline(
 
 def to_batch(nodes: Nodes, spline: Splined, notes: VertexNotes = NO_NOTES) -> Batch:
     """The finished curves, one for each chain, with the nodes' stations."""
-    noise = ROUNDING * float64_noise(nodes.layout, nodes.points)
+    noise = rounding_of(nodes.layout, nodes.points)
     segments, stations = bezier.as_segments(spline.control), nodes.stations[spline.slots]
     return Batch(segments, spline.layout, stations, nodes.end_stations, noise, 0 * noise, vertex_notes=notes)
+
+
+def rounding_of(layout: Layout, points: Array) -> Array:
+    """For each curve, the rounding that `to_spline` leaves in control points about as large as these."""
+    return ROUNDING * float64_noise(layout, points)
 
 
 def unsettled_notes(settled: Settled) -> VertexNotes:

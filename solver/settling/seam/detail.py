@@ -1,0 +1,134 @@
+"""Adds nodes to a settled chain until it follows the faces, and lifts it off them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ...surfaces import Surface
+from ...vectors import TINY, Array, across, angle, dot, norm, pick, unit
+from ..nodes import Nodes
+from .fairing import E
+from .projecting import Landing, distinct, folds, land, land_beside, landed, rerouted, without
+
+# As shares of an edge: how near the spline keeps to the nodes, and their spacing; the latter again on a chain
+# that has met a border, whose corners must not be cut.
+TOLERANCE, SPACING, NEAR_BORDER = E("TOL",0.04), 0.5, 0.08
+# However fine the mesh, an edge counts as at least this share of a span.
+FINEST = 2.5e-3
+# Lifting magnifies the facets, so the tolerance grows by this share of the lift.
+OF_LIFT = 0.02
+# Faces that meet at more than this, in radians, make a crease. There the tolerance is at most this share of
+# a span, and of the body's width.
+CREASE, CREASE_OF_SPAN, CREASE_OF_WIDTH = 0.9, 3e-3, 0.2
+# Edges are halved until the faces under them stray by at most this share of the tolerance.
+STRAY, MOST_HALVINGS = 0.4, 10
+MOST_PARTS = 64
+# A gap is gone round if that is at most this many times as long as it and one edge of the settled chain.
+DETOUR = 4.0
+
+
+class Scales(NamedTuple):
+    """Distances, one for each curve."""
+
+    span: Array  # the mean, between pins
+    edge: Array  # of the mesh under it
+    tolerance: Array
+    at_creases: Array  # the tolerance there
+
+    @staticmethod
+    def of(surface: Surface, nodes: Nodes, faces: Array, lift: float, width: Array) -> Scales:
+        """`faces` are those under the pinned nodes."""
+        pins = nodes.layout.select(np.flatnonzero(nodes.pinned))
+        span = nodes.layout.reduce(np.add, nodes.widths) / (pins.counts - ~pins.closed)
+        corners = surface.vertices[surface.triangles[faces]]
+        shortest = np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2).min(axis=1)
+        local = 2 * pins.reduce(np.add, shortest) / pins.counts
+        edge = np.clip(np.minimum(surface.edge_length, local), FINEST * span, span)
+        tolerance = TOLERANCE * edge + OF_LIFT * abs(lift)
+        sharp = np.minimum(CREASE_OF_SPAN * span, np.where(width > 0, CREASE_OF_WIDTH * width, np.inf))
+        return Scales(span, edge, tolerance, np.clip(sharp + OF_LIFT * abs(lift), tolerance / 50, tolerance))
+
+
+def detailed(nodes: Nodes, surface: Surface, scales: Scales) -> Nodes:
+    """Nodes on the faces, so close that the chain is too, each with its value "tolerance"."""
+    layout = nodes.layout
+    has_border = layout.spread(layout.reduce(np.maximum, nodes.values["border"]) > 0)
+    spacing = nodes.of_chain(scales.edge) * np.where(has_border, NEAR_BORDER, SPACING)
+    parts = np.where(folds(nodes), 1, np.minimum(np.ceil(nodes.lengths / spacing), MOST_PARTS)).astype(int)
+    values = {name: nodes.values[name] for name in ("normal", "face", "free", "spacing")}
+    nodes = replace(nodes, values=values | {"tolerance": nodes.of_chain(scales.tolerance)})
+    nodes = nodes.at(nodes.divided(parts))
+
+    def onto_faces(points: Array, normals: Array, depth: Array) -> Landing:
+        return land_beside(surface, points, unit(normals), depth)
+
+    steps = nodes.lengths
+    nodes = landed(nodes, onto_faces(nodes.points, nodes.values["normal"], nodes.values["spacing"]))
+    nodes = _halved(nodes.with_values(doubtful=nodes.lengths > 1.3 * steps), surface, scales, onto_faces)
+    if len(slots := np.flatnonzero(nodes.values["doubtful"])):
+        nodes = rerouted(surface, nodes, slots, DETOUR * (nodes.lengths + nodes.values["spacing"])[slots])
+        parts = np.ceil(nodes.lengths / nodes.values["tolerance"] / 2 * nodes.values["doubtful"])
+        nodes = nodes.at(nodes.divided(np.clip(parts, 1, MOST_PARTS).astype(int)), curved=False)
+        nodes = distinct(landed(nodes, land(surface, nodes.points)))
+    return nodes
+
+
+def lifted(nodes: Nodes, surface: Surface, lift: float, scales: Scales) -> Nodes:
+    """The chain at the distance `lift` from the faces: round outer creases, and short of inner ones."""
+
+    def onto_offset(points: Array, normals: Array, _: Array) -> Landing:
+        landing = land(surface, points)
+        for again in (True, True, False):  # in an inner crease, leaving one face brings it nearer the other
+            offsets = (points - landing.points) / lift
+            away = unit(np.where(dot(offsets, landing.normals) > 0.1, offsets, landing.normals))
+            points = landing.points + lift * away
+            if again:
+                landing = land(surface, points)
+        return Landing(points, away, landing.faces)
+
+    nodes = replace(nodes, points=nodes.points + lift * nodes.values["normal"])
+    buried = surface.nearest(nodes.points.T).distances < lift - STRAY * nodes.values["tolerance"]
+    buried &= ~nodes.values["free"]
+    if len(pins := np.flatnonzero(buried & nodes.pinned)):
+        nodes.points[:, pins] = onto_offset(pick(nodes.points, pins), pins, pins).points
+    dropped = buried & ~nodes.pinned
+    nodes = distinct(without(nodes.with_values(doubtful=nodes.layout.ahead(dropped)), dropped))
+    return _halved(nodes, surface, scales, onto_offset) if lift > 0 else nodes
+
+
+def _halved(nodes: Nodes, surface: Surface, scales: Scales, place: Callable[[Array, Array, Array], Landing]) -> Nodes:
+    """Halves each edge that may stray, by its normals or by its value "doubtful", with `place` for the middle.
+
+    That value then masks the edges which halving does not bring nearer: they span a gap.
+    """
+    nodes = distinct(nodes)
+    gaps = np.zeros(nodes.layout.size, bool)
+    for _ in range(MOST_HALVINGS):
+        layout, normals = nodes.layout, nodes.values["normal"]
+        turns = angle(normals, layout.ahead(normals)) * layout.is_span
+        at_crease = (turns > CREASE) | layout.behind(turns > CREASE)
+        tolerance = np.where(at_crease, nodes.of_chain(scales.at_creases), nodes.values["tolerance"])
+        strays = np.where(nodes.values["doubtful"], 0.5, np.tan(np.minimum(turns, 2) / 2) / 2) * nodes.lengths
+        halves = (strays > STRAY * tolerance) & layout.is_span & ~nodes.values["free"] & ~gaps
+        nodes = nodes.with_values(tolerance=tolerance, gap=gaps)
+        if not halves.any():
+            break
+        whole = nodes.lengths[halves]
+        places = nodes.divided(1 + halves)
+        nodes, middles = nodes.at(places, curved=False), np.flatnonzero(places.share)
+        before = pick(nodes.points, middles)
+        landing = place(before, pick(nodes.values["normal"], middles), whole)
+        # A middle that lands beside an end, or no nearer to both, has found no faces between them.
+        longer = np.maximum(*(norm(landing.points - pick(nodes.points, k)) for k in (middles - 1, nodes.layout.next[middles])))
+        fails, moved = longer > 0.97 * whole, norm(landing.points - before) > 0.25 * STRAY * tolerance[halves]
+        nodes.points[:, middles], nodes.values["normal"][:, middles] = landing.points, landing.normals
+        nodes.values["face"][middles] = landing.faces
+        nodes.values["doubtful"][middles] = nodes.values["doubtful"][middles - 1] = moved
+        nodes.values["gap"][middles[fails] - 1] = True
+        nodes = distinct(without(nodes, nodes.layout.mask(middles[fails])))
+        gaps = nodes.values["gap"]
+    return nodes.with_values(doubtful=(gaps | folds(nodes)) & ~nodes.values["free"])
