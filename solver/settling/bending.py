@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..vectors import Array, across, angle, cross, unit
+from ..vectors import Array, across, angle, unit
 from .bounds import Bound
 from .iteration import Term
 from .model import StepModel
@@ -18,7 +18,10 @@ BARRIER_STEPS = 9
 
 def bend_factors(nodes: Nodes) -> Array:
     """The factors by which a node and its two neighbours make the second derivative there: (3, n)."""
-    before, after = 1 / (nodes.layout.behind(nodes.lengths) * nodes.widths), 1 / (nodes.lengths * nodes.widths)
+    before, after = (
+        1 / (nodes.layout.behind(nodes.lengths) * nodes.widths),
+        1 / (nodes.lengths * nodes.widths),
+    )
     return np.array([before, -before - after, after])
 
 
@@ -67,10 +70,11 @@ class CurvatureLimit(Bound):
         arriving, leaving = layout.behind(nodes.directions), nodes.directions
         before = unit(across(leaving, arriving)) / layout.behind(nodes.lengths) + curvature * arriving / 2
         after = unit(across(-arriving, leaving)) / nodes.lengths - curvature * leaving / 2
-        radius = radius * ~(layout.is_end | nodes.pinned & layout.ahead(nodes.pinned) & layout.behind(nodes.pinned))
+        radius = radius * ~(
+            layout.is_end | nodes.pinned & layout.ahead(nodes.pinned) & layout.behind(nodes.pinned)
+        )
         return curvature * radius, np.array([before, -before - after, after]) * (radius / nodes.widths)
 
     def add_hessian(self, nodes: Nodes, model: StepModel, jacobian: Array, weight: Array) -> None:
         factors = bend_factors(nodes) * nodes.of_chain(self.radius)
         model.add_vector_squares(0 * nodes.points, factors, weight, -1)
-

@@ -50,7 +50,7 @@ class Bound(Term):
         self._barrier, self._steps = barrier, steps
 
     def measure(self, nodes: Nodes) -> tuple[Array, Array]:
-        """The measure, and its Jacobian by x, y and z, shaped (k, 3, n). Both are zero where it has no row."""
+        """The measure, and its Jacobian by x, y and z, shaped (k, 3, n). Both are zero where no row is."""
         raise NotImplementedError
 
     def add_hessian(self, nodes: Nodes, model: StepModel, jacobian: Array, weight: Array) -> None:

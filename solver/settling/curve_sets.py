@@ -21,8 +21,8 @@ from ..vectors import Array, across, norm, unit
 REDUCTION = 1e-4
 # A segment whose handles stray from its chord by less than this share of it is straight.
 STRAIGHT = 1e-6
-# Settling changes these, and the report measures them anew.
-_MEASURED = [KINDS.index(kind) for kind in (Kind.CORNER, Kind.CURVATURE_JUMP)]
+# Notes that no longer hold once a curve is settled. The report measures the first two anew.
+_OUTDATED = [KINDS.index(kind) for kind in (Kind.CORNER, Kind.CURVATURE_JUMP, Kind.TENSION, Kind.SUBDIVIDED)]
 
 
 def gathered(splines: Sequence[Spline]) -> Batch:
@@ -62,7 +62,7 @@ def shaping_joints(batch: Batch) -> Array:
 
 def _without_path(batch: Batch) -> Batch:
     entries = batch.decisions
-    kept = ~np.isin(entries.kind, _MEASURED)
+    kept = ~np.isin(entries.kind, _OUTDATED)
     notes = VertexNotes(entries.curve[kept], entries.vertex[kept], entries.kind[kept], entries.message[kept])
     return replace(batch, findings=[], merged=None, pieces=None, span=None, vertex_notes=notes)
 
@@ -86,6 +86,8 @@ def _in_order(parts: list[Batch], order: Array) -> Batch:
     numbers = np.full(len(old.counts), -1)
     numbers[order] = np.arange(len(order))
     own = np.split(numbers, np.cumsum([len(part.noise) for part in parts]))
-    notes = VertexNotes.joined(*(part.vertex_notes.renumbered(n) for part, n in zip(parts, own, strict=False)))
+    notes = VertexNotes.joined(
+        *(part.vertex_notes.renumbered(n) for part, n in zip(parts, own, strict=False))
+    )
     per_curve = (column(name)[order] for name in ("end_stations", "noise", "deviation"))
     return Batch(column("segments")[slots], layout, column("stations")[slots], *per_curve, vertex_notes=notes)

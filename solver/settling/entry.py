@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import Any, overload
+from collections.abc import Callable, Iterable
+from typing import Any
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from ..paths.intake import LARGEST, read_numbers
 from ..spline import Spline, splines_of
 from ..surfaces import Surface
 from ..vectors import Array
+from .cables import Cable, hang
 from .curve_sets import gathered
 from .radius import limit_radius
 from .road import lay_road
@@ -24,10 +25,6 @@ WIDTH_OF_SPAN = 0.1
 STEEPEST = 1e3
 
 
-@overload
-def settle(curves: Spline, **constraints: Any) -> Spline: ...
-@overload
-def settle(curves: Iterable[Spline], **constraints: Any) -> list[Spline]: ...
 def settle(
     curves: Spline | Iterable[Spline],
     *,
@@ -36,7 +33,9 @@ def settle(
     min_radius: Any = None,
     max_grade: float | None = None,
     width: Any = None,
-) -> Spline | list[Spline]:
+    cable: Cable | None = None,
+    progress: Callable[[float], None] | None = None,
+) -> Any:
     """The fairest curves near these that obey the constraints. Takes one spline, or many for one solve.
 
     surface: the triangles that the curve lies on. It passes through the nearest places to its points.
@@ -46,6 +45,8 @@ def settle(
         with no surface they follow the curve's own, between the same ends.
     width: that of the road or tube. It sets how gentle a road's crests are, and how closely a curve keeps to
         a crease. Like `min_radius`, it is one number for all curves or a list with one each.
+    cable: hang from the points, as this `Cable` does. It rests on its own obstacles, and takes no `surface`.
+    progress: is called with the share of a cable's work that is done, and may raise to cancel it.
 
     The results are cubic. A curve that obeys the constraints already is returned as it is. The report's
     `deviation` is how far a curve left its points for its radius, and its notes say where.
@@ -60,19 +61,19 @@ def settle(
     if isinstance(curves, Spline):
         try:
             keywords = {"surface": surface, "lift": lift, "min_radius": min_radius, "max_grade": max_grade}
-            return settle([curves], width=width, **keywords)[0]
+            return settle([curves], width=width, cable=cable, progress=progress, **keywords)[0]
         except FitError as error:
             raise FitError(error.argument, error.rule, error.vertex) from None
     splines = list(curves) if isinstance(curves, Iterable) else [curves]
     if not all(isinstance(each, Spline) for each in splines):
         raise FitError("curves", "must be a spline as `fit` returns it, or a list of them")
-    if surface is not None and not isinstance(surface, Surface):
-        raise FitError("surface", f"must be a Surface(vertices, triangles), not {type(surface).__name__}")
-    if as_floats("lift", lift).ndim or not abs(lift) <= LARGEST:
-        raise FitError("lift", "must be one finite distance")
+    _check_kinds(surface, lift, max_grade, cable)
     if not splines:
         return []
-    radius, widths = (_distances(name, value, len(splines)) for name, value in (("min_radius", min_radius), ("width", width)))
+    radius, widths = (
+        _distances(name, value, len(splines))
+        for name, value in (("min_radius", min_radius), ("width", width))
+    )
     grade = read_numbers("max_grade", max_grade, len(splines), "a slope of 0 or more", 0, STEEPEST)
     if max_grade is not None and np.isnan(grade).any():
         raise FitError("max_grade", "must be given for all curves, or for none")
@@ -81,17 +82,34 @@ def settle(
     try:
         if max_grade is not None:
             spans = batch.layout.reduce(np.add, batch.lengths) / np.maximum(batch.end_stations, 1)
-            batch = lay_road(batch, surface, lift, grade, np.where(widths > 0, widths, WIDTH_OF_SPAN * spans), radius)
+            batch = lay_road(
+                batch, surface, lift, grade, np.where(widths > 0, widths, WIDTH_OF_SPAN * spans), radius
+            )
         elif surface is not None:
             batch = lay_on_surface(batch, surface, float(lift), radius, widths)
         else:
-            batch = limit_radius(batch, radius)
+            batch = limit_radius(batch if cable is None else hang(batch, cable, progress), radius)
     except FitError as error:
         if error.path is not None and error.vertex is not None and given.layout.closed[error.path]:
             error.vertex %= max(int(given.end_stations[error.path]), 1)
         raise
     changed = _changed(given, batch).tolist()
-    return [new if differs else old for old, new, differs in zip(splines, splines_of(batch), changed, strict=True)]
+    return [
+        new if differs else old for old, new, differs in zip(splines, splines_of(batch), changed, strict=True)
+    ]
+
+
+def _check_kinds(surface: Any, lift: Any, max_grade: Any, cable: Any) -> None:
+    if surface is not None and not isinstance(surface, Surface):
+        raise FitError("surface", f"must be a Surface(vertices, triangles), not {type(surface).__name__}")
+    if as_floats("lift", lift).ndim or not abs(lift) <= LARGEST:
+        raise FitError("lift", "must be one finite distance")
+    if cable is not None and not isinstance(cable, Cable):
+        raise FitError("cable", f"must be a Cable(...), not {type(cable).__name__}")
+    if cable is not None and (surface is not None or max_grade is not None):
+        raise FitError(
+            "surface" if max_grade is None else "max_grade", "cannot be kept by a cable that hangs"
+        )
 
 
 def _distances(argument: str, value: Any, count: int) -> Array:

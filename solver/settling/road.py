@@ -1,4 +1,4 @@
-"""A road on ground: the plan is kept, and the heights are the nearest to the ground's that the limits allow."""
+"""A road on ground: the plan is kept, and the heights are as near the ground's as the limits allow."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from .curve_sets import given_joints, with_curves
 from .iteration import Settled, Term, iterate
 from .model import StepModel
 from .nodes import Nodes, Places, sampled
-from .radius import limit_radius
+from .radius import curvature_shares, limit_radius
 from .radius.attraction import on_b_spline
 from .splining import to_batch, to_spline, unsettled_notes
 
@@ -39,7 +39,9 @@ BORDER = 1e-5
 _SAMPLES, _UP = np.linspace(0, 1, 13), np.array([[0.0], [0.0], [1.0]])
 
 
-def lay_road(batch: Batch, ground: Surface | None, lift: float, grade: Array, width: Array, radius: Array) -> Batch:
+def lay_road(
+    batch: Batch, ground: Surface | None, lift: float, grade: Array, width: Array, radius: Array
+) -> Batch:
     """The curves with new heights. With no `ground`, they keep their ends and follow their own heights.
 
     `grade`, `width` and the least `radius` are one for each curve.
@@ -48,7 +50,9 @@ def lay_road(batch: Batch, ground: Surface | None, lift: float, grade: Array, wi
         steep = batch.layout.reduce(np.maximum, _slopes(batch.control)[0]) > grade * STEEPER + LEVEL
         curves = np.flatnonzero(steep)
         if len(curves):
-            part = _graded(batch.select(curves), None, 0.0, grade[curves], width[curves], radius[curves], curves)
+            part = _graded(
+                batch.select(curves), None, 0.0, grade[curves], width[curves], radius[curves], curves
+            )
             batch = with_curves(batch, curves, part)
     else:
         batch = _graded(batch, ground, lift, grade, width, radius, np.arange(len(grade)))
@@ -62,7 +66,13 @@ def lay_road(batch: Batch, ground: Surface | None, lift: float, grade: Array, wi
 
 
 def _graded(
-    batch: Batch, ground: Surface | None, lift: float, grade: Array, width: Array, radius: Array, numbers: Array
+    batch: Batch,
+    ground: Surface | None,
+    lift: float,
+    grade: Array,
+    width: Array,
+    radius: Array,
+    numbers: Array,
 ) -> Batch:
     """`numbers` names the curves in an error."""
     plan = limit_radius(replace(batch, segments=batch.segments * (1, 1, 0)), PLAN_MARGIN * radius)
@@ -70,7 +80,9 @@ def _graded(
     if len(upright := np.flatnonzero(plan.lengths <= 1e-9 * plan.layout.spread(totals))):
         curve, vertex = numbers[plan.layout.path[upright[0]]], plan.stations[upright[0]]
         raise FitError("max_grade", "the route runs straight up or down here", int(vertex), int(curve))
-    finest = np.minimum(totals / plan.layout.counts / MOST_IN_SPAN, ground.edge_length / 2 if ground else np.inf)
+    finest = np.minimum(
+        totals / plan.layout.counts / MOST_IN_SPAN, ground.edge_length / 2 if ground else np.inf
+    )
     spacing = np.minimum(np.maximum(SPACING * width, finest), totals / 12)
     parts = (2 * plan.lengths / plan.layout.spread(spacing)).astype(int) + 4
     nodes = sampled(plan, parts, given_joints(plan))
@@ -84,20 +96,32 @@ def _graded(
     if ground is None:
         _check_climb(heights[layout.last] - heights[layout.first], totals, grade, profile, numbers)
     bends = norm(profile.bends) * profile.of_chain(radius)
-    crests = np.maximum(CREST_AIM * profile.of_chain(width), profile.of_chain(radius) / np.sqrt(np.maximum(0.97 - bends**2, 0.02)))
-    profile = replace(profile, points=profile.points + heights * _UP, pinned=profile.pinned & (ground is None))
-    settled = _heights(profile.with_values(ground=heights, crest=crests), runs, grade, np.maximum(width, spacing))
+    crests = np.maximum(
+        CREST_AIM * profile.of_chain(width),
+        profile.of_chain(radius) / np.sqrt(np.maximum(0.97 - bends**2, 0.02)),
+    )
+    profile = replace(
+        profile, points=profile.points + heights * _UP, pinned=profile.pinned & (ground is None)
+    )
+    settled = _heights(
+        profile.with_values(ground=heights, crest=crests), runs, grade, np.maximum(width, spacing)
+    )
 
-    along = nodes.layout.before(nodes.lengths * nodes.layout.is_span / nodes.layout.spread(nodes.layout.reduce(np.add, nodes.widths)))
+    along = nodes.layout.before(
+        nodes.lengths * nodes.layout.is_span / nodes.layout.spread(nodes.layout.reduce(np.add, nodes.widths))
+    )
     edges = nodes.layout.spread(layout.counts - ~layout.closed)
     index = np.minimum((along * edges).astype(int), edges - 1)
     places = Places(nodes.layout, nodes.layout.spread(layout.first) + index, along * edges - index)
-    nodes = replace(nodes, points=nodes.points + on_b_spline(settled.nodes, places.slot, places.share)[2] * _UP)
+    nodes = replace(
+        nodes, points=nodes.points + on_b_spline(settled.nodes, places.slot, places.share)[2] * _UP
+    )
 
     def check(control: Array, start: Array, _: Array) -> Array:
         curve, (slope, bend) = nodes.layout.path[start], _slopes(control)
         steep = (slope / (grade[curve] + LEVEL) - 1) / (STEEPER - 1)
-        return np.maximum(steep, 1 + 10 * (bend * CREST * width[curve] - 1))
+        tight = np.maximum(bend * CREST * width[curve], curvature_shares(control, radius[curve]))
+        return np.maximum(steep, 1 + 10 * (tight - 1))
 
     spline = to_spline(nodes, TOLERANCE * nodes.of_chain(np.minimum(width, totals / 12)), check)
     road = to_batch(nodes, spline, VertexNotes.joined(plan.vertex_notes, unsettled_notes(settled)))
@@ -106,8 +130,14 @@ def _graded(
 
 def _heights(profile: Nodes, runs: Array, grade: Array, width: Array) -> Settled:
     layout, level = profile.layout, grade < LEVEL
-    terms = [_Earthwork(runs, width), _Grade(runs, np.where(level, np.inf, grade), width), _Crests(runs, width)]
-    settled = iterate(profile, terms, REST * width, MOST_STEPS, lambda nodes: _UP[None] + 0 * nodes.points, np.inf)
+    terms = [
+        _Earthwork(runs, width),
+        _Grade(runs, np.where(level, np.inf, grade), width),
+        _Crests(runs, width),
+    ]
+    settled = iterate(
+        profile, terms, REST * width, MOST_STEPS, lambda nodes: _UP[None] + 0 * nodes.points, np.inf
+    )
     mean = layout.reduce(np.add, profile.points[2]) / layout.counts
     flat = layout.spread(np.where(profile.pinned[layout.first], profile.points[2, layout.first], mean))
     settled.nodes.points[2] = np.where(layout.spread(level), flat, settled.nodes.points[2])
@@ -126,9 +156,13 @@ class _Earthwork(Term):
         heights, steps = nodes.points[2], nodes.of_chain(self.width / self.runs)
         model.add_squares(heights - nodes.values["ground"], np.ones((1, 1, len(heights))), nodes.widths)
         for length, factors in ((SMOOTHING, (1, -2, 1)), (EASING, (-1, 3, -3, 1))):
-            difference = sum(factor * (model.shifted(heights, k - 1) - heights) for k, factor in enumerate(factors))
+            difference = sum(
+                factor * (model.shifted(heights, k - 1) - heights) for k, factor in enumerate(factors)
+            )
             weight = (length * steps) ** (2 * len(factors) - 2) * nodes.widths
-            model.add_squares(np.asarray(difference), np.multiply.outer(factors, np.ones((1, len(heights)))), weight, -1)
+            model.add_squares(
+                np.asarray(difference), np.multiply.outer(factors, np.ones((1, len(heights)))), weight, -1
+            )
 
 
 class _Grade(Bound):
@@ -154,7 +188,9 @@ class _Crests(Bound):
 
     def measure(self, nodes: Nodes) -> tuple[Array, Array]:
         scale = nodes.values["crest"] / nodes.of_chain(self._runs) ** 2 * ~nodes.layout.is_end
-        return (nodes.edges[2] - nodes.layout.behind(nodes.edges[2])) * scale, np.array([_UP, -2 * _UP, _UP]) * scale
+        return (nodes.edges[2] - nodes.layout.behind(nodes.edges[2])) * scale, np.array(
+            [_UP, -2 * _UP, _UP]
+        ) * scale
 
 
 def _ground_heights(ground: Surface, nodes: Nodes) -> Array:
@@ -165,7 +201,9 @@ def _ground_heights(ground: Surface, nodes: Nodes) -> Array:
     for nudge in ((0, 0, 0), (1, 0.9, 0), (-1, -0.9, 0), (0.9, -1, 0), (-0.9, 1, 0)):
         missed = np.flatnonzero(np.isnan(heights))
         if len(missed):
-            heights[missed] = ground.cast(origins[missed] + BORDER * size * np.array(nudge), (0, 0, -1)).points[:, 2]
+            heights[missed] = ground.cast(
+                origins[missed] + BORDER * size * np.array(nudge), (0, 0, -1)
+            ).points[:, 2]
     if len(missed := np.flatnonzero(np.isnan(heights))):
         slot = missed[0]
         rule = "the route leaves the ground near here, at x {:.4g}, y {:.4g}".format(*nodes.points[:2, slot])
@@ -185,7 +223,8 @@ def _own_heights(batch: Batch, profile: Nodes) -> Array:
 def _check_climb(rise: Array, run: Array, grade: Array, profile: Nodes, numbers: Array) -> None:
     if len(short := np.flatnonzero(~profile.layout.closed & (abs(rise) > (grade + LEVEL) * run))):
         own = short[0]
-        rule = f"from end to end the route climbs {abs(rise[own]):.3g} in {run[own]:.3g}, which needs a grade of {abs(rise[own]) / run[own]:.3g}"
+        climb, length = abs(rise[own]), run[own]
+        rule = f"up to here the route climbs {climb:.3g} in {length:.3g}, a grade of {climb / length:.3g}"
         raise FitError("max_grade", rule, int(profile.end_stations[own]), int(numbers[own]))
 
 

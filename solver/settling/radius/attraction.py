@@ -113,7 +113,9 @@ class Attraction(Term):
         """For each chain: how far it is from its furthest point, and from the curve between the points."""
         feet, worst = self.feet(nodes), np.zeros(len(nodes.chain))
         np.maximum.at(worst, nodes.layout.path[feet.slot], norm(feet.misses))
-        swings = nodes.layout.reduce(np.maximum, norm(across(nodes.points - self._targets(nodes), nodes.tangents)))
+        swings = nodes.layout.reduce(
+            np.maximum, norm(across(nodes.points - self._targets(nodes), nodes.tangents))
+        )
         return (1 - SWING) * worst + SWING * swings
 
     def respaced(self, nodes: Nodes) -> Nodes:

@@ -41,6 +41,12 @@ KEEPS_JOINT = 0.75
 SAMPLES = 3
 
 
+def curvature_shares(control: Array, radius: Array) -> Array:
+    """Each cubic's greatest curvature, as a share of what its radius allows. A radius of zero allows any."""
+    limit = 1 / (COMPLIES * radius + TINY)
+    return np.where(radius > 0, peak_curvatures(control, limit)[0] / limit, 0)
+
+
 def tight_places(batch: Batch, radius: Array) -> tuple[Array, Array]:
     """The segments that bend more tightly than each curve's radius allows, and the parameter where."""
     limit = 1 / (COMPLIES * batch.layout.spread(radius) + TINY)
@@ -73,11 +79,16 @@ def limit_radius(batch: Batch, radius: Array, resting: Resting | None = None) ->
     return batch
 
 
-def _settled(stretches: Stretches, radius: Array, margin: float, resting: Resting | None) -> tuple[Batch, Array]:
+def _settled(
+    stretches: Stretches, radius: Array, margin: float, resting: Resting | None
+) -> tuple[Batch, Array]:
     """The curves with their stretches settled, and a mask of the stretches that are still too tight."""
     whole, runs = stretches.whole, stretches.as_batch()
     first, last = stretches.slots[runs.layout.first], stretches.slots[runs.layout.last]
-    joins = np.array([~whole.layout.mask(whole.layout.starts)[first], whole.layout.is_span[last]]) & ~runs.layout.closed
+    joins = (
+        np.array([~whole.layout.mask(whole.layout.starts)[first], whole.layout.is_span[last]])
+        & ~runs.layout.closed
+    )
     source = Attraction(runs, given_joints(whole)[stretches.slots], joins, radius)
     settled = _best_of_starts(source, CurvatureLimit(margin * radius, source.unit**3 / radius), resting)
 
@@ -89,8 +100,7 @@ def _settled(stretches: Stretches, radius: Array, margin: float, resting: Restin
     nodes = replace(nodes, points=np.where(ends, points, nodes.points))
 
     def check(control: Array, start: Array, _: Array) -> Array:
-        limit = 1 / (COMPLIES * radius[layout.path[start]])
-        return np.maximum(1 + 10 * (peak_curvatures(control, limit)[0] / limit - 1), 0)
+        return 1 + 10 * (curvature_shares(control, radius[layout.path[start]]) - 1)
 
     tolerance = np.minimum(TOLERANCE * nodes.of_chain(source.unit), resting.tolerance if resting else np.inf)
     spline = to_spline(nodes, tolerance, check, knots, np.where(ends, np.array(derivatives), np.nan))
@@ -99,7 +109,9 @@ def _settled(stretches: Stretches, radius: Array, margin: float, resting: Restin
     worst = np.zeros(len(whole.noise))
     np.maximum.at(worst, stretches.curve[source.chain], misses)
     capped = unsettled_notes(settled._replace(unrest=stretches.stations_at(settled.unrest)))
-    notes = whole.vertex_notes.joined(_moved_notes(stretches, source, misses), capped.renumbered(stretches.curve))
+    notes = whole.vertex_notes.joined(
+        _moved_notes(stretches, source, misses), capped.renumbered(stretches.curve)
+    )
     result = stretches.replaced(spline.control, nodes.stations[spline.slots])
     noise = np.maximum(whole.noise, rounding_of(whole.layout, whole.control[0]))
     return replace(result, noise=noise, deviation=whole.deviation + worst, vertex_notes=notes), failed
@@ -153,9 +165,16 @@ def _samples(nodes: Nodes, source: Attraction, wanted: Array) -> tuple[Nodes, Ar
 
     chain = source.chain
     nearest = np.rint(SAMPLES * (foot + part)).astype(int) - index[layout.first[chain]] + layout.first[chain]
-    inside = (nearest > layout.first[chain]) & (nearest < layout.last[chain]) & (source.keys > keys[layout.first[chain]])
+    inside = (
+        (nearest > layout.first[chain])
+        & (nearest < layout.last[chain])
+        & (source.keys > keys[layout.first[chain]])
+    )
     own = np.flatnonzero(wanted & inside)
-    own = own[abs(keys[nearest[own]] - source.keys[own]) < source.curves.layout.counts[chain[own]] / 2 + ~layout.closed[chain[own]] * len(keys)]
+    own = own[
+        abs(keys[nearest[own]] - source.keys[own])
+        < source.curves.layout.counts[chain[own]] / 2 + ~layout.closed[chain[own]] * len(keys)
+    ]
     own = own[np.diff(np.maximum.accumulate(nearest[own]), prepend=-1) > 0]
     joints, exact = nearest[own], own[distances[own] == 0]
     slot[joints], share[joints] = foot[own], part[own]
@@ -165,11 +184,19 @@ def _samples(nodes: Nodes, source: Attraction, wanted: Array) -> tuple[Nodes, Ar
     # The keys are spread anew, so that each of those joints has its point's own.
     apart = 2.0 * layout.path
     bounds = np.r_[keys[layout.first], nodes.end_stations] + np.tile(apart[layout.first], 2)
-    before, after = (np.sort(np.r_[bounds, each + apart[joints]]) for each in (keys[joints], source.keys[own]))
-    spread = np.where(layout.is_end | layout.mask(layout.first), keys, np.interp(keys + apart, before, after) - apart)
+    before, after = (
+        np.sort(np.r_[bounds, each + apart[joints]]) for each in (keys[joints], source.keys[own])
+    )
+    spread = np.where(
+        layout.is_end | layout.mask(layout.first), keys, np.interp(keys + apart, before, after) - apart
+    )
     spread[joints] = source.keys[own]
     pinned, nowhere = layout.is_end | layout.mask(nearest[exact]), np.zeros(layout.size, bool)
-    return Nodes(layout, points, spread, pinned, nowhere, nodes.end_stations, nodes.chain), layout.mask(joints), distances
+    return (
+        Nodes(layout, points, spread, pinned, nowhere, nodes.end_stations, nodes.chain),
+        layout.mask(joints),
+        distances,
+    )
 
 
 def _moved_notes(stretches: Stretches, source: Attraction, misses: Array) -> VertexNotes:
@@ -177,6 +204,8 @@ def _moved_notes(stretches: Stretches, source: Attraction, misses: Array) -> Ver
     padded = np.pad(misses, 1)
     stands_out = (source.gaps >= KEEPS_JOINT) | ((misses >= padded[:-2]) & (misses >= padded[2:]))
     left = np.flatnonzero(stands_out & (misses > NOTED * source.unit[source.chain]))
-    messages = [f"the curve passes {miss:.3g} from here, to keep its least radius" for miss in misses[left].tolist()]
+    messages = [
+        f"the curve passes {miss:.3g} from here, to keep its least radius" for miss in misses[left].tolist()
+    ]
     vertices = np.rint(stretches.stations_at(source.keys[left].astype(float)))
     return VertexNotes.of(Kind.MOVED, stretches.curve[source.chain[left]], vertices, messages)

@@ -33,7 +33,9 @@ class Stretches(NamedTuple):
     def as_batch(self) -> Batch:
         """The runs as curves. Their stations are *keys*: an index into `slots`, plus a parameter."""
         keys, noise = np.arange(self.layout.size, dtype=float), self.whole.noise[self.curve]
-        return Batch(self.whole.segments[self.slots], self.layout, keys, self.layout.last + 1.0, noise, 0 * noise)
+        return Batch(
+            self.whole.segments[self.slots], self.layout, keys, self.layout.last + 1.0, noise, 0 * noise
+        )
 
     def stations_at(self, keys: Array) -> Array:
         """Keys as stations of the whole curves."""
@@ -51,7 +53,11 @@ class Stretches(NamedTuple):
         shift = (stations[layout.first] - whole.stations[whole.layout.first]) * layout.closed
         segments = np.concatenate([whole.segments[kept], bezier.as_segments(control)])[order]
         return replace(
-            whole, segments=segments, layout=layout, stations=stations, end_stations=whole.end_stations + shift
+            whole,
+            segments=segments,
+            layout=layout,
+            stations=stations,
+            end_stations=whole.end_stations + shift,
         )
 
 
@@ -67,7 +73,10 @@ def stretches_around(batch: Batch, places: Array, t: Array, reach: Array) -> Str
     middle = starts[places] - 2 * curve + leading / totals[curve]
 
     rings = layout.closed[curve]
-    middle, curve = np.r_[middle, middle[rings] - 1, middle[rings] + 1], np.r_[curve, curve[rings], curve[rings]]
+    middle, curve = (
+        np.r_[middle, middle[rings] - 1, middle[rings] + 1],
+        np.r_[curve, curve[rings], curve[rings]],
+    )
     half = (reach / totals)[curve]
     inside = (middle + half > 0) & (middle - half < 1)
     order = np.flatnonzero(inside)[np.lexsort((middle[inside], curve[inside]))]
@@ -98,5 +107,3 @@ def stretches_around(batch: Batch, places: Array, t: Array, reach: Array) -> Str
         stations=batch.stations[source] + first * (batch.following - batch.stations)[source],
     )
     return Stretches(whole, *whole.layout.runs(np.searchsorted(keys, (first + last) / 2 + source) % 2 == 1))
-
-

@@ -9,14 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ...surfaces import Surface
-from ...vectors import TINY, Array, across, angle, dot, norm, pick, unit
+from ...vectors import Array, angle, dot, norm, pick, unit
 from ..nodes import Nodes
-from .fairing import E
 from .projecting import Landing, distinct, folds, land, land_beside, landed, rerouted, without
 
 # As shares of an edge: how near the spline keeps to the nodes, and their spacing; the latter again on a chain
 # that has met a border, whose corners must not be cut.
-TOLERANCE, SPACING, NEAR_BORDER = E("TOL",0.04), 0.5, 0.08
+TOLERANCE, SPACING, NEAR_BORDER = 0.04, 0.5, 0.08
 # However fine the mesh, an edge counts as at least this share of a span.
 FINEST = 2.5e-3
 # Lifting magnifies the facets, so the tolerance grows by this share of the lift.
@@ -100,8 +99,10 @@ def lifted(nodes: Nodes, surface: Surface, lift: float, scales: Scales) -> Nodes
     return _halved(nodes, surface, scales, onto_offset) if lift > 0 else nodes
 
 
-def _halved(nodes: Nodes, surface: Surface, scales: Scales, place: Callable[[Array, Array, Array], Landing]) -> Nodes:
-    """Halves each edge that may stray, by its normals or by its value "doubtful", with `place` for the middle.
+def _halved(
+    nodes: Nodes, surface: Surface, scales: Scales, place: Callable[[Array, Array, Array], Landing]
+) -> Nodes:
+    """Halves each edge that may stray, by its normals or its value "doubtful". `place` lands the middle.
 
     That value then masks the edges which halving does not bring nearer: they span a gap.
     """
@@ -123,7 +124,9 @@ def _halved(nodes: Nodes, surface: Surface, scales: Scales, place: Callable[[Arr
         before = pick(nodes.points, middles)
         landing = place(before, pick(nodes.values["normal"], middles), whole)
         # A middle that lands beside an end, or no nearer to both, has found no faces between them.
-        longer = np.maximum(*(norm(landing.points - pick(nodes.points, k)) for k in (middles - 1, nodes.layout.next[middles])))
+        longer = np.maximum(
+            *(norm(landing.points - pick(nodes.points, k)) for k in (middles - 1, nodes.layout.next[middles]))
+        )
         fails, moved = longer > 0.97 * whole, norm(landing.points - before) > 0.25 * STRAY * tolerance[halves]
         nodes.points[:, middles], nodes.values["normal"][:, middles] = landing.points, landing.normals
         nodes.values["face"][middles] = landing.faces

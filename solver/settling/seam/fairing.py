@@ -13,22 +13,20 @@ from ..iteration import Term
 from ..model import StepModel
 from ..nodes import Nodes
 from .projecting import OPPOSED, distinct, folds, land, land_beside, landed
-import os
-E=lambda k,d: float(os.environ.get(k,d))
 
 # Changes of curvature count over this share of a mean span.
-EASING = E("EA",0.5)
+EASING = 0.5
 # Bending costs this many times more where the curve was straight, which makes a geodesic of it.
 STRAIGHT_WEIGHT = 1e4
 # In one step a node moves by at most this many edges, or it could land beyond a hole.
-STRIDE = E("STR",2.0)
+STRIDE = 2.0
 # A stretch has at most this many edges.
 MOST_EDGES = 400
 # A node that lands this share of an edge short of where it went has met a crease or a border.
 SHORT = 1e-4
 # A border holds a node this many times as stiffly as bending does over one edge. Once the node has left it,
 # the hold fades by the second factor at each step: dropping it at once would let the node fall back.
-BORDER_WEIGHT, FADE = E("BW",1.0), E("FADE",0.1)
+BORDER_WEIGHT, FADE = 1.0, 0.1
 
 
 def _unfolded(nodes: Nodes) -> tuple[Array, Array]:
@@ -70,7 +68,9 @@ class GeodesicBending(Term):
         model.add_squares(curvature, factors[:, None], weight, -1)
         changes = (layout.ahead(curvature) - curvature) / nodes.lengths
         eases = bends & layout.ahead(bends) & (is_straight == layout.ahead(is_straight))
-        model.add_squares(changes, change_factors(nodes, factors)[:, None], eases * length**2 * nodes.lengths, -1)
+        model.add_squares(
+            changes, change_factors(nodes, factors)[:, None], eases * length**2 * nodes.lengths, -1
+        )
         holds = (BORDER_WEIGHT * nodes.values["border"] + 1e-12) * length**2 / nodes.widths**5
         model.add_squares(0 * holds, np.ones((1, 1, layout.size)), holds)
 
@@ -94,7 +94,9 @@ class OnFaces(Term):
         landing = land_beside(self.surface, nodes.points, normals, STRIDE * spacing)
         offsets = nodes.points - landing.points
         beyond = norm(across(offsets, normals))
-        stopped = np.flatnonzero((beyond > np.maximum(SHORT * spacing, 0.7 * norm(offsets))) & ~nodes.values["free"])
+        stopped = np.flatnonzero(
+            (beyond > np.maximum(SHORT * spacing, 0.7 * norm(offsets))) & ~nodes.values["free"]
+        )
         border = FADE * nodes.values["border"]
         if len(stopped):  # over a crease the surface goes on downward, and at a border it does not
             feet, size = pick(landing.points, stopped), beyond[stopped]

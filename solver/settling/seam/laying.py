@@ -9,16 +9,15 @@ import numpy as np
 from ...curves.batch import Batch, VertexNotes
 from ...errors import FitError
 from ...judging.notes import Kind
-from ...numerics.layout import Layout
 from ...surfaces import Surface
-from ...vectors import Array, dot, norm, pick
+from ...vectors import Array, norm, pick
 from ..curve_sets import shaping_joints, straight_segments, with_curves
 from ..iteration import iterate
-from ..nodes import Nodes, joined, sampled
+from ..nodes import Nodes, sampled
 from ..radius import Resting, limit_radius
 from ..splining import to_batch, to_spline, unsettled_notes
 from .detail import Scales, detailed, lifted
-from .fairing import MOST_EDGES, GeodesicBending, OnFaces, sideways, with_folds_pinned,E
+from .fairing import MOST_EDGES, GeodesicBending, OnFaces, sideways, with_folds_pinned
 from .projecting import distinct, folds, land, landed, rerouted, without
 
 # A span has this many edges while it settles, but no more than the second for each edge of the mesh, and at
@@ -27,9 +26,7 @@ PARTS, PER_EDGE, FEWEST = 16, 4, 6
 # Neighbours that land this many times further apart than they were have jumped.
 JUMP = 2.0
 # A chain is at rest when it moves by less than this share of a span.
-REST, MOST_STEPS = E("REST",4e-3), 30
-# What is promised, as a share of an edge, of the distance from the faces.
-NEAR = 0.055
+REST, MOST_STEPS = 4e-3, 30
 
 
 def lay_on_surface(batch: Batch, surface: Surface, lift: float, radius: Array, width: Array) -> Batch:
@@ -53,7 +50,9 @@ def lay_on_surface(batch: Batch, surface: Surface, lift: float, radius: Array, w
         own = np.flatnonzero(stays)
         stays[own] = _furthest(batch.select(own), surface, lift, scales.edge[own])[0] <= scales.tolerance[own]
     if not stays.all():
-        before = nodes.with_values(normal=landing.normals, face=landing.faces, foot=landing.points).select(~stays)
+        before = nodes.with_values(normal=landing.normals, face=landing.faces, foot=landing.points).select(
+            ~stays
+        )
         laid = _laid(before, surface, lift, scales)
         own = batch.select(before.chain)
         laid = replace(laid, deviation=own.deviation, vertex_notes=own.vertex_notes.joined(laid.vertex_notes))
@@ -71,7 +70,9 @@ def _first_nodes(batch: Batch, surface: Surface) -> Nodes:
     nodes = sampled(batch, parts, pins)
     counts, nowhere = parts + layout.mask(layout.ends), np.zeros(nodes.layout.size)
     straight = straight_segments(batch)
-    return nodes.with_values(spacing=spacing.repeat(counts), straight=straight.repeat(counts), free=nowhere > 0, border=nowhere)
+    return nodes.with_values(
+        spacing=spacing.repeat(counts), straight=straight.repeat(counts), free=nowhere > 0, border=nowhere
+    )
 
 
 def _spread(nodes: Nodes, at_pins: Array) -> Array:
@@ -108,8 +109,14 @@ def _start(before: Nodes, surface: Surface) -> Nodes:
     """The projected chains, with the shortest way over the mesh for each span in which they jump."""
     layout, values = before.layout, dict(before.values)
     nodes = replace(before, points=values.pop("foot"), values=values)
-    if len(lost := np.flatnonzero(layout.reduce(np.add, nodes.widths) <= 1e-6 * layout.reduce(np.add, before.widths))):
-        raise FitError("surface", "all the points are nearest to one place on it", 0, int(nodes.chain[lost[0]]))
+    if len(
+        lost := np.flatnonzero(
+            layout.reduce(np.add, nodes.widths) <= 1e-6 * layout.reduce(np.add, before.widths)
+        )
+    ):
+        raise FitError(
+            "surface", "all the points are nearest to one place on it", 0, int(nodes.chain[lost[0]])
+        )
     jumps = ((nodes.lengths > JUMP * before.lengths) & layout.is_span) | folds(nodes)
     if not jumps.any():
         return distinct(nodes)
@@ -131,7 +138,9 @@ def _furthest(batch: Batch, surface: Surface, lift: float, edge: Array) -> tuple
     return misses[worst], nodes.stations[worst]
 
 
-def _with_radius(batch: Batch, surface: Surface, lift: float, radius: Array, width: Array, scales: Scales) -> Batch:
+def _with_radius(
+    batch: Batch, surface: Surface, lift: float, radius: Array, width: Array, scales: Scales
+) -> Batch:
     """A curve may leave the faces for its radius while its body still touches them."""
     result = limit_radius(batch, radius, Resting(surface, lift, float(scales.tolerance.min()) / 2))
     if result is batch:
@@ -141,9 +150,13 @@ def _with_radius(batch: Batch, surface: Surface, lift: float, radius: Array, wid
     left = misses > np.maximum(near, 1.1 * _furthest(batch, surface, lift, scales.edge)[0])
     if len(far := np.flatnonzero(left & (misses > width / 2 + max(lift, 0)))):
         own = int(far[0])
-        rule = f"the surface bends more tightly than {radius[own]:g} near here, so the curve would leave it by {misses[own]:.2g}"
+        rule = f"the surface bends more tightly than {radius[own]:g} near here"
+        rule += f", so the curve would leave it by {misses[own]:.2g}"
         raise FitError("min_radius", rule, int(np.rint(stations[own])), own)
     curves = np.flatnonzero(left)
-    messages = [f"the curve leaves the surface by {miss:.2g} near here, to keep its least radius" for miss in misses[curves].tolist()]
+    messages = [
+        f"the curve leaves the surface by {miss:.2g} near here, to keep its least radius"
+        for miss in misses[curves].tolist()
+    ]
     notes = VertexNotes.of(Kind.OFF_SURFACE, curves, stations[curves], messages)
     return replace(result, vertex_notes=result.vertex_notes.joined(notes))

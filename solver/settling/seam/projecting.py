@@ -81,7 +81,7 @@ def distinct(nodes: Nodes) -> Nodes:
         return nodes
     run = np.cumsum(~layout.behind(same) | layout.mask(layout.first)) - 1
     pinned, corners = (np.bincount(run, each)[run] > 0 for each in (nodes.pinned, nodes.corners))
-    # The last of a run stays, for its edge; it takes the station of a pin in the run, or of the chain's start.
+    # The last of a run stays, for its edge. It takes the station of a pin in it, or of the chain's start.
     stations = nodes.stations[np.searchsorted(run, run, "right") - 1]
     for source in (np.flatnonzero(nodes.pinned), layout.first):
         last = np.searchsorted(run, run[source], "right") - 1
@@ -111,6 +111,8 @@ def rerouted(surface: Surface, nodes: Nodes, slots: Array, limits: Array) -> Nod
     is_new, share = positions(parts) > 0, np.zeros(parts.sum())
     share[is_new] = np.concatenate(shares)
     longer = Layout(layout.reduce(np.add, parts), layout.closed)
-    result = nodes.with_values(free=free).at(Places(longer, np.arange(layout.size).repeat(parts), share), curved=False)
+    result = nodes.with_values(free=free).at(
+        Places(longer, np.arange(layout.size).repeat(parts), share), curved=False
+    )
     result.points[:, is_new] = np.concatenate(ways, axis=1)
     return distinct(result)

@@ -50,7 +50,9 @@ class EdgeGraph:
         self._edges.ravel()[sides] = np.cumsum(is_new) - 1
         self._faces = (sides // 3).astype(np.int32)  # those of edge e start at `_starts[e]`
         self._starts = np.append(np.flatnonzero(is_new), len(keys))
-        self._shell = np.zeros(self._ends.shape[1], np.int32)  # a number for each shell that a search has filled
+        self._shell = np.zeros(
+            self._ends.shape[1], np.int32
+        )  # a number for each shell that a search has filled
 
     def way(self, start: Array, goal: Array, faces: Array, limit: float) -> Array | None:
         first, last = self._edges[faces]
@@ -81,7 +83,9 @@ class EdgeGraph:
             better = np.flatnonzero(best < lengths.ravel()[cells])
             better = better[np.argsort(-best[better])]  # of several writes to one cell, the last stands
             lengths.ravel()[cells[better]] = best[better]
-            parents.ravel()[cells[better]] = (sources[:, None] * count + totals.argmin(axis=1)).ravel()[better]
+            parents.ravel()[cells[better]] = (sources[:, None] * count + totals.argmin(axis=1)).ravel()[
+                better
+            ]
             waiting = np.union1d(waiting[~now], targets[better // count])
 
         totals = lengths[last] + remaining
