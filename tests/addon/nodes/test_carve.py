@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from mathutils import Matrix
 from mathutils.bvhtree import BVHTree
-from scenery import curve, mesh, surface
+from scenery import choose, curve, mesh, surface
 
 WIDTH = 6.0
 STRAIGHT = np.array([(-30, 0, 4), (30, 0, 4)])
@@ -147,6 +147,16 @@ def test_the_lower_of_two_crossing_roads_is_not_buried(carve):
     carve(ground, lower)
     assert_lies_on(lower, ground)
     assert gaps(upper, ground).min() > 0
+
+
+def test_a_deleted_road_carves_no_more(carve):
+    ground, road = terrain(4), ribbon(STRAIGHT)
+    carve(ground, road)
+    assert len(surface(ground).faces) > 16
+    choose(road)
+    bpy.ops.object.delete()
+    bpy.context.view_layer.update()
+    assert len(surface(ground).faces) == 16
 
 
 def test_a_solid_ground_keeps_its_base_and_stays_closed(carve):
