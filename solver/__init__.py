@@ -5,12 +5,14 @@ from .errors import FitError
 from .fitting import fit, fit_many
 from .ropes import Rope, rope
 from .schemes import GC2, PH, Energy, Fair, Strain, Variation
+from .settling import Cable, settle
 from .spline import Spline
 from .surfaces import Surface
 
 __all__ = [
     "GC2",
     "PH",
+    "Cable",
     "Energy",
     "Fair",
     "FitError",
@@ -24,5 +26,6 @@ __all__ = [
     "fit_many",
     "relax",
     "rope",
+    "settle",
     "space_evenly",
 ]

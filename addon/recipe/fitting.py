@@ -11,6 +11,7 @@ from ...solver.toolkit import KINDS, Kind, Layout, to_cubics_many
 from ...solver.vectors import Array, norm
 from .airfoils import as_sections
 from .body import check_on_faces, nurbs_wastes_steps, with_body
+from .constraints import settled
 from .errors import Refusal, counted
 from .fitted import Fitted
 from .handles import given_data
@@ -73,7 +74,10 @@ def fit_paths(paths: Sequence[SourcePath], settings: Settings) -> Fitted:
 def _solved(paths: list[SourcePath], kept: Array, settings: Settings, warnings: list[str]) -> Fitted:
     """Every step that decides where the splines run."""
     splines = _splines(paths, np.flatnonzero(kept), settings, warnings)
-    return Fitted(paths, splines, kept, settings, tuple(warnings))
+    try:
+        return settled(Fitted(paths, splines, kept, settings, tuple(warnings)))
+    except FitError as error:
+        raise Refusal(_explained(error, paths, np.flatnonzero(kept))) from error
 
 
 def _in_output_form(fitted: Fitted) -> Fitted:
