@@ -55,9 +55,13 @@ class Tour(Stage):
         hair.attributes["position"].data.foreach_set("vector", points.ravel())
         radii = np.tile(0.004 - 0.003 * t.ravel(), HAIRS)
         hair.attributes.new("radius", "FLOAT", "POINT").data.foreach_set("value", radii)
+        preferences = bpy.context.preferences  # so that a screen without a graphics card draws each view once
+        preferences.system.viewport_aa, preferences.view.smooth_view = "OFF", 0
         yield from self.begin(hair)
         bpy.data.objects["Hair"].display_type = "BOUNDS"
+        start = perf_counter()
         yield from hand.push("UI", "CABLE", 70)
+        print(f"Finding the button, making the cable and drawing it took {perf_counter() - start:.1f} s")
         assert len(newest().data.splines) == HAIRS
         yield from hand.move(hand.over((0, 0, 1)))
         view, start = hand.region("WINDOW").data, perf_counter()

@@ -82,6 +82,8 @@ def _with_implied_body(fitted: Fitted) -> Fitted:
             raise Refusal("Keep Fair would unwind a rope. Turn it off, and edit the rope's route instead")
         else:
             settings = replace(settings, body="TUBE")
+    if fitted.settings.body == "NONE" and settings.body == "TUBE":  # so that the sidebar shows its width
+        settings = replace(settings, choices={**settings.choices, "body": "TUBE"})
     if settings.taper != 1 and settings.body == "FILL":
         settings, unused = replace(settings, taper=1.0), [*unused, "A fill takes no Taper"]
     return replace(fitted, settings=settings, warnings=(*fitted.warnings, *unused))

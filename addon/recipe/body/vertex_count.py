@@ -15,7 +15,7 @@ from ..spline_batch import SplineBatch
 MOST_VERTICES = 20_000_000
 USUAL_SIDES, _FEWEST_SIDES = 16, 4
 # Tubes get fewer sides to stay below this many vertices, which a viewport still turns smoothly.
-_LIGHT = 4_000_000
+_LIGHT = 2_500_000
 # From this many steps on, saving steps matters more than saving control points.
 _LEAN = 100_000
 # A bend is a corner if its radius is below this share of the body's width, or this share of the spline's
