@@ -38,24 +38,24 @@ class Banded:
         spare = spare.nonzero()[0]
         self._spare_cells = spare * width + spare % height + (width - height) // 2
 
-    def solve(self, terms: Array, right: Array) -> Array:
-        """`right`, like the result, has one row for each slot."""
+    def solve(self, terms: Array, right: Array, stiff: bool = False) -> Array:
+        """`right`, like the result, has one row for each slot. `stiff` is for terms of very unlike sizes."""
         count, height, width = self._shape
         matrix = np.bincount(self._cells.ravel(), terms.ravel(), count * height * width)
         matrix[self._spare_cells] = 1
         sides = np.zeros((count * height, right.shape[1]))
         sides[self._rank] = right
         system = matrix.reshape(self._shape), sides.reshape(count, height, -1)
-        solved = np.linalg.solve(*system) if self._full else _reduce(np.concatenate(system, axis=2))
+        solved = np.linalg.solve(*system) if self._full else _reduce(np.concatenate(system, axis=2), stiff)
         return solved.reshape(count * height, -1).take(self._rank, axis=0)
 
 
-def solve_banded(layout: Layout, bands: Array, right: Array) -> Array:
+def solve_banded(layout: Layout, bands: Array, right: Array, stiff: bool = False) -> Array:
     """`bands[k, i]` couples slot i to the k-th after it round its ring. `right` is shaped (3, n)."""
     second = layout.next[layout.next]
     slots = np.array([np.arange(layout.size), layout.next, second, layout.next[second]])
     system = Banded(layout, slots[[0, 0, 1, 0, 2, 0, 3]], slots[[0, 1, 0, 2, 0, 3, 0]])
-    return system.solve(bands[[0, 1, 1, 2, 2, 3, 3]], right.T).T
+    return system.solve(bands[[0, 1, 1, 2, 2, 3, 3]], right.T, stiff).T
 
 
 class BlockBanded:
@@ -95,7 +95,7 @@ class BlockBanded:
         rows[self._cell(spare, spare)] = 1
         rows = rows.reshape(total, -1)
         rows[self._unknowns, -1] = right
-        return _reduce(rows.reshape(self._count, width, -1)).ravel()[self._unknowns]
+        return _reduce(rows.reshape(self._count, width, -1), stiff=True).ravel()[self._unknowns]
 
 
 def _full(rows: Array) -> Array:
@@ -110,13 +110,15 @@ def _full(rows: Array) -> Array:
     )
 
 
-def _reduce(rows: Array) -> Array:
+def _reduce(rows: Array, stiff: bool) -> Array:
     """Cyclic reduction of block rows, each of which holds [lower, diagonal, upper, right] side by side."""
     width = rows.shape[1]
     if len(rows) == 1 or len(rows) * width <= FEW_UNKNOWNS:
         return _full(rows)
     lower, diagonal, upper, right = (slice(k * width, (k + 1) * width if k < 3 else None) for k in range(4))
-    odd, even = np.linalg.inv(rows[1::2, :, diagonal]) @ rows[1::2], rows[::2].copy()
+    pivots, even = rows[1::2, :, diagonal], rows[::2].copy()
+    # Multiplying by an inverse is quicker, but its error goes with the square of the condition number.
+    odd = np.linalg.solve(pivots, rows[1::2]) if stiff else np.linalg.inv(pivots) @ rows[1::2]
     back, forth = even[1:, :, lower] @ odd[: len(even) - 1], even[: len(odd), :, upper] @ odd
     for own, product, outer, inner in (
         (even[1:], back, lower, upper),
@@ -126,7 +128,7 @@ def _reduce(rows: Array) -> Array:
         own[..., diagonal] -= product[..., inner]
         own[..., right] -= product[..., right]
     solved = np.empty(rows[..., right].shape)
-    solved[::2] = known = _reduce(even)
+    solved[::2] = known = _reduce(even, stiff)
     solved[1::2] = odd[..., right] - odd[..., lower] @ known[: len(odd)]
     solved[1:-1:2] -= odd[: len(even) - 1, :, upper] @ known[1:]
     return solved

@@ -22,11 +22,11 @@ from .splining import to_batch, to_spline, unsettled_notes
 
 # In widths of the road: the nodes' spacing; the lengths over which heights, and changes of curvature, are
 # smoothed; the step at which they are at rest; and how near the spline keeps to them and to the plan.
-SPACING, SMOOTHING, EASING, REST, TOLERANCE = 0.5, 1.0, 1.0, 1e-3, 2e-3
+SPACING, SMOOTHING, EASING, REST, TOLERANCE = 0.5, 1.2, 1.2, 1e-3, 3e-3
 # The least radius of crests and dips, in widths: for the nodes, and for the finished spline.
-CREST_AIM, CREST = 9.6, 8.6
+CREST_AIM, CREST = 11.0, 8.6
 # The finished spline may be steeper than the limit by this factor. What is promised is 1.02.
-STEEPER = 1.012
+STEEPER = 1.015
 # A very narrow road has no more nodes than this for each span, unless the ground has detail for them.
 MOST_IN_SPAN = 64
 # The plan's least radius is larger by this factor, which leaves some curvature for crests and dips.
