@@ -180,7 +180,9 @@ class _Fit:
             np.bincount(index[: 4 - k].ravel(), gram.diagonal(k).T.ravel(), unknowns.size) for k in range(4)
         ]
         sides = [np.bincount(index.ravel(), each.ravel(), unknowns.size) for each in right]
-        local += pick(solve_banded(unknowns, np.array(bands), np.array(sides), stiff=True), index).swapaxes(0, 1)
+        local += pick(solve_banded(unknowns, np.array(bands), np.array(sides), stiff=True), index).swapaxes(
+            0, 1
+        )
 
         cubics = np.einsum("jkm,kcm->jcm", to_bezier, local)
         own = pick(cubics, span)
