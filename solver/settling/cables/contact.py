@@ -31,6 +31,8 @@ _FRICTION = 0.6
 _MOST_LOAD = 3.0
 # A face is a second contact if its direction differs from the first by more than the angle with this cosine.
 _OTHER_FACE = 0.85
+# A node that turns back is damped by at least this share of the force on it, for a move of its size.
+_LEAST_DAMPING = 0.1
 
 
 class Contact(Term):
@@ -43,7 +45,9 @@ class Contact(Term):
         """With the values that this term keeps."""
         nodes = self._measured(nodes, None)
         weights = nodes.widths * (nodes.values["distance"] < 3 * nodes.values["size"])
-        return nodes.with_values(force=nodes.values["normal"] * weights, anchor=nodes.points)
+        return nodes.with_values(
+            force=nodes.values["normal"] * weights, anchor=nodes.points, damping=0 * weights, move=0 * nodes.points
+        )
 
     def add(self, nodes: Nodes, model: StepModel, step: int) -> None:
         values, weights = nodes.values, masses(nodes)
@@ -70,6 +74,7 @@ class Contact(Term):
         load = np.minimum(norm(values["force"]), _MOST_LOAD * weights)
         springs = (_FRICTION * load + 1e-3 * weights) / np.sqrt(dot(slid, slid) + slip * slip)
         model.gradient += springs * slid
+        springs += values["damping"] * (norm(values["force"]) + weights) / values["size"]
         model.bands[0] += springs * (np.eye(3)[..., None] - normal[:, None] * normal)
 
     def limited(self, nodes: Nodes, moves: Array, step: int) -> Array:
@@ -96,7 +101,11 @@ class Contact(Term):
         nodes = self._measured(nodes, moves)
         values = nodes.values
         touches = values["distance"] < values["clearance"] + 0.5 * values["size"]
-        return nodes.with_values(force=force, anchor=np.where(touches, values["anchor"], nodes.points))
+        # The model does not see the creases between faces, so a node may jump to and fro across one.
+        turns_back = dot(moves, values["move"]) < -0.3 * dot(values["move"], values["move"])
+        damping = np.where(turns_back, 3 * values["damping"] + _LEAST_DAMPING, values["damping"] / 2)
+        anchor = np.where(touches, values["anchor"], nodes.points)
+        return nodes.with_values(force=force, anchor=anchor, damping=damping, move=moves)
 
     def is_met(self, nodes: Nodes, step: int) -> Array:
         values = nodes.values

@@ -30,7 +30,7 @@ _LANDING, _LEAST_LANDING = 1.5, 0.04
 _LYING = 0.3
 # A meander's wavelength is at least this many times the stiffness, so many radii, and this share of its
 # length.
-_WAVE, _WAVE_RADII, _LEAST_WAVE = 11.0, 40.0, 0.2
+_WAVE, _WAVE_RADII, _LEAST_WAVE = 11.0, 40.0, 0.27
 
 
 def draped(surface: Surface, ways: Nodes, spans: Spans, clearance: Callable[[Nodes], Array]) -> Nodes:
@@ -128,7 +128,8 @@ def _meandered(surface: Surface, nodes: Nodes, is_lying: Array, clearance: Array
         np.sin(phase)
     )
     ramp = np.minimum(np.minimum(shares, 1 - shares) * np.maximum(3 * waves, 2), 1)
-    shape *= np.sin(np.pi / 2 * ramp) ** (1 + wavy) * cable / np.maximum(2 * waves, 1)
+    envelope = np.sin(np.pi / 2 * ramp) ** (1 + wavy) * cable / np.maximum(2 * waves, 1)
+    shape *= envelope
 
     following = np.where(runs.is_span, runs.ahead(points), points)
     rooms = []
@@ -147,7 +148,9 @@ def _meandered(surface: Surface, nodes: Nodes, is_lying: Array, clearance: Array
     )
 
     def shifted(amplitudes: Array) -> Array:
-        sideways = amplitudes[path] * shape
+        # Beside a wall, the middle of the meander moves out from it.
+        peaks = amplitudes[path] * envelope * wavy
+        sideways = amplitudes[path] * shape + np.minimum(rooms[0], peaks) - np.minimum(rooms[1], peaks)
         # A bulge that is much longer than its base opens into a loop.
         widest = runs.spread(runs.reduce(np.maximum, abs(sideways)))
         onward = -np.sin(2 * np.pi * shares) * np.maximum(0.35 * widest - extent / 4, 0) * (1 - wavy)

@@ -43,15 +43,20 @@ def spacing_for(nodes: Nodes, spans: Spans) -> Array:
     bends = np.maximum(bends, layout.ahead(bends))
     spacing = np.minimum(np.sqrt(8 * EDGE_ERROR * nodes.of_chain(spans.chords) / bends), _EDGE_TURN / bends)
     if spans.resists_turning.any():
-        radius, stiffness = nodes.of_chain(spans.radius), nodes.of_chain(spans.stiffness)
-        bend_length = np.maximum(
-            np.sqrt(stiffness**3 / (abs(nodes.values["tension"]) + TINY + stiffness)), _RELIEF * radius
-        )
         distances = _from_stiff_supports(nodes, spans)
         spacing = np.minimum(
-            spacing, 0.4 * bend_length + _GROWTH * np.minimum(distances, layout.ahead(distances))
+            spacing, 0.4 * _bend_lengths(nodes, spans) + _GROWTH * np.minimum(distances, layout.ahead(distances))
         )
     return np.minimum(np.maximum(spacing, nodes.of_chain(spans.radius) / 4), _LONGEST_EDGE * lengths)
+
+
+def first_knots(nodes: Nodes, spans: Spans) -> Array:
+    """Masks nodes that fence in the tight bend at a support, so that its error does not draw knots from afar."""
+    layout, distances = nodes.layout, _from_stiff_supports(nodes, spans)
+    steps = np.minimum(distances / (1.5 * _bend_lengths(nodes, spans)), 1e15)
+    rings = np.floor(np.log(np.maximum(steps, 0.5)) / np.log(3))
+    is_near = (distances < 0.2 * nodes.of_chain(spans.lengths)) & ~layout.is_end
+    return is_near & (rings > np.minimum(layout.ahead(rings), layout.behind(rings)))
 
 
 def come_to_rest(
@@ -80,8 +85,9 @@ def come_to_rest(
     )
     relief = _RELIEF * nodes.of_chain(spans.radius)
     pull = np.clip(nodes.values["tension"], 0, nodes.of_chain(tension))
+    greatest = layout.spread(layout.reduce(np.maximum, pull))
     fading = np.exp(-np.minimum(_from_stiff_supports(nodes, spans) / (4 * relief), 50))
-    rigidity = np.maximum(nodes.of_chain(stiffness) ** 3, pull * relief**2 * fading)
+    rigidity = np.maximum(nodes.of_chain(stiffness) ** 3, greatest * relief**2 * fading)
     nodes = replace(nodes, corners=layout.mask(layout.first[~spans.is_linked[numbers]])).with_values(
         rest=nodes.lengths * layout.spread(spans.lengths[numbers] / lengths_of(nodes)),
         tension=pull,
@@ -92,6 +98,13 @@ def come_to_rest(
     rest = runs.reduce(np.minimum, rest[order])
     settled = iterate(linked(nodes, order, runs), terms, rest, most_steps, most_turn=np.inf)
     return Solved(unlinked(settled.nodes), settled.unrest[~settled.converged])
+
+
+def _bend_lengths(nodes: Nodes, spans: Spans) -> Array:
+    """The length in which each node's span would turn into line, from a support that resists turning."""
+    pull, stiffness = nodes.layout.reduce(np.maximum, abs(nodes.values["tension"])), spans.stiffness[nodes.chain]
+    natural = np.sqrt(stiffness**3 / (pull + stiffness + TINY))
+    return nodes.layout.spread(np.maximum(natural, _RELIEF * spans.radius[nodes.chain]))
 
 
 def _from_stiff_supports(nodes: Nodes, spans: Spans) -> Array:

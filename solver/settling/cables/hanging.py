@@ -9,13 +9,15 @@ from functools import partial
 import numpy as np
 
 from ...curves.batch import Batch, VertexNotes
+from ...judging import measures
 from ...judging.notes import Finding, Kind
 from ...numerics import bezier
 from ...numerics.layout import Layout, positions
-from ...vectors import Array, dot, norm, pick
+from ...vectors import TINY, Array, dot, norm, pick
 from ..nodes import Nodes
 from ..splining import to_batch, to_spline
 from .cable import Cable, Spans, spans_of
+from .equilibrium import first_knots
 from .free import hang_freely
 from .lying import Layer
 from .span_nodes import lengths_of, linked, shares_of
@@ -26,6 +28,8 @@ from .stacking import stack
 _TOLERANCE, _LYING_TOLERANCE = 4e-4, 3e-3
 # ... and towards a face, within this share of its radius, plus so much of the gap that is left.
 _OF_RADIUS, _OF_GAP = 0.13, 0.25
+# It is shorter than its nodes by at most this share.
+_SHORTFALL = 0.0015
 # A span that is longer than was asked by more than this share was too short.
 _STRETCHED = 0.005
 
@@ -65,6 +69,7 @@ def _finished(layer: Layer, given: Batch) -> Batch:
             "tolerance": np.minimum(nodes.of_chain(loosest), np.maximum(near, nodes.values["leeway"])),
             "normal": nodes.values["normal"] / near,
             "held": held,
+            "knot": first_knots(nodes, spans),
             "own": nodes.stations,
         },
     )
@@ -72,8 +77,8 @@ def _finished(layer: Layer, given: Batch) -> Batch:
     held, derivatives = cables.values["held"], None
     if held.any():
         derivatives = np.array([np.where(held.any(axis=0), held, np.nan), np.full(held.shape, np.nan)])
-    check = partial(_misses_towards_faces, cables) if layer.is_lying.any() else None
-    spline = to_spline(cables, cables.values["tolerance"], check, derivatives=derivatives)
+    check = partial(_excess, cables) if layer.is_lying.any() else None
+    spline = to_spline(cables, cables.values["tolerance"], check, cables.values["knot"], derivatives)
     joints = cables.values["own"][spline.slots]
     findings = [
         Finding(kind, np.maximum(joints.searchsorted(places, "right") - 1, 0), message)
@@ -87,15 +92,26 @@ def _finished(layer: Layer, given: Batch) -> Batch:
     )
 
 
-def _misses_towards_faces(nodes: Nodes, control: Array, starts: Array, ends: Array) -> Array:
-    """How far each cubic misses its nodes along their "normal", whose length is 1 over what is allowed."""
+def _excess(nodes: Nodes, control: Array, starts: Array, ends: Array) -> Array:
+    """Each cubic's error as a share of what is allowed: towards the faces, and in its span's length.
+
+    The length of a node's "normal" is 1 over the distance that is allowed along it.
+    """
     layout = nodes.layout
     counts = np.where(ends > starts, ends, layout.last[layout.path[starts]] + 1) - starts
     cubics, slots = Layout(counts, np.zeros(len(counts), bool)), starts.repeat(counts) + positions(counts)
     lengths = nodes.lengths[slots]
     shares = cubics.before(lengths / cubics.spread(cubics.reduce(np.add, lengths)))
     misses = bezier.value(cubics.spread(control), shares) - pick(nodes.points, slots)
-    return cubics.reduce(np.maximum, abs(dot(misses, pick(nodes.values["normal"], slots))))
+    towards = cubics.reduce(np.maximum, abs(dot(misses, pick(nodes.values["normal"], slots))))
+
+    # A span that cuts its bends short gets more knots where it misses most.
+    span, worst = nodes.values["span"][starts], cubics.reduce(np.maximum, norm(misses))
+    wanted = np.bincount(span, cubics.reduce(np.add, lengths))[span]
+    is_short = np.bincount(span, measures.lengths(control))[span] < (1 - _SHORTFALL) * wanted
+    most = np.zeros(span.max() + 1)
+    np.maximum.at(most, span, worst)
+    return np.maximum(towards, 1.5 * is_short * worst / (most[span] + TINY))
 
 
 def _troubles(layer: Layer) -> list[tuple[Kind, Array, str]]:

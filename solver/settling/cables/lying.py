@@ -77,27 +77,25 @@ class Layer:
             surface = obstacles(reach_of(spans, lengths)) or surface
         self.obstacles, self.is_inside = surface, supports.is_inside
         self.nodes, touches = _with_gaps(surface, self.nodes, spans, supports)
-        is_caught = is_blocked | _is_caught(surface, self.nodes, spans, supports)
-        if (touches | is_caught).any():
-            self.lay(surface, supports, touches | is_caught, is_caught, progress)
+        if (chosen := touches | is_blocked | _is_caught(surface, self.nodes, spans, supports)).any():
+            self.lay(surface, supports, chosen, progress)
 
     def lay(
         self,
         surface: Surface,
         supports: Supports,
         chosen: Array,
-        afresh: Array,
         progress: Callable[[float], None],
         alone: bool = False,
     ) -> None:
-        """Settles the `chosen` spans on `surface`. Those masked by `afresh` are lowered on to it anew.
+        """Lowers the `chosen` spans on to `surface` from their straight lines, and settles them there.
 
         A stiff cable bends on both sides of a support, so the spans beside them move too, unless `alone`.
         """
         spans, layout = self.spans, self.spans.layout
         thickest = np.maximum(spans.radius, _THICKEST * spans.lengths)
         nodes = replace(self.nodes, values={"tension": self.nodes.values["tension"]})
-        if afresh.any() and (ways := self._ways(surface, supports, np.flatnonzero(afresh), thickest)):
+        if ways := self._ways(surface, supports, np.flatnonzero(chosen), thickest):
             nodes = replaced(
                 nodes, draped(surface, ways, spans, lambda each: supports.clearance(each, spans, thickest))
             )

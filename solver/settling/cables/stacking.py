@@ -50,7 +50,6 @@ def stack(layer: Layer, progress: Callable[[float], None]) -> None:
                 surface,
                 supports_among(surface, spans),
                 chosen,
-                chosen,
                 lambda share, done=done: progress(1 - 0.7 ** (done + share)),
                 alone=True,
             )

@@ -75,12 +75,14 @@ class Length(Term):
         excess = (nodes.lengths - rest) * layout.is_span
         strain = np.bincount(span, excess)[span] / np.bincount(span, rest * layout.is_span)[span]
         self._springs = self._most_tension[span] / (np.maximum(strain, _GIVE) * rest)
+        force = tension + self._springs * excess
+        tension = np.where(tension < self._most_tension[span], tension, np.maximum(force, tension))
         # Compression would make the model indefinite. But `Bending` overstates the cost of turning a bent
         # stretch as a whole, and so much compression only makes up for that.
         turns = dot(nodes.bends, nodes.bends) * nodes.values["rigidity"]
         sideways = np.maximum(tension, -0.8 * np.minimum(turns, layout.ahead(turns))) / nodes.lengths
         blocks = (self._springs - sideways) * directions[:, None] * directions + sideways * _IDENTITY
-        model.add_edge_blocks((tension + self._springs * excess) * directions, blocks)
+        model.add_edge_blocks(force * directions, blocks)
 
     def limited(self, nodes: Nodes, moves: Array, step: int) -> Array:
         layout, changes = nodes.layout, nodes.layout.ahead(moves) - moves
