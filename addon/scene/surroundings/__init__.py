@@ -78,7 +78,8 @@ def with_surroundings(
         _LAST_FITS[curve.session_uid] = seen
 
     def obstacles(boxes: Array) -> Surface | None:
-        seen.boxes, seen.obstacles = boxes, placed.read(placed.within(drawn or [], boxes))
+        seen.boxes = boxes if seen.boxes is None else np.concatenate([seen.boxes, boxes])
+        seen.obstacles = placed.read(placed.within(drawn or [], seen.boxes))
         return _built(_OBSTACLES, seen.obstacles, boxes, "An obstacle")
 
     def faces() -> Surface | None:

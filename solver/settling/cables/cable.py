@@ -15,6 +15,7 @@ from ...numerics.layout import Layout
 from ...options import as_floats
 from ...surfaces import Surface
 from ...vectors import Array, norm, pick, unit
+from ..curve_sets import given_joints
 
 MOST_SAG = 10.0
 # No cable is thinner than this share of a span, which bounds the number of nodes ...
@@ -109,7 +110,7 @@ def spans_of(batch: Batch, cable: Cable) -> Spans:
     if not (cable.obstacles is None or isinstance(cable.obstacles, Surface) or callable(cable.obstacles)):
         raise FitError("obstacles", "must be a Surface, or a function that gives one")
 
-    is_support = (batch.stations % 1 == 0) | batch.layout.mask(batch.layout.first)
+    is_support = given_joints(batch) | batch.layout.mask(batch.layout.first)
     slots, layout = np.flatnonzero(is_support), batch.layout.keep(is_support)
     lasts = np.append(slots[1:], batch.layout.size) - 1
     starts, ends = batch.segments[slots, 0].T.copy(), batch.segments[lasts, -1].T.copy()
@@ -159,7 +160,7 @@ def _held(directions: Sequence[Any] | None, layout: Layout, stations: Array) -> 
     vectors = np.concatenate(columns).T
     vectors = unit(np.where(np.isnan(vectors).any(axis=0), 0, vectors))
     index = layout.spread(counts.cumsum() - counts) + stations.astype(int) % layout.spread(counts)
-    return pick(vectors, index[0]), pick(vectors, index[1])
+    return pick(vectors, index[0]) * (stations[0] % 1 == 0), pick(vectors, index[1]) * (stations[1] % 1 == 0)
 
 
 def _random(seed: int, stream: int, count: int) -> Array:

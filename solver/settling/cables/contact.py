@@ -15,7 +15,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ...surfaces import Surface
-from ...vectors import TINY, Array, across, dot, norm, pick, unit
+from ...vectors import Array, across, dot, norm, pick, unit
 from ..iteration import Term
 from ..model import StepModel
 from ..nodes import Nodes
@@ -46,7 +46,10 @@ class Contact(Term):
         nodes = self._measured(nodes, None)
         weights = nodes.widths * (nodes.values["distance"] < 3 * nodes.values["size"])
         return nodes.with_values(
-            force=nodes.values["normal"] * weights, anchor=nodes.points, damping=0 * weights, move=0 * nodes.points
+            force=nodes.values["normal"] * weights,
+            anchor=nodes.points,
+            damping=0 * weights,
+            move=0 * nodes.points,
         )
 
     def add(self, nodes: Nodes, model: StepModel, step: int) -> None:
@@ -105,12 +108,30 @@ class Contact(Term):
         turns_back = dot(moves, values["move"]) < -0.3 * dot(values["move"], values["move"])
         damping = np.where(turns_back, 3 * values["damping"] + _LEAST_DAMPING, values["damping"] / 2)
         anchor = np.where(touches, values["anchor"], nodes.points)
-        return nodes.with_values(force=force, anchor=anchor, damping=damping, move=moves)
+        return self._divided(nodes.with_values(force=force, anchor=anchor, damping=damping, move=moves))
 
     def is_met(self, nodes: Nodes, step: int) -> Array:
         values = nodes.values
         is_clear = (values["distance"] >= values["clearance"] - 3 * _GAP * values["size"]) | nodes.pinned
         return nodes.layout.reduce(np.logical_and, is_clear | (values["clearance"] <= 0))
+
+    def _divided(self, nodes: Nodes) -> Nodes:
+        """Halves the long edges that have come near a face, which could otherwise slip between their nodes."""
+        layout, values = nodes.layout, nodes.values
+        size, distance = (
+            np.minimum(values[name], layout.ahead(values[name])) for name in ("size", "distance")
+        )
+        is_long = (values["rest"] > 1.25 * size) & (distance < 1.5 * values["rest"]) & layout.is_span
+        if not (is_long := is_long & (values["clearance"] > 0)).any():
+            return nodes
+        places = nodes.divided(1 + is_long)
+        halves = nodes.at(places)
+        is_outer = halves.pinned | halves.layout.ahead(halves.pinned)
+        rest, held = (
+            (values["rest"] / (1 + is_long))[places.slot],
+            pick(values["held"], places.slot) * is_outer,
+        )
+        return self._measured(halves.with_values(rest=rest, held=held), None)
 
     def _measured(self, nodes: Nodes, moves: Array | None) -> Nodes:
         """With the way out from the nearest face, and from a second one where the node is in a corner."""
@@ -136,7 +157,7 @@ class Contact(Term):
             depths = dot(own - second.points.T, ways)
             is_other &= np.where(is_other, depths, -1) >= 0.9 * distance[near]
             normal2[:, near[is_other]], distance2[near[is_other]] = ways[:, is_other], depths[is_other]
-        room = np.where(values["clearance"] > 0, np.maximum(distance, values["size"]), np.inf) + TINY
+        room = np.where(values["clearance"] > 0, np.maximum(distance, values["size"]), reach)
         return nodes.with_values(
             normal=normal, distance=distance, normal2=normal2, distance2=distance2, room=room
         )

@@ -45,18 +45,10 @@ def spacing_for(nodes: Nodes, spans: Spans) -> Array:
     if spans.resists_turning.any():
         distances = _from_stiff_supports(nodes, spans)
         spacing = np.minimum(
-            spacing, 0.4 * _bend_lengths(nodes, spans) + _GROWTH * np.minimum(distances, layout.ahead(distances))
+            spacing,
+            0.4 * _bend_lengths(nodes, spans) + _GROWTH * np.minimum(distances, layout.ahead(distances)),
         )
     return np.minimum(np.maximum(spacing, nodes.of_chain(spans.radius) / 4), _LONGEST_EDGE * lengths)
-
-
-def first_knots(nodes: Nodes, spans: Spans) -> Array:
-    """Masks nodes that fence in the tight bend at a support, so that its error does not draw knots from afar."""
-    layout, distances = nodes.layout, _from_stiff_supports(nodes, spans)
-    steps = np.minimum(distances / (1.5 * _bend_lengths(nodes, spans)), 1e15)
-    rings = np.floor(np.log(np.maximum(steps, 0.5)) / np.log(3))
-    is_near = (distances < 0.2 * nodes.of_chain(spans.lengths)) & ~layout.is_end
-    return is_near & (rings > np.minimum(layout.ahead(rings), layout.behind(rings)))
 
 
 def come_to_rest(
@@ -97,12 +89,17 @@ def come_to_rest(
     terms = [Weight(spans.down), Bending(), Length(tension), *terms]
     rest = runs.reduce(np.minimum, rest[order])
     settled = iterate(linked(nodes, order, runs), terms, rest, most_steps, most_turn=np.inf)
-    return Solved(unlinked(settled.nodes), settled.unrest[~settled.converged])
+    return Solved(
+        unlinked(settled.nodes), np.minimum(settled.unrest[~settled.converged], numbers[-1] + 0.999)
+    )
 
 
 def _bend_lengths(nodes: Nodes, spans: Spans) -> Array:
     """The length in which each node's span would turn into line, from a support that resists turning."""
-    pull, stiffness = nodes.layout.reduce(np.maximum, abs(nodes.values["tension"])), spans.stiffness[nodes.chain]
+    pull, stiffness = (
+        nodes.layout.reduce(np.maximum, abs(nodes.values["tension"])),
+        spans.stiffness[nodes.chain],
+    )
     natural = np.sqrt(stiffness**3 / (pull + stiffness + TINY))
     return nodes.layout.spread(np.maximum(natural, _RELIEF * spans.radius[nodes.chain]))
 

@@ -17,7 +17,6 @@ from ...vectors import TINY, Array, dot, norm, pick
 from ..nodes import Nodes
 from ..splining import to_batch, to_spline
 from .cable import Cable, Spans, spans_of
-from .equilibrium import first_knots
 from .free import hang_freely
 from .lying import Layer
 from .span_nodes import lengths_of, linked, shares_of
@@ -28,6 +27,8 @@ from .stacking import stack
 _TOLERANCE, _LYING_TOLERANCE = 4e-4, 3e-3
 # ... and towards a face, within this share of its radius, plus so much of the gap that is left.
 _OF_RADIUS, _OF_GAP = 0.13, 0.25
+# A cubic of length h misses by about h⁴ times the fourth derivative over this.
+_CUBIC_ERROR = 400.0
 # It is shorter than its nodes by at most this share.
 _SHORTFALL = 0.0015
 # A span that is longer than was asked by more than this share was too short.
@@ -69,7 +70,6 @@ def _finished(layer: Layer, given: Batch) -> Batch:
             "tolerance": np.minimum(nodes.of_chain(loosest), np.maximum(near, nodes.values["leeway"])),
             "normal": nodes.values["normal"] / near,
             "held": held,
-            "knot": first_knots(nodes, spans),
             "own": nodes.stations,
         },
     )
@@ -78,7 +78,7 @@ def _finished(layer: Layer, given: Batch) -> Batch:
     if held.any():
         derivatives = np.array([np.where(held.any(axis=0), held, np.nan), np.full(held.shape, np.nan)])
     check = partial(_excess, cables) if layer.is_lying.any() else None
-    spline = to_spline(cables, cables.values["tolerance"], check, cables.values["knot"], derivatives)
+    spline = to_spline(cables, cables.values["tolerance"], check, _first_knots(cables), derivatives)
     joints = cables.values["own"][spline.slots]
     findings = [
         Finding(kind, np.maximum(joints.searchsorted(places, "right") - 1, 0), message)
@@ -90,6 +90,21 @@ def _finished(layer: Layer, given: Batch) -> Batch:
         findings=findings,
         merged=given.merged,
     )
+
+
+def _first_knots(nodes: Nodes) -> Array:
+    """Masks the nodes at which knots are likely to be needed, by the fourth derivative."""
+    layout, is_smooth = nodes.layout, ~(nodes.corners | nodes.layout.is_end)
+    third = (layout.ahead(nodes.bends) - nodes.bends) / nodes.lengths
+    fourth = (third - layout.behind(third)) / nodes.widths
+    fourth = fourth * (is_smooth & layout.ahead(is_smooth) & layout.behind(is_smooth))
+    errors = np.maximum(norm(fourth) / nodes.values["tolerance"], abs(dot(fourth, nodes.values["normal"])))
+    needs = np.minimum((errors / _CUBIC_ERROR) ** 0.25 * nodes.widths, 0.4) + TINY
+    firsts = np.flatnonzero(nodes.pinned)
+    spans = Layout(np.diff(firsts, append=layout.size), np.zeros(len(firsts), bool))
+    totals = spans.spread(spans.reduce(np.add, needs))
+    parts = np.floor(spans.before(needs / totals) * np.ceil(totals))
+    return (parts > layout.behind(parts)) & (parts < np.ceil(totals)) & ~nodes.pinned
 
 
 def _excess(nodes: Nodes, control: Array, starts: Array, ends: Array) -> Array:

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -35,7 +36,7 @@ _LEAST_STIFFNESS = 0.01
 _TAUT = 50.0
 # A round ends with a step below this share of the clearance: the last one, and those before it.
 _REST, _COARSE_REST = 0.04, 0.1
-_MOST_STEPS = 120
+_MOST_STEPS, _ATTEMPTS = 60, 3
 # Friction reaches its strength over this share of the span's length.
 _SLIP = 2e-3
 # The radius of the ball that tests for room beside a node, as such a share.
@@ -103,19 +104,18 @@ class Layer:
         self.is_lying |= chosen & is_free
         linked, chosen = spans.is_linked & (not alone), chosen & is_free
         chosen = (chosen | layout.ahead(chosen & linked) | (layout.behind(chosen) & linked)) & is_free
-        if chosen.any():
+        # One that slips off something while it is thin falls slowly, so it is made thick again.
+        for attempt in range(_ATTEMPTS):
+            if not chosen.any():
+                break
+            held = _held_at_cuts(spans, self.nodes, chosen)
             solved = _thinned(
-                surface,
-                nodes.select(chosen),
-                _held_at_cuts(spans, self.nodes, chosen),
-                supports,
-                thickest,
-                progress,
+                surface, nodes.select(chosen), held, supports, thickest, partial(_after, progress, attempt)
             )
-            self.nodes = replaced(self.nodes, solved.nodes)
-            self.unrest = np.append(
-                self.unrest[~chosen[np.minimum(self.unrest.astype(int), layout.size - 1)]], solved.unrest
-            )
+            nodes = self.nodes = replaced(self.nodes, solved.nodes)
+            self.unrest = np.append(self.unrest[~chosen[self.unrest.astype(int)]], solved.unrest)
+            restless = layout.mask(solved.unrest.astype(int))
+            chosen &= restless | (np.isin(layout.path, layout.path[restless]) & (spans.stiffness > 0))
 
     def _ways(self, surface: Surface, supports: Supports, numbers: Array, clearance: Array) -> Nodes | None:
         """Straight legs from support to support that pass no face, for those of the spans that have such."""
@@ -142,6 +142,10 @@ class Layer:
         layout, is_short = nodes.layout, nodes.lengths < 1e-9 * nodes.of_chain(spans.chords)
         kept = layout.is_end | ~(layout.behind(is_short) | (is_short & layout.ahead(layout.is_end)))
         return span_nodes(nodes.chain, layout.keep(kept).counts, nodes.points[:, kept])
+
+
+def _after(progress: Callable[[float], None], attempts: int, share: float) -> None:
+    progress(1 - 0.2 ** (attempts + share))
 
 
 def reach_of(spans: Spans, lengths: Array) -> Array:
@@ -239,7 +243,7 @@ def _thinned(
         rest = np.where(rounds == done, _REST, _COARSE_REST) * radius
         solved = come_to_rest(nodes, spans, stiffness, tension, rest, _MOST_STEPS, [contact])
         nodes, is_last = solved.nodes, rounds[solved.nodes.chain] == done
-        unrest.append(solved.unrest[rounds[np.minimum(solved.unrest.astype(int), len(rounds) - 1)] == done])
+        unrest.append(solved.unrest[rounds[solved.unrest.astype(int)] == done])
         if is_last.any():
             finished.append(nodes.select(is_last))
         if not is_last.all():
@@ -280,8 +284,7 @@ def _respaced(
     )
     spacing = _SPACING * size
     if not is_first:  # what hangs well clear by now will stay so
-        spacing = np.maximum(
-            spacing, np.minimum(0.3 * (distances - nodes.lengths - 3 * size), spacing_for(nodes, spans))
-        )
+        spacing = np.maximum(spacing, 0.3 * (distances - nodes.lengths - 3 * size))
+        spacing = np.minimum(spacing, np.maximum(spacing_for(nodes, spans), size / 2))
     nodes = replace(nodes, values={"tension": nodes.values["tension"]})
     return with_sizes(nodes.at(nodes.evenly(spacing, fewest=8), curved=not is_first))

@@ -13,10 +13,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...vectors import TINY, Array, dot, norm
+from ...vectors import Array, dot, norm
 from ..iteration import Term
 from ..model import StepModel
 from ..nodes import Nodes
+from .span_nodes import lengths_of
 
 # In one step no edge turns by more than this, in radians.
 MOST_TURN = 0.5
@@ -67,7 +68,7 @@ class Length(Term):
 
     def __init__(self, most_tension: Array) -> None:
         self._most_tension = most_tension
-        self._springs = self._change = self._taken = self._stretching = np.zeros(0)
+        self._springs = self._change = self._taken = self._is_steady = np.zeros(0)
 
     def add(self, nodes: Nodes, model: StepModel, step: int) -> None:
         layout, directions = nodes.layout, nodes.directions
@@ -86,12 +87,13 @@ class Length(Term):
 
     def limited(self, nodes: Nodes, moves: Array, step: int) -> Array:
         layout, changes = nodes.layout, nodes.layout.ahead(moves) - moves
-        self._stretching = dot(changes, nodes.directions)
-        self._change = self._springs * (nodes.lengths - nodes.values["rest"] + self._stretching)
+        stretching = dot(changes, nodes.directions)
+        self._change = self._springs * (nodes.lengths - nodes.values["rest"] + stretching)
         needs = norm(changes) / (MOST_TURN * nodes.lengths) * layout.is_span
         if "room" in nodes.values:
             needs = np.maximum(needs, norm(moves) / nodes.values["room"])
         self._taken = 1 / np.maximum(layout.reduce(np.maximum, needs), 1)
+        self._is_steady = abs(layout.reduce(np.add, stretching)) <= _LENGTH_CHANGE * lengths_of(nodes)
         return moves * layout.spread(self._taken)
 
     def moved(self, nodes: Nodes, moves: Array, step: int) -> Nodes:
@@ -100,9 +102,7 @@ class Length(Term):
         return nodes.with_values(tension=tension, taken=taken)
 
     def is_met(self, nodes: Nodes, step: int) -> Array:
-        layout = nodes.layout
-        change = layout.reduce(np.add, self._stretching) / (layout.reduce(np.add, nodes.lengths) + TINY)
-        return (self._taken == 1) & (abs(change) <= _LENGTH_CHANGE)
+        return (self._taken == 1) & self._is_steady
 
 
 def masses(nodes: Nodes) -> Array:
