@@ -116,7 +116,7 @@ class Contact(Term):
         return nodes.layout.reduce(np.logical_and, is_clear | (values["clearance"] <= 0))
 
     def _divided(self, nodes: Nodes) -> Nodes:
-        """Halves the long edges that have come near a face, which could otherwise slip between their nodes."""
+        """Halves the long edges that have come near a face, which could slip between their nodes."""
         layout, values = nodes.layout, nodes.values
         size, distance = (
             np.minimum(values[name], layout.ahead(values[name])) for name in ("size", "distance")
