@@ -25,6 +25,10 @@ from .splining import to_batch, to_spline, unsettled_notes
 SPACING, SMOOTHING, EASING, REST, TOLERANCE = 0.5, 1.2, 1.2, 1e-3, 3e-3
 # The least radius of crests and dips, in widths: for the nodes, and for the finished spline.
 CREST_AIM, CREST = 11.0, 8.6
+# Going from the steepest climb to the steepest fall takes at least this many nodes.
+CREST_NODES = 6
+# Plan and crests together may use this share of the greatest curvature's square.
+ROOM = 0.97
 # The finished spline may be steeper than the limit by this factor. What is promised is 1.02.
 STEEPER = 1.015
 # A very narrow road has no more nodes than this for each span, unless the ground has detail for them.
@@ -96,10 +100,9 @@ def _graded(
     if ground is None:
         _check_climb(heights[layout.last] - heights[layout.first], totals, grade, profile, numbers)
     bends = norm(profile.bends) * profile.of_chain(radius)
-    crests = np.maximum(
-        CREST_AIM * profile.of_chain(width),
-        profile.of_chain(radius) / np.sqrt(np.maximum(0.97 - bends**2, 0.02)),
-    )
+    gentlest = np.maximum(CREST_AIM * width, CREST_NODES * runs / (2 * np.maximum(grade, LEVEL)))
+    spare = np.sqrt(np.maximum(ROOM - bends**2, 1 - ROOM))  # the share of the least radius's curvature
+    crests = np.maximum(profile.of_chain(gentlest), profile.of_chain(radius) / spare)
     profile = replace(
         profile, points=profile.points + heights * _UP, pinned=profile.pinned & (ground is None)
     )
