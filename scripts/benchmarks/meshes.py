@@ -73,8 +73,8 @@ if __name__ == "__main__":
         print(
             "### Make Mesh",
             "",
-            f"Processor seconds, the least of {REPEATS}, until the mesh is evaluated. Both get the "
-            f"same curve, with {SIDES} sides and a facet angle of 15°. The aim is at most twice Convert's time "
+            f"Processor seconds, the least of {REPEATS}. Both get the same curve, with {SIDES} sides "
+            f"and a facet angle of 15°. The aim is at most twice Convert's time "
             f"for {COUNTS[-1]:,} hairs.",
             "",
             "| Curve | Make Mesh, s | Convert to Mesh, s | Ratio | Make Mesh, faces | Convert, faces |",

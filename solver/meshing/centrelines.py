@@ -8,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from ..finishing.frames import carried_normals, rolled, rolls, upright, wrapped
+from ..finishing.frames import rolled, upright, wrapped
 from ..numerics.bezier import basis, derivative, value
 from ..numerics.layout import Layout, positions
 from ..paths.rounding import FLOAT32_NOISE
@@ -75,19 +75,16 @@ class Centrelines:
         arriving = pick(self._end_tangents[1], self.layout.previous[segments[joints]])
         tangents[:, joints], kinks[:, joints] = bisected(arriving, pick(leaving, joints))
 
-        normals = upright(tangents) if self.twist == "Z_UP" else carried_normals(layout, tangents)[0]
+        points, radii = self.points_at(segments, t), _scalars(self.radii, segments, t)
+        samples = Samples(layout, points, tangents, kinks, upright(tangents), radii, self, segments, t)
+        normals = samples.normals if self.twist == "Z_UP" else samples.carried_normals()
         tilts = _scalars(self.tilts, segments, t)
-        if tilts.any():
-            normals = rolled(normals, tangents, tilts)
-        radii = _scalars(self.radii, segments, t)
-        samples = Samples(
-            layout, self.points_at(segments, t), tangents, kinks, normals, radii, self, segments, t
-        )
+        samples = replace(samples, normals=rolled(normals, tangents, tilts) if tilts.any() else normals)
         if self.twist == "Z_UP" or not layout.closed.any():
             return samples
         # Round a closed chain, the last step rolls by its own tilt and by whatever fails to meet.
         own = self.tilts[-1, self.layout.last] - tilts[layout.last]
-        gaps = wrapped(rolls(layout, tangents, normals)[layout.last] - own) * layout.closed
+        gaps = wrapped(samples.twists[layout.last] - own) * layout.closed
         return replace(samples, normals=samples.rolled_by(gaps).normals)
 
     def _parameters(self, facet_angle: float, fewest: int) -> tuple[Array, Array, Array]:

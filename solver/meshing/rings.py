@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..finishing.frames import carried_normals, rolled, running
+from ..finishing.frames import roll_between, rolled, running, upright, wrapped
 from ..numerics.layout import Layout, positions
 from ..vectors import TINY, Array, across, dot, norm, pick, unit
 
@@ -32,7 +32,7 @@ class Rings:
     def through(layout: Layout, points: Array, arriving: Array, leaving: Array, radii: Array) -> Rings:
         """Rings whose normals start upright and turn as little as they can."""
         tangents, kinks = bisected(arriving, leaving)
-        return Rings(layout, points, tangents, kinks, tangents, radii).untwisted()
+        return Rings(layout, points, tangents, kinks, upright(tangents), radii).untwisted()
 
     @cached_property
     def steps(self) -> Array:
@@ -53,17 +53,34 @@ class Rings:
         """The cosine of half the turn at each slot."""
         return np.sqrt(np.maximum(1 - dot(self.kinks, self.kinks) / 4, 0))
 
-    @property
+    @cached_property
     def arriving(self) -> Array:
         return self.half_cosines * self.tangents - self.kinks / 2
 
-    @property
+    @cached_property
     def leaving(self) -> Array:
         return self.half_cosines * self.tangents + self.kinks / 2
 
     @property
     def is_crease(self) -> Array:
         return self.half_cosines < np.cos(CREASE / 2)
+
+    @cached_property
+    def step_normals(self) -> tuple[Array, Array]:
+        """At the start and at the end of each step: at a corner, the ring's normal turned onto the leg."""
+        corners = np.flatnonzero(self.kinks.any(axis=0))
+        starts, ends = self.normals.copy(), self.normals.copy()
+        normals, tangents = pick(self.normals, corners), pick(self.tangents, corners)
+        middle, aside = self.half_cosines[corners] * tangents, pick(self.kinks, corners) / 2
+        starts[:, corners] = _carried(normals, tangents, middle + aside)
+        ends[:, corners] = _carried(normals, tangents, middle - aside)
+        return starts, self.layout.ahead(ends)
+
+    @cached_property
+    def twists(self) -> Array:
+        """The angle by which the normal rolls in each step."""
+        (starts, ends), arriving = self.step_normals, self.layout.ahead(self.arriving)
+        return roll_between(_carried(starts, self.leaving, arriving), ends, arriving) * self.layout.is_span
 
     def take(self, slots: Array, layout: Layout) -> Rings:
         columns = (self.points, self.tangents, self.kinks, self.normals, self.radii)
@@ -75,9 +92,13 @@ class Rings:
         return self if paths.all() else self.take(np.flatnonzero(slots), self.layout.keep(slots))
 
     def untwisted(self) -> Rings:
-        """With rotation-minimising normals, which start upright."""
-        normals, gaps = carried_normals(self.layout, self.tangents)
-        return replace(self, normals=normals).rolled_by(gaps)
+        """With rotation-minimising normals, from each path's first."""
+        gaps = wrapped(self.layout.reduce(np.add, self.twists)) * self.layout.closed
+        return replace(self, normals=self.carried_normals()).rolled_by(gaps)
+
+    def carried_normals(self) -> Array:
+        """Each path's first normal, carried along it with no roll. Round a closed path, they may not meet."""
+        return rolled(self.normals, self.tangents, -running(self.layout, self.twists))
 
     def rolled_by(self, totals: Array) -> Rings:
         """With more roll over each path, which is put into its bends so that its straights do not twist."""
@@ -106,9 +127,9 @@ class Rings:
         shares, found = places - slots, self.take(slots, self.layout_at(places))
         inside = np.flatnonzero(shares)
         here, shares = slots[inside], shares[inside]
-        there = self.layout.next[here]
+        starts, ends = self.step_normals
         points, tangents, radii = self._inside(here, shares)
-        blend = (1 - shares) * pick(self.normals, here) + shares * pick(self.normals, there)
+        blend = (1 - shares) * pick(starts, here) + shares * pick(ends, here)
         found.points[:, inside], found.tangents[:, inside], found.radii[inside] = points, tangents, radii
         found.kinks[:, inside], found.normals[:, inside] = 0, unit(across(blend, tangents))
         return found
@@ -118,6 +139,11 @@ class Rings:
         steps, radii = pick(self.steps, slots), self.radii[slots]
         gains = self.radii[self.layout.next[slots]] - radii
         return pick(self.points, slots) + shares * steps, unit(steps), radii + shares * gains
+
+
+def _carried(normals: Array, tangents: Array, onto: Array) -> Array:
+    """Turned by the least rotation that takes each tangent onto the other."""
+    return normals - (tangents + onto) * (dot(normals, onto) / np.maximum(1 + dot(tangents, onto), 1e-12))
 
 
 def bisected(arriving: Array, leaving: Array) -> tuple[Array, Array]:

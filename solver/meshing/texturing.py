@@ -29,12 +29,13 @@ def across_section(section: Section, x_axes: Array, y_axes: Array) -> tuple[Arra
     metric = np.stack([dot(x_axes, x_axes), dot(x_axes, y_axes), dot(y_axes, y_axes)], axis=1)
     lengths = np.sqrt(abs(metric @ np.stack([x * x, 2 * x * y, y * y])))
     starts = np.empty(lengths.shape)
-    tile = TINY
+    tile = 0.0
     for outline in range(len(outlines.counts)):
         own = slice(*edges.searchsorted([outlines.first[outline], outlines.last[outline] + 1]))
         ends = lengths[:, own].cumsum(axis=1)
         starts[:, own] = ends - lengths[:, own] - ends[:, -1:] / 2
         tile = max(tile, float(ends[:, -1].max()))
+    tile = tile or 1.0
     starts = starts / tile + 0.5
     return starts.astype(np.float32), (starts + lengths / tile).astype(np.float32), tile
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..finishing.frames import rolls
 from ..numerics.layout import positions
 from ..vectors import TINY, Array, across, norm, pick, unit
 from .centrelines import Samples
@@ -58,7 +57,7 @@ def _measures(samples: Samples, reach: float, matrix: Array) -> Array:
     if not is_similarity(matrix):
         arriving, leaving = unit(matrix @ arriving), unit(matrix @ leaving)
     turns = _angles(layout.ahead(arriving) - leaving) * layout.is_span
-    steps = np.maximum(turns, abs(rolls(layout, samples.tangents, samples.normals)))
+    steps = np.maximum(turns, abs(samples.twists))
     kinks = _angles(leaving - arriving)
     if np.ptp(samples.radii):
         slopes = np.arctan2(reach * (layout.ahead(samples.radii) - samples.radii), samples.lengths)

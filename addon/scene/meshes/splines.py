@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from ....solver.meshing import Centrelines
-from ....solver.toolkit import Layout, as_control, carried_normals, positions, roll_between, upright
+from ....solver.toolkit import Layout, as_control, positions, roll_between, running, wrapped
 from ....solver.vectors import Array, dot, norm, unit
 from ...recipe.control_points.tessellation import Tessellation
 from .. import bulk, nurbs
@@ -25,6 +25,7 @@ _TO_CUBIC = np.array(
         [[0, 1, 0, 0], [0, 1, 0, 0], [0, 0, 1, 0], [0, 0, 1, 0]],
     ]
 )
+_ROLL_STEP = np.radians(10)
 # An open spline is a loop if its ends are within this share of its size, and point the same way.
 _SAME_END, _SAME_WAY = 1e-6, np.cos(np.radians(1))
 
@@ -65,9 +66,10 @@ def read_splines(curve: Any, exact_twist: bool = False) -> Splines | None:
     if not kept.any():
         return None
     numbers = numbers[kept]
-    if lines.twist == "MINIMUM" and lines.layout.closed.any() and (exact_twist or np.ptp(lines.tilts)):
-        steps = np.where(types == _POLY, 1, bulk.get(curve.splines, "resolution_u", np.int32))
-        lines = _with_closing_twist(lines, steps[numbers], types[numbers] == _BEZIER)
+    if lines.twist == "MINIMUM" and (np.ptp(lines.tilts) or (exact_twist and lines.layout.closed.any())):
+        per_span = np.where(types == _NURBS, len(lines.control) - 1, 1)
+        steps = np.where(types == _POLY, 1, per_span * bulk.get(curve.splines, "resolution_u", np.int32))
+        lines = _with_blenders_roll(lines, steps[numbers], types[numbers] == _BEZIER)
     return Splines(_with_loops_closed(lines), numbers, types[numbers] == _BEZIER)
 
 
@@ -148,26 +150,29 @@ def _elevated(coefficients: Array, count: int) -> Array:
     return coefficients[0] + np.tensordot(weights, coefficients - coefficients[0], 1)
 
 
-def _with_closing_twist(lines: Centrelines, resolutions: Array, is_bezier: Array) -> Centrelines:
-    """With the roll from the solver's carried normals to Blender's added to the tilt of closed splines.
+def _with_blenders_roll(lines: Centrelines, resolutions: Array, is_bezier: Array) -> Centrelines:
+    """With the roll from the solver's normals to Blender's Minimum added to the tilt at each joint.
 
-    Blender starts upright at the last point that it draws, and spreads the closing twist by the count of
-    points. It draws a closed Bézier from its last control point.
+    Blender's depend on the resolution, and round a closed spline they start at the last point that it draws.
     """
-    layout = lines.layout
-    drawn = Tessellation(lines.control.transpose(2, 0, 1), layout, resolutions, is_nurbs=False)
-    carried, gaps = carried_normals(drawn.layout, drawn.tangents)
-    back = 1 + resolutions * is_bezier
-    start = drawn.layout.last + 1 - back
-    tangents = drawn.tangents[:, start]
-    at_start = roll_between(carried[:, start], upright(tangents), tangents)
-    drawn_before = positions(layout.counts) * layout.spread(resolutions) + layout.spread(back + 1)
-    rates = layout.spread(gaps / drawn.layout.counts)
-    angles = layout.spread(at_start - gaps) + rates * np.stack(
-        [drawn_before, drawn_before + layout.spread(resolutions)]
-    )
-    count = len(lines.tilts)
-    return replace(lines, tilts=lines.tilts + _elevated(angles * layout.spread(layout.closed), count))
+    layout, segments = lines.layout, lines.control.transpose(2, 0, 1)
+    drawn = Tessellation(segments, layout, resolutions, is_nurbs=False)
+    normals = drawn.normals("MINIMUM")
+    if (others := drawn.layout.spread(layout.closed & ~is_bezier)).any():  # drawn from their first point
+        drawn.steps = 0 * drawn.steps
+        normals = np.where(others, drawn.normals("MINIMUM"), normals)
+    joints = layout.joints()
+    at_joints = joints.spread(drawn.layout.first) + positions(joints.counts) * joints.spread(resolutions)
+    own = replace(lines, tilts=0 * lines.tilts).sample(_ROLL_STEP)
+    own = replace(own, normals=own.carried_normals())
+    slots = np.flatnonzero((own.t == 0) | (own.t == 1))
+    angles = roll_between(own.normals[:, slots], normals[:, at_joints], own.tangents[:, slots])
+    gains = joints.ahead(angles) - angles
+    gains[joints.last] += own.twists[own.layout.last]
+    gains = wrapped(gains) * joints.is_span
+    starts = joints.spread(angles[joints.first]) + running(joints, gains)
+    added = np.stack([starts, starts + gains])[:, joints.spans]
+    return replace(lines, tilts=lines.tilts + _elevated(added, len(lines.tilts)))
 
 
 def _with_loops_closed(lines: Centrelines) -> Centrelines:
