@@ -14,7 +14,7 @@ from .finishing.fillets import round_corners
 from .interpolation import interpolate
 from .options import as_floats
 from .paths.intake import LARGEST, SMALLEST, read_numbers, read_request
-from .paths.request import Request
+from .paths.request import FitRequest
 from .schemes import Fair, Scheme
 from .spline import Spline, splines_of
 from .vectors import Array
@@ -39,19 +39,55 @@ def fit(
     ease: float = EASE,
     anchors: Any = (),
 ) -> Spline:
-    """A fair curve through `points`, shaped (n, 2) or (n, 3).
+    """Fit a fair curve through a path of points, or near them.
 
-    closed: join the last point to the first. A last point that repeats the first does so too.
-    tangents, curvatures: one vector per point; a row of NaN means "choose for me".
-    corners: indices of points that stay sharp.
-    corner_angle: points that turn by more than this, in radians, stay sharp too.
-    straight_ratio: an edge stays straight between corners or neighbours this many times shorter.
-    tolerance: pass within this distance of the points, with few segments, and not through them.
-    noise: how far rounding may have moved a point. By default float32 values are recognised.
-    fillet: round each corner, with this least radius.
-    ease: the share of a fillet's turn over which its curvature rises and falls; 0 gives a plain arc.
+    Parameters
+    ----------
+    points : array_like, shape (n, 2) or (n, 3)
+        Two or more points, in order. Doubled points are merged.
+    scheme : Scheme
+        How the curve is shaped between the points. `Fair` suits most paths.
+    closed : bool
+        Join the last point to the first. A last point that repeats the first does so too.
+    tangents, curvatures : array_like, shape (n, 3), optional
+        One vector for each point; a row of NaN leaves that point free. A curvature vector lies along the
+        binormal, needs a tangent at its point, and only `GC2` takes it.
+    corners : sequence of int
+        The indices of points that stay sharp.
+    corner_angle : float, optional
+        Points that turn by more than this, in radians, stay sharp too.
+    straight_ratio : float, optional
+        An edge stays straight between corners, or between neighbours this many times shorter.
+    tolerance : float, optional
+        Pass within this distance of the points, with few segments, and not through them.
+    noise : float, optional
+        How far rounding may have moved a point. By default float32 values are recognised.
+    fillet : float, optional
+        Round each corner, with this least radius.
+    ease : float
+        The share of a fillet's turn over which its curvature rises and falls; 0 gives a plain arc.
+    anchors : sequence of int
+        With a tolerance, the indices of points that the curve passes within 1% of the tolerance.
 
-    Raises FitError, which names the argument, the vertex and the rule.
+    Returns
+    -------
+    Spline
+        Bézier segments in 3D. Its `report` has the curve's figures, and a note wherever a rule gave way.
+
+    Raises
+    ------
+    FitError
+        For bad input. It names the argument, the vertex and the rule.
+
+    Notes
+    -----
+    Time and memory grow linearly with the points. For many paths, `fit_many` is far faster than a loop.
+
+    Examples
+    --------
+    >>> circle = fit([(1, 0), (0, 1), (-1, 0), (0, -1)], closed=True)
+    >>> round(circle.length, 2), circle.report.continuity
+    (6.28, 'G2')
     """
     keywords = {
         "closed": closed,
@@ -88,7 +124,37 @@ def fit_many(
     ease: Any = EASE,
     anchors: Any = (),
 ) -> list[Spline]:
-    """`fit` for many paths in one solve. Each keyword is one value for all, or a list with one per path."""
+    """Fit a curve to each of many paths, in one solve.
+
+    Parameters
+    ----------
+    paths : iterable of array_like
+        The points of each path, shaped (n, 2) or (n, 3). Their numbers may differ.
+    scheme : Scheme
+        One for all paths.
+    closed, tangents, and the other keywords
+        As for `fit`: one value for all paths, or a list with one for each.
+
+    Returns
+    -------
+    list of Spline
+        In the order of the paths.
+
+    Raises
+    ------
+    FitError
+        For bad input. It also names the path.
+
+    Notes
+    -----
+    Each curve is the one that `fit` gives for its path alone.
+
+    Examples
+    --------
+    >>> bend = [(0, 0), (1, 0), (1, 1)]
+    >>> [spline.report.continuity for spline in fit_many([bend, bend], corners=[[], [1]])]
+    ['G2', 'G0']
+    """
     if not isinstance(scheme, Scheme):
         raise FitError("scheme", f"must be a scheme such as Fair(), not {scheme!r}")
     if not isinstance(paths, Iterable):
@@ -104,7 +170,7 @@ def fit_many(
         fillet = read_numbers("fillet", fillet, len(paths), "a radius above 0", SMALLEST, LARGEST)
         ease = np.nan_to_num(read_numbers("ease", ease, len(paths), "from 0 to 1", 0, 1), nan=EASE)
 
-    def solve(method: Callable[[Request, Scheme], Batch], chosen: Array) -> list[Spline]:
+    def solve(method: Callable[[FitRequest, Scheme], Batch], chosen: Array) -> list[Spline]:
         part = request.select(chosen)
         batch = method(part, scheme)
         if fillet is not None:
@@ -122,7 +188,7 @@ def fit_many(
     return [next(approximated if flag else interpolated) for flag in loose]
 
 
-def _check_scheme(request: Request, scheme: Scheme) -> None:
+def _check_scheme(request: FitRequest, scheme: Scheme) -> None:
     paths, loose = request.paths, ~np.isnan(request.tolerance)
     if paths.curvatures is not None and not scheme.takes_curvatures:
         raise FitError("curvatures", f"{type(scheme).__name__} cannot use them; GC2 can")

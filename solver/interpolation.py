@@ -9,14 +9,14 @@ from .judging.notes import Kind, found, moved
 from .numerics import bezier
 from .numerics.layout import Layout, some
 from .paths.pieces import Pieces, cut_into_pieces, sharp_vertices, straight_edges, stubs
-from .paths.request import Request
+from .paths.request import FitRequest
 from .paths.rounding import float64_noise
 from .schemes.base import Chain, Scheme, require_finite
 from .schemes.untangling import build_untangled
 from .vectors import pick
 
 
-def interpolate(request: Request, scheme: Scheme) -> Batch:
+def interpolate(request: FitRequest, scheme: Scheme) -> Batch:
     paths = request.paths
     corners = request.corners | sharp_vertices(paths, request.corner_angle)
     corners |= stubs(paths, corners, request.corner_angle, request.straight_ratio)

@@ -12,7 +12,7 @@ from ...solver import FitError
 from ...solver.toolkit import CORNER_ANGLE, Edit, edit_network
 from ...solver.vectors import Array
 from ..recipe.errors import NothingSelected, Refusal, counted
-from ..scene.in_place import EDITABLE_TYPES, Points, points_of
+from ..scene.in_place import EDITABLE_TYPES, EditablePoints, points_of
 from ..view.overlay.studies import reveal
 from .runner import objects_in_hand
 
@@ -149,7 +149,7 @@ class FAIR_CURVES_OT_fair_vertices(bpy.types.Operator):
         reveal(context)
         return {"FINISHED"}
 
-    def _shifts(self, points: Points) -> Array:
+    def _shifts(self, points: EditablePoints) -> Array:
         size = max(self.lump_size, SMALLEST_LUMP) if self.lump_size else None
         edit = Edit(self.mode, self.spacing == "EVEN", self.corner_angle, size)
         on_paths, seen = points.routes.vertices, np.zeros_like(points.positions)
@@ -165,7 +165,7 @@ class FAIR_CURVES_OT_fair_vertices(bpy.types.Operator):
         shifts[:, [self.lock_x, self.lock_y, self.lock_z]] = 0
         return points.mirrored(shifts, edited.held)
 
-    def _summary(self, plans: list[tuple[Points, Array]]) -> str:
+    def _summary(self, plans: list[tuple[EditablePoints, Array]]) -> str:
         paths = counted(sum(len(points.routes) for points, _ in plans), "path")
         moved = sum(np.count_nonzero(shifts.any(axis=1)) for _, shifts in plans)
         if (
@@ -178,7 +178,7 @@ class FAIR_CURVES_OT_fair_vertices(bpy.types.Operator):
         return f"{_MODES[self.mode][2]} {paths}, moving {counted(int(moved), *plans[0][0].noun)}"
 
 
-def _is_unseen(points: Points, shifts: Array) -> bool:
+def _is_unseen(points: EditablePoints, shifts: Array) -> bool:
     start, stop = points.positions[points.routes.edges().T]
     return bool(abs(shifts).max() < UNSEEN * np.linalg.norm(stop - start, axis=1).mean())
 

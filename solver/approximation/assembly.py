@@ -13,26 +13,27 @@ from ..numerics import bezier
 from ..numerics.layout import Layout
 from ..paths.pieces import Pieces, cut_into_pieces, straight_edges
 from ..paths.polyline import Polyline
-from ..paths.request import Request
+from ..paths.request import FitRequest
 from ..paths.rounding import float64_noise
 from ..schemes.base import Chain, Scheme, require_finite
 from ..vectors import Array, pick
+from .arc_length import ArcLength
 from .corners import noisy_corners
 from .following import follow
 from .guide import guide_of
-from .track import Track
 
-# The guide keeps within this share of the tolerance when a scheme must follow it, and leaves that the rest.
+# The guide keeps within this share of the tolerance when a scheme must follow it. The scheme may use the
+# rest.
 GUIDE_SHARE = 0.85
-# An edge shorter than this many tolerances owes its direction to noise, and is never held straight.
+# An edge shorter than this many tolerances has a direction that is mostly noise, and is never held straight.
 STRAIGHT_EDGE = 8.0
-# Parts of a path that are still too near after this many halvings of the tolerance all but touch.
+# Parts of a path that are still too near after this many halvings of the tolerance are as good as touching.
 TIGHTENINGS = 8
 # The curve passes within this share of the tolerance of an anchor.
 ANCHOR_SHARE = 0.01
 
 
-def approximate(request: Request, scheme: Scheme) -> Batch:
+def approximate(request: FitRequest, scheme: Scheme) -> Batch:
     """Halves the tolerance where a curve crosses itself though its path does not, and fits again."""
     layout, scale = request.paths.layout, np.where(request.anchors, ANCHOR_SHARE, 1.0)
     chosen, slots = np.ones(len(layout.counts), bool), np.arange(layout.size)
@@ -48,12 +49,12 @@ def approximate(request: Request, scheme: Scheme) -> Batch:
     return batch if chosen.all() else _attempt(request, scheme, scale)[0]
 
 
-def _attempt(request: Request, scheme: Scheme, scale: Array) -> tuple[Batch, Array]:
+def _attempt(request: FitRequest, scheme: Scheme, scale: Array) -> tuple[Batch, Array]:
     """With the tolerance at each vertex times its `scale`. Also masks the vertices beside a new crossing."""
     paths, layout = request.paths, request.paths.layout
-    track = Track(paths, request.tolerance)
+    arc_length = ArcLength(paths, request.tolerance)
     corners = (
-        request.corners | noisy_corners(track, request.tolerance, request.corner_angle)
+        request.corners | noisy_corners(arc_length, request.tolerance, request.corner_angle)
     ) & ~layout.is_end
     pieces = _pieces(request, corners)
     parts = pieces.paths.layout
@@ -61,14 +62,14 @@ def _attempt(request: Request, scheme: Scheme, scale: Array) -> tuple[Batch, Arr
     seams = np.flatnonzero(layout.mask(layout.first)[pieces.slots] & ~parts.is_end & ~parts.mask(parts.first))
 
     if pieces.paths is not paths:
-        track = Track(pieces.paths, tolerance)
+        arc_length = ArcLength(pieces.paths, tolerance)
     share, scale = 1 if scheme.is_least_squares else GUIDE_SHARE, scale[pieces.slots]
-    guide, findings = guide_of(pieces, track, share * tolerance, scale, seams, scheme.keeps_straights)
+    guide, findings = guide_of(pieces, arc_length, share * tolerance, scale, seams, scheme.keeps_straights)
     if scheme.is_least_squares:
         chain = Chain(guide.control, np.arange(len(guide.end)), [])
         require_finite(scheme, chain, pieces.paths, guide.position)
     else:
-        guide, chain = follow(guide, pieces, track, scheme, tolerance, scale)
+        guide, chain = follow(guide, pieces, arc_length, scheme, tolerance, scale)
     findings = [
         Finding(Kind.CORNER, guide.layout(pieces).first[corners[pieces.slots[parts.first]]], "a corner"),
         *(finding._replace(slots=guide.at(finding.slots)) for finding in findings),
@@ -107,7 +108,7 @@ def _attempt(request: Request, scheme: Scheme, scale: Array) -> tuple[Batch, Arr
     return batch, beside
 
 
-def _pieces(request: Request, corners: Array) -> Pieces:
+def _pieces(request: FitRequest, corners: Array) -> Pieces:
     """A straight edge is a piece of its own, and pins the tangent of a piece that it joins smoothly."""
     paths, layout = request.paths, request.paths.layout
     edges = straight_edges(paths, corners, request.straight_ratio)

@@ -1,7 +1,7 @@
 """Fits B-splines to the samples, a step at a time, and keeps what each step learns for the next.
 
-After a step, the samples slide along the curve to their feet. Those that are too far gain weight, so that one
-outlier causes no wiggle.
+After a step, the samples slide along the curve to their feet, the places on it that are nearest to them.
+Those that are too far gain weight, so that one outlier causes no wiggle.
 """
 
 from __future__ import annotations
@@ -13,33 +13,38 @@ from ..numerics.blocks import in_blocks
 from ..paths.pieces import Pieces
 from ..vectors import Array, dot, norm, pick
 from .knots import Knots
-from .least_squares import Equations, power_sums
-from .projection import Curve, slide
-from .samples import Samples
+from .least_squares import NormalEquations, power_sums
+from .projection import SpanPolynomials, slide
+from .samples import FitSamples
 
 # In a span that misses by this many tolerances, feet mean little, and samples neither slide nor gain weight.
 FAR = 4.0
 # Sliding is slow to settle, so a sample pulls as if it had slid on by this share of its last move. Near 1,
 # the fit overshoots.
-LEAD = 0.5
+EXTRAPOLATION = 0.5
 # A sample beyond this share of the tolerance gains weight, and any other loses it, within these factors.
-STRAINED, GAIN = 0.9, (0.7, 2.5)
-# Its weight stays below this share of the samples in its span, within these limits. More makes the fit lurch.
+GAIN_ABOVE, GAIN = 0.9, (0.7, 2.5)
+# Its weight stays below this share of the samples in its span, within these limits. More makes the fit
+# oscillate.
 HEAVIEST, HEAVIEST_LIMITS = 0.25, (6.0, 40.0)
 # The weight of the point that holds a span without samples to the path.
-STAND_IN = 0.25
+EMPTY_SPAN_WEIGHT = 0.25
 
 
-class Fitter:
-    """One B-spline for each piece. `home` is the place at which each sample starts out."""
+class BSplineFitter:
+    """One B-spline for each piece. `start_places` is the place at which each sample starts out."""
 
-    def __init__(self, pieces: Pieces, samples: Samples, knots: Knots, home: Array) -> None:
-        self.samples, self._pieces, self._home = samples, pieces, home
-        self.curve = Curve(knots, np.zeros((4, 3, knots.layout.size)))
+    def __init__(self, pieces: Pieces, samples: FitSamples, knots: Knots, start_places: Array) -> None:
+        self.samples, self._pieces, self._home = samples, pieces, start_places
+        self.curve = SpanPolynomials(knots, np.zeros((4, 3, knots.layout.size)))
         self.error = np.zeros(knots.layout.size)  # of each span, as a share of what is allowed
-        self.feet, self.distances = home.copy(), np.zeros(len(home))
+        self.feet, self.distances = start_places.copy(), np.zeros(len(start_places))
         # Each sample pulls the curve, at its place, toward its aim.
-        self._places, self._aims, self._weights = home.copy(), samples.points.copy(), np.ones(len(home))
+        self._places, self._aims, self._weights = (
+            start_places.copy(),
+            samples.points.copy(),
+            np.ones(len(start_places)),
+        )
         self._strictness = (samples.tolerance[samples.piece] / samples.allowed) ** 2
 
         paths, is_open = pieces.paths, ~pieces.paths.layout.closed
@@ -47,7 +52,7 @@ class Fitter:
         self._control = np.zeros((knots.layout.size, 3))
         self._control[knots.layout.ends] = (ends / samples.lengths[is_open]).T
         self._has_pins = pieces.pinned.any()
-        self._equations: Equations | None = None
+        self._equations: NormalEquations | None = None
 
     @property
     def knots(self) -> Knots:
@@ -59,14 +64,14 @@ class Fitter:
         free = layout.mask(knots.controls[:, knots.widened(changed, 1)])
         free[layout.starts] = free[layout.ends] = False
         if self._equations is None or (free != self._equations.free).any():
-            self._equations = Equations(knots, free, samples.tolerance)
+            self._equations = NormalEquations(knots, free, samples.tolerance)
         spans = self._equations.spans
         counts, own, held, t = knots.gather(spans, self._places)
         weights, points = self._weights[own], pick(samples.points, own)
         sums = power_sums(counts, t, pick(self._aims, own), weights * self._strictness[own])
         filled = counts.nonzero()[0]
         if len(filled) < len(counts):
-            sums[counts == 0] = self._stand_ins(spans[counts == 0])
+            sums[counts == 0] = self._empty_span_sums(spans[counts == 0])
         self._solve(self._equations, sums)
 
         feet, distances, moves = in_blocks(curve.toward_feet, held, t, points)
@@ -85,46 +90,48 @@ class Fitter:
             self.feet[own] = slide(self._places, own, np.where(close, feet, self._places[own]))
         else:
             slide(self.feet, own, feet)
-        moves *= -LEAD * sliding * close
+        moves *= -EXTRAPOLATION * sliding * close
         for row, aims in zip(self._aims, points + moves, strict=True):
             row[own] = aims
-        weights *= (misses * misses * misses / STRAINED**3).clip(*GAIN) * close
+        weights *= (misses * misses * misses / GAIN_ABOVE**3).clip(*GAIN) * close
         heaviest = (HEAVIEST * counts).clip(*HEAVIEST_LIMITS).repeat(counts)
         self._weights[own] = np.maximum(np.minimum(weights, heaviest), 1)
 
         error = np.maximum(error, curve.strays(spans, samples, self.feet))
-        # A cusp may be the path's own, but is more often a span with too much to do.
+        # A cusp may be the path's own, but more often means that the span needs more knots.
         self.error[spans] = np.maximum(error, 2.0 * cusps(curve.cubics(spans))) if sliding else error
 
     def respread(self, moving: Array, demand: Array, extra: Array | None) -> Array:
         """As `Knots.respread`. Masks the spans that changed, which `fit` must be given next."""
         ends = self._control[self.knots.layout.ends]
         knots, old = self.knots.respread(moving, demand, extra)
-        self.curve, self._equations = Curve(knots, pick(self.curve.powers, old)), None
+        self.curve, self._equations = SpanPolynomials(knots, pick(self.curve.powers, old)), None
         self._control, self.error = self._control.take(old, axis=0), self.error[old]
         self._control[knots.layout.ends] = ends
         return moving[old]
 
-    def send_home(self, lost: Array) -> None:
+    def undo_sliding(self, lost: Array) -> None:
         """Undoes the sliding in these spans, as no knot can tell apart samples that slid together."""
         if not lost.any():
             return
         knots = self.knots
         _, own, spans, t = knots.gather(knots.widened(lost, 1).nonzero()[0], self._places)
         start, end = (~(lost | beside(lost))[spans] for beside in (knots.layout.behind, knots.layout.ahead))
-        home = self._home[own]
-        slide(self._places, own, home + ((1 - t) * start + t * end) * (self._places[own] - home))
+        start_places = self._home[own]
+        slide(
+            self._places, own, start_places + ((1 - t) * start + t * end) * (self._places[own] - start_places)
+        )
 
-    def _solve(self, equations: Equations, sums: Array) -> None:
+    def _solve(self, equations: NormalEquations, sums: Array) -> None:
         equations.solve(self._control, sums)
         if self._has_pins:
             pinned = self._pin(equations.free)
             if pinned.any() and (free := equations.free & ~pinned).any():
-                rest = Equations(self.knots, free, self.samples.tolerance)
+                rest = NormalEquations(self.knots, free, self.samples.tolerance)
                 rest.solve(self._control, sums[equations.spans.searchsorted(rest.spans)])
         self.curve.powers[..., equations.spans] = equations.powers(self._control).transpose(1, 2, 0)
 
-    def _stand_ins(self, spans: Array) -> Array:
+    def _empty_span_sums(self, spans: Array) -> Array:
         """The sums for spans that hold no sample, from a point on the line between the nearest two."""
         knots, samples = self.knots, self.samples
         piece, middle = knots.layout.path[spans], knots.starts[spans] + knots.steps[spans] / 2
@@ -133,7 +140,7 @@ class Fitter:
         share = np.clip((middle - low) / (gap + 1e-30), 0, 1)
         points = pick(samples.points, before) * (1 - share) + pick(samples.points, after) * share
         weights = (
-            STAND_IN
+            EMPTY_SPAN_WEIGHT
             * (samples.tolerance[piece] / np.maximum(samples.allowed[before], samples.allowed[after])) ** 2
         )
         return power_sums(np.ones(len(spans), int), np.full(len(spans), 0.5), points, weights)

@@ -12,13 +12,14 @@ from ..paths.polyline import Polyline
 from ..paths.rounding import float64_noise
 from ..schemes.base import Chain, Scheme, require_finite
 from ..vectors import TINY, Array, dot, norm, pick, unit
-from .guide import Guide
-from .track import Track
+from .arc_length import ArcLength
+from .guide import GuideSpline
 
 HALVINGS = 24
-# After this many, a span that is still too far may be so because a neighbour is this many times longer.
-HASTY, UNEVEN = 2, 1.9
-# A span is halved unseen while a tangent is further than this (a cosine) from its chord.
+# After the first number of halvings, a span that is still too far also has its neighbour halved, if that is
+# the second number of times longer.
+EVEN_ROUNDS, UNEVEN = 2, 1.9
+# A span is halved without being measured while a tangent is further than this (a cosine) from its chord.
 STEEP = 0.4
 SAMPLES = (np.arange(12) + 0.5) / 12
 # The distance between samples can exceed that at them by a few percent.
@@ -31,8 +32,8 @@ MARGIN = 0.05
 
 
 def follow(
-    guide: Guide, pieces: Pieces, track: Track, scheme: Scheme, tolerance: Array, scale: Array
-) -> tuple[Guide, Chain]:
+    guide: GuideSpline, pieces: Pieces, arc_length: ArcLength, scheme: Scheme, tolerance: Array, scale: Array
+) -> tuple[GuideSpline, Chain]:
     """The divided guide, whose errors count the scheme's too; and a chain whose spans are its segments.
 
     `scale` is, for each slot, the share that the scheme may use of the tolerance that the guide leaves.
@@ -40,7 +41,7 @@ def follow(
     for _ in range(HALVINGS):
         if not (steep := _steep(guide)).any():
             break
-        guide = _halved(guide, track, steep)
+        guide = _halved(guide, arc_length, steep)
     cusps = guide.position[_steep(guide)]
 
     # No halving brings a curve nearer than the rounding in its control points.
@@ -55,7 +56,7 @@ def follow(
         far = ~(gaps <= np.maximum(spare * scale[slots], rounding[layout.path[slots]]))
         if not far.any() or number == HALVINGS:
             break
-        guide = _halved(guide, track, far if number < HASTY else _culprits(guide, pieces, far))
+        guide = _halved(guide, arc_length, far if number < EVEN_ROUNDS else _culprits(guide, pieces, far))
         number += 1
     findings = [
         *chain.findings,
@@ -65,19 +66,19 @@ def follow(
     return guide._replace(error=guide.error + gaps), chain._replace(findings=findings)
 
 
-def _steep(guide: Guide) -> Array:
+def _steep(guide: GuideSpline) -> Array:
     legs, chord = np.diff(guide.control, axis=0), unit(guide.control[3] - guide.control[0])
     return np.minimum(dot(unit(legs[0]), chord), dot(unit(legs[2]), chord)) < STEEP
 
 
-def _culprits(guide: Guide, pieces: Pieces, far: Array) -> Array:
+def _culprits(guide: GuideSpline, pieces: Pieces, far: Array) -> Array:
     layout, chords = guide.layout(pieces), norm(guide.control[3] - guide.control[0])
     before = far & (layout.behind(chords) > UNEVEN * chords) & ~layout.mask(layout.starts)
     after = far & (layout.ahead(chords) > UNEVEN * chords) & layout.is_span
     return (far & ~before & ~after) | layout.ahead(before) | layout.behind(after)
 
 
-def _halved(guide: Guide, track: Track, mask: Array) -> Guide:
+def _halved(guide: GuideSpline, arc_length: ArcLength, mask: Array) -> GuideSpline:
     """Each new joint lies as far along its segment's stretch of the path as it is along the segment."""
     which = mask.nonzero()[0]
     start, end = guide.position[which], guide.end[which]
@@ -86,12 +87,12 @@ def _halved(guide: Guide, track: Track, mask: Array) -> Guide:
         norm(half[3] - half[0]) + norm(np.diff(half, axis=0).swapaxes(0, 1)).sum(axis=0)
         for half in bezier.split(pick(guide.control, which), 0.5)
     )
-    middle = track.between(start, end, before / (before + after + TINY))
+    middle = arc_length.between(start, end, before / (before + after + TINY))
     margin = MARGIN * (end - start)
     return guide.cut(which, 0.5, middle.clip(start + margin, end - margin))
 
 
-def _build(guide: Guide, pieces: Pieces, scheme: Scheme) -> Chain:
+def _build(guide: GuideSpline, pieces: Pieces, scheme: Scheme) -> Chain:
     curves, control, paths = guide.layout(pieces), guide.control, pieces.paths
     layout = curves.joints()
     segment = np.insert(np.arange(curves.size), curves.ends + 1, curves.ends)
@@ -111,7 +112,7 @@ def _build(guide: Guide, pieces: Pieces, scheme: Scheme) -> Chain:
     return chain._replace(span=segment[chain.span], findings=moved(chain.findings, segment))
 
 
-def _gaps(chain: Chain, guide: Guide) -> Array:
+def _gaps(chain: Chain, guide: GuideSpline) -> Array:
     """The largest distance from the chain to each segment of the guide."""
     low = np.zeros(len(chain.span)) if chain.start is None else chain.start
     high = np.where(np.diff(chain.span, append=-1) == 0, np.roll(low, -1), 1)

@@ -12,17 +12,17 @@ from ..numerics.layout import Layout
 from ..paths.pieces import Pieces
 from ..schemes.fair.rounds import fair
 from ..vectors import Array, across, norm, pick
-from .fitter import Fitter
+from .arc_length import ArcLength
+from .fitter import BSplineFitter
 from .guess import first_guess
-from .refinement import Fit, refine
-from .samples import Samples, most_bulge, samples_of
-from .track import Track
+from .refinement import RefinedSplines, refine
+from .samples import FitSamples, most_bulge, samples_of
 
 # A cut this close to a joint would leave a sliver, so the joint serves.
 SLIVER = 1e-4
 
 
-class Guide(NamedTuple):
+class GuideSpline(NamedTuple):
     """One column per segment, in order along the pieces."""
 
     control: Array
@@ -30,8 +30,8 @@ class Guide(NamedTuple):
     end: Array
     error: Array  # the distance to the farthest vertex beside it
 
-    def take(self, which: Array) -> Guide:
-        return Guide(*(pick(column, which) for column in self))
+    def take(self, which: Array) -> GuideSpline:
+        return GuideSpline(*(pick(column, which) for column in self))
 
     def layout(self, pieces: Pieces) -> Layout:
         layout = pieces.paths.layout
@@ -42,14 +42,14 @@ class Guide(NamedTuple):
         first = self.position.searchsorted(slots)
         return first - (np.append(self.position, np.inf)[first] > slots)
 
-    def replaced(self, pieces: Pieces, chosen: Array, other: Guide) -> Guide:
+    def replaced(self, pieces: Pieces, chosen: Array, other: GuideSpline) -> GuideSpline:
         """With the other's segments in the chosen pieces."""
-        both = Guide(*(np.concatenate(columns, axis=-1) for columns in zip(self, other, strict=True)))
+        both = GuideSpline(*(np.concatenate(columns, axis=-1) for columns in zip(self, other, strict=True)))
         is_other = np.arange(len(both.end)) >= len(self.end)
         kept = np.flatnonzero(chosen[pieces.paths.layout.path[both.position.astype(int)]] == is_other)
         return both.take(kept[np.argsort(both.position[kept], kind="stable")])
 
-    def cut(self, which: Array, t: Array | float, at: Array) -> Guide:
+    def cut(self, which: Array, t: Array | float, at: Array) -> GuideSpline:
         """Splits the given segments at the parameters `t`, which lie at the positions `at`."""
         guide = self.take(np.sort(np.concatenate([np.arange(len(self.end)), which])))
         first = which + np.arange(len(which))
@@ -59,20 +59,20 @@ class Guide(NamedTuple):
 
 
 def guide_of(
-    pieces: Pieces, track: Track, tolerance: Array, scale: Array, joints: Array, preserve_shape: bool
-) -> tuple[Guide, list[Finding]]:
+    pieces: Pieces, arc_length: ArcLength, tolerance: Array, scale: Array, joints: Array, preserve_shape: bool
+) -> tuple[GuideSpline, list[Finding]]:
     """Also gives findings, by slot of the pieces. One that cannot be approximated passes through every point.
 
     `scale` is as for `samples_of`. `joints` are sorted slots at which a segment must start, at most one
     to a piece.
     """
-    paths, layout, samples = pieces.paths, pieces.paths.layout, samples_of(track, tolerance, scale)
-    fit = refine(Fitter(pieces, samples, *first_guess(track, samples)))
-    guide, failed, findings = _read(fit, samples, track, joints), fit.failed, []
+    paths, layout, samples = pieces.paths, pieces.paths.layout, samples_of(arc_length, tolerance, scale)
+    fit = refine(BSplineFitter(pieces, samples, *first_guess(arc_length, samples)))
+    guide, failed, findings = _read(fit, samples, arc_length, joints), fit.failed, []
     if failed.any():
         # A tolerance too fine to resolve was never tried, and so reached no cap.
         stuck = fit.failing & fit.curve.knots.layout.spread(samples.resolved)
-        slots = _positions(fit, samples, track, stuck.nonzero()[0]).astype(int)
+        slots = _positions(fit, samples, arc_length, stuck.nonzero()[0]).astype(int)
         fallback = "nothing smoother is within the tolerance, so the curve meets every point from here"
         findings += [
             Finding(Kind.FALLBACK, layout.first[failed], fallback),
@@ -90,26 +90,26 @@ def guide_of(
         )
         through &= failed | (np.bincount(layout.path[spans], ~near) == 0)
         guide = guide.replaced(
-            pieces, through, Guide(cubics, spans.astype(float), spans + 1.0, np.zeros(len(spans)))
+            pieces, through, GuideSpline(cubics, spans.astype(float), spans + 1.0, np.zeros(len(spans)))
         )
         caps = (finding for finding in faired.findings if finding.kind is Kind.ITERATION_CAP)
         findings += [cap._replace(slots=cap.slots[through[layout.path[cap.slots]]]) for cap in caps]
     return guide, findings
 
 
-def _positions(fit: Fit, samples: Samples, track: Track, spans: Array) -> Array:
+def _positions(fit: RefinedSplines, samples: FitSamples, arc_length: ArcLength, spans: Array) -> Array:
     """Where each of the spans starts along the pieces."""
     # The two ends of a piece stay put, wherever the samples beside them have slid.
     knots, ends = fit.curve.knots, np.arange(2 * len(samples.lengths))
     gaps = samples.piece.searchsorted((ends + 1) // 2)
-    feet, homes = (np.insert(places, gaps, ends) for places in (fit.feet, samples.home))
-    piece, home = knots.layout.path[spans], np.interp(knots.starts[spans], feet, homes)
-    slots, share = track.locate(piece, (home - 2 * piece).clip(0, 1 - 1e-9))
+    feet, homes = (np.insert(places, gaps, ends) for places in (fit.feet, samples.start_places))
+    piece, start_places = knots.layout.path[spans], np.interp(knots.starts[spans], feet, homes)
+    slots, share = arc_length.locate(piece, (start_places - 2 * piece).clip(0, 1 - 1e-9))
     return slots + np.minimum(share, 1 - 1e-6)
 
 
-def _read(fit: Fit, samples: Samples, track: Track, joints: Array) -> Guide:
-    knots, paths = fit.curve.knots, track.paths
+def _read(fit: RefinedSplines, samples: FitSamples, arc_length: ArcLength, joints: Array) -> GuideSpline:
+    knots, paths = fit.curve.knots, arc_length.paths
     spans = np.flatnonzero(knots.is_span)
     piece, curves = knots.layout.path[spans], knots.layout.select(spans)
     control = fit.curve.cubics(spans) * samples.lengths[piece] + pick(samples.origins, piece)
@@ -117,7 +117,7 @@ def _read(fit: Fit, samples: Samples, track: Track, joints: Array) -> Guide:
     control[0][:, curves.starts] = pick(paths.points, paths.layout.starts)
     control[3][:, curves.ends] = pick(paths.points, paths.layout.ends)
 
-    position = _positions(fit, samples, track, spans)
+    position = _positions(fit, samples, arc_length, spans)
     position[curves.first] = paths.layout.first
     end = curves.ahead(position)
     end[curves.last] = paths.layout.last + paths.layout.closed
@@ -134,5 +134,5 @@ def _read(fit: Fit, samples: Samples, track: Track, joints: Array) -> Guide:
     )
     serves = early | late
     position[(which + late)[serves]] = end[(which - early)[serves]] = joints[serves]
-    guide = Guide(control, position, end, error)
+    guide = GuideSpline(control, position, end, error)
     return guide.cut(which[~serves], t[~serves].clip(SLIVER, 1 - SLIVER), joints[~serves])

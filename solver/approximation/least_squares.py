@@ -38,7 +38,7 @@ def power_sums(counts: Array, t: Array, points: Array, weights: Array) -> Array:
     return sums
 
 
-class Equations:
+class NormalEquations:
     """The normal equations for the `free` control points, over the `spans` that those shape."""
 
     def __init__(self, knots: Knots, free: Array, tolerance: Array) -> None:

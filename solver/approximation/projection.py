@@ -6,7 +6,7 @@ import numpy as np
 
 from ..vectors import TINY, Array, dot, norm, pick
 from .knots import Knots
-from .samples import Samples
+from .samples import FitSamples
 
 # Where to look, in each span, for a curve that strays between samples.
 BETWEEN = (np.arange(6) + 0.5) / 6
@@ -17,7 +17,7 @@ _BETWEEN_POWERS = np.vander(BETWEEN, 4, increasing=True)
 _TO_BEZIER = np.array([[3, 0, 0, 0], [3, 1, 0, 0], [3, 2, 1, 0], [3, 3, 3, 3]]) / 3
 
 
-class Curve:
+class SpanPolynomials:
     """The B-splines as a polynomial in each span, ready to be measured."""
 
     def __init__(self, knots: Knots, powers: Array) -> None:
@@ -74,7 +74,7 @@ class Curve:
         offset = a + t * (b + t * (c + t * d)) - points
         return knots.starts[reached] + t * steps, dot(offset, offset)
 
-    def strays(self, spans: Array, samples: Samples, feet: Array) -> Array:
+    def strays(self, spans: Array, samples: FitSamples, feet: Array) -> Array:
         """How far each span is from the lines between the samples along it, as a share of what is allowed."""
         knots, piece = self.knots, self.knots.layout.path[spans]
         before, after = samples.about(

@@ -9,7 +9,7 @@ import numpy as np
 from ..numerics.layout import positions
 from ..paths.polyline import Polyline
 from ..vectors import Array, across, norm, pick, unit
-from .track import Track
+from .arc_length import ArcLength
 
 # An edge this many tolerances long gets a sample in its middle. One far longer than a neighbour gets up to
 # this many.
@@ -25,7 +25,7 @@ FINEST = 1e-10
 
 
 @dataclass
-class Samples:
+class FitSamples:
     """In order along each piece. Points are measured from their piece's start, in units of its length."""
 
     piece: Array
@@ -33,7 +33,7 @@ class Samples:
     allowed: Array  # how far the curve may pass
     leeway: Array  # and how far it may be from the lines to the samples on either side
     is_vertex: Array
-    home: Array  # the place along the piece, plus twice the piece's index
+    start_places: Array  # the place along the piece, plus twice the piece's index
     origins: Array  # one per piece, as are the next two
     lengths: Array
     tolerance: Array  # in units of the length
@@ -46,20 +46,20 @@ class Samples:
     def about(self, piece: Array, own: Array, places: Array) -> tuple[Array, Array]:
         """The samples before and after some places round their pieces, given where the samples lie."""
         first, stop = self.piece.searchsorted(piece), self.piece.searchsorted(piece, side="right")
-        after = own.searchsorted(places.T).T  # which asks in rising order, and is quicker so
+        after = own.searchsorted(places.T).T  # searchsorted is faster on rising values
         return np.where(after == first, stop, after) - 1, np.where(after == stop, first, after)
 
 
-def samples_of(track: Track, tolerance: Array, scale: Array) -> Samples:
+def samples_of(arc_length: ArcLength, tolerance: Array, scale: Array) -> FitSamples:
     """`scale` is, for each vertex, the share of the tolerance and of its edge's bulge that may be used."""
-    paths, layout = track.paths, track.paths.layout
+    paths, layout = arc_length.paths, arc_length.paths.layout
     allowed = layout.spread(tolerance) * scale
     neighbour = np.minimum(paths.chords_in, layout.ahead(paths.chords))
     parts = np.ceil(paths.chords / np.maximum(neighbour, SHORT * allowed) - 1e-6).clip(2, MOST_FILLERS + 1)
     parts = np.where(layout.is_span & (paths.chords > SHORT * allowed), parts, 1).astype(int)
     slots, within = np.repeat(np.arange(layout.size), parts), positions(parts)
     piece, origins = layout.path[slots], pick(paths.points, layout.first)
-    points, places = pick(paths.points - layout.spread(origins), slots), track.places[slots]
+    points, places = pick(paths.points - layout.spread(origins), slots), arc_length.places[slots]
     allowed, doubt, fillers = allowed[slots], np.zeros(len(slots)), within.nonzero()[0]
     if len(fillers):
         edges = slots[fillers]
@@ -69,9 +69,9 @@ def samples_of(track: Track, tolerance: Array, scale: Array) -> Samples:
         first, second = (pick(lean, edges) for lean in _leans(paths, layout.spread(tolerance)))
         points[:, fillers] += share * pick(paths.steps, edges) + arch * (first + second) / 2
         doubt[fillers] = BULGE_DOUBT * arch * np.maximum(norm(first), norm(second))
-        places[fillers] = np.minimum(places[fillers] + share * track.shares[edges], 1)
-    shrink = 1 / track.lengths[piece]
-    return Samples(
+        places[fillers] = np.minimum(places[fillers] + share * arc_length.shares[edges], 1)
+    shrink = 1 / arc_length.lengths[piece]
+    return FitSamples(
         piece,
         points * shrink,
         (allowed + doubt) * shrink,
@@ -79,8 +79,8 @@ def samples_of(track: Track, tolerance: Array, scale: Array) -> Samples:
         within == 0,
         2 * piece + places,
         origins,
-        track.lengths,
-        tolerance / track.lengths,
+        arc_length.lengths,
+        tolerance / arc_length.lengths,
     )
 
 

@@ -28,12 +28,44 @@ def relax(
     corner_angle: float = CORNER_ANGLE,
     lump_size: float | None = None,
 ) -> list[Array]:
-    """Takes the lumps out of paths, each shaped (n, 2) or (n, 3), without shrinking them.
+    """Take the lumps out of paths, without shrinking them.
 
-    closed: one flag for all paths, or one each. Open ends stay.
-    corners: indices of points that stay, and stay sharp: one list for all paths, or one each.
-    corner_angle: so do points that turn by more than this, in radians, unless they are lumps or in a bend.
-    lump_size: the length, in edges, of a wave that is halved. By default each path's own lumps decide.
+    Parameters
+    ----------
+    paths : iterable of array_like
+        The points of each path, shaped (n, 2) or (n, 3).
+    closed : bool or sequence of bool
+        One flag for all paths, or one for each. The ends of an open path stay.
+    corners : sequence of int, optional
+        The indices of points that stay, and stay sharp: one list for all paths, or a list for each.
+    corner_angle : float
+        So do points that turn by more than this, in radians, unless they are lumps or lie in a tight bend.
+    lump_size : float, optional
+        The length, in edges, of a wave that is halved, from 2 to 50. By default each path's lumps decide.
+
+    Returns
+    -------
+    list of ndarray
+        The new points of each path, in its own shape.
+
+    Raises
+    ------
+    FitError
+        For bad input. It names the argument, the path and the rule.
+
+    Notes
+    -----
+    This is penalised least squares: the squared moves, plus a strength times the squared changes of
+    curvature. The strength is chosen by maximum likelihood. Points move only across their path.
+
+    Examples
+    --------
+    >>> turn = np.arange(24) * np.pi / 12
+    >>> ring = np.column_stack([np.cos(turn), np.sin(turn)])
+    >>> ring[5] *= 1.05
+    >>> (smooth,) = relax([ring], closed=True)
+    >>> round(float(np.hypot(*smooth[5])), 2)
+    1.0
     """
     _LUMP_SIZE.check(lump_size)
     return _edit(paths, Edit("RELAX", False, corner_angle, lump_size), closed, corners)
@@ -42,9 +74,32 @@ def relax(
 def space_evenly(
     paths: Iterable[Any], *, closed: Any = False, corners: Any = None, corner_angle: float = CORNER_ANGLE
 ) -> list[Array]:
-    """Slides the points along a fair curve through them, until the edges between corners are equal.
+    """Slide the points of paths along a fair curve through them, until their edges are equal.
 
-    The keywords are those of `relax`.
+    Parameters
+    ----------
+    paths, closed, corners, corner_angle
+        As for `relax`. Ends and corners stay, and edges are equal from one of them to the next.
+
+    Returns
+    -------
+    list of ndarray
+        The new points of each path, in its own shape.
+
+    Raises
+    ------
+    FitError
+        For bad input. It names the argument, the path and the rule.
+
+    Notes
+    -----
+    Round a hairpin, equal edges may not be reached. The nearest that was found is returned.
+
+    Examples
+    --------
+    >>> (even,) = space_evenly([[(0, 0), (0.2, 0), (0.5, 0), (3, 0)]])
+    >>> even[:, 0].round(3).tolist()
+    [0.0, 1.0, 2.0, 3.0]
     """
     return _edit(paths, Edit("SPACE", True, corner_angle), closed, corners)
 
@@ -58,10 +113,36 @@ def fair_through(
     corner_angle: float = CORNER_ANGLE,
     even: bool = False,
 ) -> list[Array]:
-    """Moves the points onto a fair curve through the `anchors`, which are indices as `corners` are.
+    """Move the points of paths onto a fair curve through a few of them.
 
-    Open ends and corners are anchors too, and a closed path needs three. The edges between two anchors keep
-    their proportions, unless `even`. The other keywords are those of `relax`.
+    Parameters
+    ----------
+    paths, closed, corners, corner_angle
+        As for `relax`.
+    anchors : sequence of int
+        The indices of the points that stay: one list for all paths, or a list for each.
+    even : bool
+        Make the edges between two anchors equal. Otherwise they keep their proportions.
+
+    Returns
+    -------
+    list of ndarray
+        The new points of each path, in its own shape.
+
+    Raises
+    ------
+    FitError
+        For bad input. It names the argument, the path and the rule.
+
+    Notes
+    -----
+    Open ends and corners are anchors too, and a closed path needs three. Between just two, it is a line.
+
+    Examples
+    --------
+    >>> (line,) = fair_through([[(0, 0), (1, 0.1), (2, 0.1), (3, 0)]], [0, 3], even=True)
+    >>> line.round(3).tolist()
+    [[0.0, 0.0], [1.0, 0.0], [2.0, 0.0], [3.0, 0.0]]
     """
     return _edit(paths, Edit("THROUGH", even, corner_angle), closed, corners, anchors)
 

@@ -26,7 +26,7 @@ LIKENESS = 0.7
 TURNS_BACK = 0.15
 # An angle that is this near to straight or square, in radians, was modelled so.
 EXACT = 2e-4
-RETURNS = 1e-13  # points this near, as a share of their coordinates, differ only by rounding
+SAME_POINT = 1e-13  # points this near, as a share of their coordinates, differ only by rounding
 
 
 def with_corners(loops: Loops, corner_angle: float) -> Loops:
@@ -97,6 +97,6 @@ def _turns(layout: Layout, points: Array, slots: Array, reach: int) -> tuple[Arr
     arriving, leaving = here - behind, ahead - here
     axis, lengths = cross(arriving, leaving), np.array([norm(arriving), norm(leaving)])
     sizes = np.arctan2(norm(axis), dot(arriving, leaving))
-    sizes[lengths.min(axis=0) <= RETURNS * abs(here).max(axis=0)] = np.pi
+    sizes[lengths.min(axis=0) <= SAME_POINT * abs(here).max(axis=0)] = np.pi
     sizes[layout.is_end[slots]] = 0
     return sizes, unit(axis) * (sizes * (sizes < np.pi - EXACT))

@@ -11,7 +11,7 @@ from ..numerics.layout import Layout
 from ..vectors import TINY, Array, norm, pick
 
 # Neighbours nearer than this share of their path's mean edge give no direction, and count as one point.
-TWINS = 1e-4
+DOUBLED_SHARE = 1e-4
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class Loops:
 
     @cached_property
     def _least(self) -> Array:
-        return TWINS**2 * (self.chords + self.layout.behind(self.chords))
+        return DOUBLED_SHARE**2 * (self.chords + self.layout.behind(self.chords))
 
     def take(self, kept: Array) -> Loops:
         """The masked slots alone."""
@@ -51,10 +51,10 @@ class Loops:
         )
 
     def distinct(self) -> tuple[Loops, Array]:
-        """Without the points that repeat the one before, and each slot's new one. Twins share their holds."""
+        """Without the points that repeat the one before, and each slot's new one. A hold on either counts."""
         layout = self.layout
         mean = layout.spread(layout.reduce(np.add, self.chords) / layout.counts)
-        kept = layout.behind((self.chords > TWINS * mean) | ~layout.is_span)
+        kept = layout.behind((self.chords > DOUBLED_SHARE * mean) | ~layout.is_span)
         kept[layout.first] |= ~layout.reduce(np.logical_or, kept)
         if kept.all():
             return self, np.arange(layout.size)

@@ -15,9 +15,9 @@ from .loops import Loops
 from .relaxing import relaxed
 from .spacing import spaced, through
 
-# How much a path's wish counts in the directions that it does not care about. It keeps a vertex from
+# The weight of a path's move in the directions that do not matter to it. It keeps a vertex from
 # running away where two paths cross at a glancing angle.
-INDIFFERENCE = 0.02
+MINOR_WEIGHT = 0.02
 
 
 @dataclass(frozen=True)
@@ -28,13 +28,13 @@ class Edit:
     lump_size: float | None = None
 
 
-class Edited(NamedTuple):
+class EditResult(NamedTuple):
     points: Array  # (n, 3)
     held: Array  # (n,) the ends, corners and anchors of the paths
     uneven: Array  # (n,) where edges were to be equal, and could not be made so
 
 
-def edit_network(points: Array, routes: Routes, edit: Edit, corners: Array, anchors: Array) -> Edited:
+def edit_network(points: Array, routes: Routes, edit: Edit, corners: Array, anchors: Array) -> EditResult:
     """`points` is (n, 3) and finite along the routes; `corners` and `anchors` mask it.
 
     The end of a path stays, unless it lies within another path, which then takes it along.
@@ -42,7 +42,7 @@ def edit_network(points: Array, routes: Routes, edit: Edit, corners: Array, anch
     moved, (held, uneven) = points.astype(float), np.zeros((2, len(points)), bool)
     routes = routes.subset(routes.counts > 2)
     if not len(routes):
-        return Edited(moved, held, uneven)
+        return EditResult(moved, held, uneven)
     layout, vertex = Layout(routes.counts, routes.closed), routes.vertices
     loops = with_corners(
         Loops(layout, pick(moved.T, vertex), corners[vertex], anchors[vertex]), edit.corner_angle
@@ -60,7 +60,7 @@ def edit_network(points: Array, routes: Routes, edit: Edit, corners: Array, anch
         placed, unequal = _moved(loops, edit)
     moved[vertex[~loops.held]] = placed.T[~loops.held]
     uneven[vertex[unequal]] = True
-    return Edited(moved, held, uneven)
+    return EditResult(moved, held, uneven)
 
 
 def _moved(loops: Loops, edit: Edit) -> tuple[Array, Array]:
@@ -83,7 +83,7 @@ def _agreed(loops: Loops, placed: Array, vertex: Array, shared: Array, edit: Edi
     tangents = unit(layout.ahead(placed) - layout.behind(placed)).T[shared]
     along = tangents[:, :, None] * tangents[:, None, :]
     cares = along if edit.even or edit.mode == "SPACE" else np.eye(3) - along
-    weights = (cares + INDIFFERENCE * (np.eye(3) - cares)) * moves.any(axis=1)[:, None, None]
+    weights = (cares + MINOR_WEIGHT * (np.eye(3) - cares)) * moves.any(axis=1)[:, None, None]
     order = np.argsort(vertex[shared], kind="stable")
     starts = np.flatnonzero(np.diff(vertex[shared][order], prepend=-1))
     matrix, right = (np.add.reduceat(x[order], starts) for x in (weights, weights @ moves[..., None]))

@@ -13,9 +13,9 @@ import numpy as np
 from ..numerics.banded import solve_banded
 from ..numerics.layout import Layout
 from ..vectors import TINY, Array, across, cross, dot, norm, pick
-from .loops import TWINS, Loops
+from .loops import DOUBLED_SHARE, Loops
 from .lumpiness import allowed_share
-from .windows import WINDOW, Windows
+from .windows import WINDOW, WindowedSystem
 
 # A path shows no direction where two turns this large oppose each other, or where one passes a right angle.
 # Both are lengths of the difference between two unit edges.
@@ -25,21 +25,21 @@ MOST_AVERAGINGS, MOST_SWAPS = 40, 8
 FIRST_STRENGTH = 10.0
 # Powers of ten, from a strength that moves nothing to one that takes out lumps as long as a window.
 POWERS = np.arange(-3.5, 7.1, 1.5)
-# Evidence, as a log of the likelihood, for each power of ten away from the first strength. It decides where
-# there are too few points to tell.
-DOUBT = 0.1
+# The prior: a penalty on the log-likelihood for each power of ten away from the first strength. It decides
+# where there are too few points to tell.
+PRIOR = 0.1
 # A pass is a linear guess. It is trusted if its mean step is less than this share of an edge.
 SETTLED = 0.1
 MOST_PASSES = 6
 # Among random lumps, one in a thousand is this many times the mean.
-STICKS_OUT = 3.0
-MOST_GIVE = 1e4  # more would cost the solve its digits
+OUTLIER = 3.0
+MOST_MOBILITY = 1e4  # more would make the system ill-conditioned
 NEGLIGIBLE = 1e-3  # a move of this share of an edge
 # Chords shorter than this share of the three in their row count as that long, to keep the row finite.
 SHORTEST = 1e-3
 
 
-class _Rows(NamedTuple):
+class _CurvatureChanges(NamedTuple):
     """Row i is about the points i to i + 3. It is zero if they pass an end or a corner."""
 
     weights: Array  # (4, n) of unit length: how a move of each point alters the change of curvature
@@ -55,42 +55,42 @@ def relaxed(loops: Loops, lump_size: float | None = None) -> Array:
     guide += step
     strength = None if lump_size is None else 20 / (2 * np.sin(np.pi / lump_size)) ** 6
     longer = np.maximum(distinct.chords, layout.behind(distinct.chords))
-    give, active = _give(distinct, moves), np.ones(layout.size, bool)
+    mobility, active = _mobility(distinct, moves), np.ones(layout.size, bool)
     for _ in range(MOST_PASSES):
         part, slots = distinct.take(active), np.flatnonzero(active)
-        step, own = _pass(part, pick(guide, slots), give[slots], strength)
+        step, own = _pass(part, pick(guide, slots), mobility[slots], strength)
         moves[:, slots] = own
         guide[:, slots] += step
         busy = part.layout.reduce(np.add, norm(step) - SETTLED * part.chords) > 0
-        looser = _give(part, own)
-        busy |= part.layout.reduce(np.logical_or, looser > 2 * give[slots])
-        give[slots] = looser
+        looser = _mobility(part, own)
+        busy |= part.layout.reduce(np.logical_or, looser > 2 * mobility[slots])
+        mobility[slots] = looser
         active[slots] = part.layout.spread(busy)
         if not busy.any():
             break
-    moves -= _swelling(distinct, guide, moves / np.maximum(give, 1))
+    moves -= _size_change(distinct, guide, moves / np.maximum(mobility, 1))
     if lump_size is None:
         rows = _rows(distinct, distinct.points)
         moves *= layout.spread(
             allowed_share(layout, distinct.points, rows.change, rows.weights[0] != 0, moves)
         )
     moves = _unfolded(distinct, guide, distinct.points + moves) - distinct.points
-    # A point that is further out than its edges are long is part of the shape, or else it is a scribble.
+    # A point that is further out than its edges are long is no lump, so a move is at most one edge long.
     moves *= np.minimum(1, longer / np.maximum(norm(moves), longer * SHORTEST + TINY))
     return loops.points + pick(moves, home)
 
 
-def _give(loops: Loops, moves: Array) -> Array:
-    """How readily each point moves. One that sticks far out goes back alone, and leaves its neighbours be."""
+def _mobility(loops: Loops, moves: Array) -> Array:
+    """How readily each point moves. An outlier moves most readily, so that its neighbours need not."""
     sizes = norm(moves)
     usual = loops.layout.reduce(np.add, sizes + NEGLIGIBLE * loops.chords) / loops.layout.counts
     return (
-        np.minimum(np.maximum(1, sizes / (STICKS_OUT * loops.layout.spread(usual) + TINY)) ** 4, MOST_GIVE)
+        np.minimum(np.maximum(1, sizes / (OUTLIER * loops.layout.spread(usual) + TINY)) ** 4, MOST_MOBILITY)
         * ~loops.held
     )
 
 
-def _swelling(loops: Loops, guide: Array, moves: Array) -> Array:
+def _size_change(loops: Loops, guide: Array, moves: Array) -> Array:
     """The part of the moves that only changes the size of a loop which nothing holds."""
     layout = loops.layout
     free = ~layout.reduce(np.logical_or, loops.held)
@@ -106,7 +106,7 @@ def _unfolded(loops: Loops, guide: Array, points: Array) -> Array:
     """Points that strayed past each other along the path change places, since no move across it helps."""
     layout = loops.layout
     onward = loops.direction(layout.ahead(guide) - guide) * ~(loops.held | layout.ahead(loops.held))
-    margin, slots = TWINS * loops.chords, np.arange(layout.size)
+    margin, slots = DOUBLED_SHARE * loops.chords, np.arange(layout.size)
     for _ in range(MOST_SWAPS):
         back = -dot(layout.ahead(points) - points, onward)
         worst = back > np.maximum(np.maximum(layout.ahead(back), layout.behind(back)), 0) + margin
@@ -135,16 +135,16 @@ def _untangled(loops: Loops) -> Array:
     return points
 
 
-def _pass(loops: Loops, guide: Array, give: Array, strength: float | None) -> tuple[Array, Array]:
+def _pass(loops: Loops, guide: Array, mobility: Array, strength: float | None) -> tuple[Array, Array]:
     """Linear about the smoother points `guide`. Gives the step of those, and the moves of the path's own."""
     layout = loops.layout
     rows, tangents = _rows(loops, guide), loops.direction(layout.ahead(guide) - layout.behind(guide))
     offsets = across(loops.points - guide, tangents)
     right = rows.change + sum(w * x for w, x in zip(rows.weights, _four(layout, offsets), strict=True))
-    yielding, later = rows.weights * _four(layout, give), _four(layout, rows.weights)
+    yielding, later = rows.weights * _four(layout, mobility), _four(layout, rows.weights)
     bands = np.array([dot(yielding[k:], later[k][: 4 - k]) for k in range(4)])
 
-    windows = Windows(layout, bands, right)
+    windows = WindowedSystem(layout, bands, right)
     strengths = (
         _likeliest(loops, rows, windows) if strength is None else np.full(len(layout.counts), strength)
     )
@@ -171,7 +171,7 @@ def _four(layout: Layout, values: Array) -> list[Array]:
     return found
 
 
-def _rows(loops: Loops, points: Array) -> _Rows:
+def _rows(loops: Loops, points: Array) -> _CurvatureChanges:
     layout = loops.layout
     steps = layout.ahead(points) - points
     chords, along = norm(steps), loops.direction(steps)
@@ -189,16 +189,16 @@ def _rows(loops: Loops, points: Array) -> _Rows:
         layout.is_span & ~breaks[1] & ~breaks[2] & layout.spread(layout.counts > 3 + layout.closed)
     ) / norm(weights)
     change = cross(layout.ahead(bends) - bends, layout.ahead(along)) * (total * total * scale / 2)
-    return _Rows(weights * scale, change)
+    return _CurvatureChanges(weights * scale, change)
 
 
-def _likeliest(loops: Loops, rows: _Rows, windows: Windows) -> Array:
+def _likeliest(loops: Loops, rows: _CurvatureChanges, windows: WindowedSystem) -> Array:
     """A strength for each path: the best of POWERS, refined by a parabola through its neighbours."""
     count = loops.layout.reduce(np.add, rows.weights[0] != 0)
     misfits = (windows.misfit(np.full(len(count), 10**power)) for power in POWERS)
     # Each row has two free directions, which cancels the half in a Gaussian's log.
     costs = np.array([count * np.log(squares + TINY) + logs for squares, logs in misfits])
-    costs += DOUBT * abs(POWERS - np.log10(FIRST_STRENGTH))[:, None]
+    costs += PRIOR * abs(POWERS - np.log10(FIRST_STRENGTH))[:, None]
     best = costs.argmin(axis=0)
     inner = np.clip(best, 1, len(POWERS) - 2)
     below, at, above = (costs[inner + by, np.arange(len(best))] for by in (-1, 0, 1))

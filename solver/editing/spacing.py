@@ -19,18 +19,20 @@ STEPS = 4  # chords that measure a segment's length; evening out the edges corre
 EVEN = 2e-4  # edges count as equal when they differ by this share
 MOST_ROUNDS = 40
 # A path that is no larger than this many times its rounding is one point, and has no curve.
-SPECK = 64
+POINT_SIZE = 64
+# After this many rounds, each applies only this power of its correction.
+FULL_ROUNDS, DAMPING = 4, 0.7
 
 
 class _Unrepaired(Fair):
-    """Where every point guides the curve, tension only draws it from the true shape. Straights stay."""
+    """Fair with exact straights but no tension, which would pull a dense curve off its true shape."""
 
     @property
     def keeps_straights(self) -> bool:
         return True
 
 
-class _Rails:
+class _PathCurves:
     """Fair curves through paths. A place on one is a share of its length."""
 
     def __init__(self, loops: Loops, scheme: Fair) -> None:
@@ -78,9 +80,9 @@ def _on_curve(loops: Loops, guides: Array, scheme: Fair, even: bool) -> tuple[Ar
     able = loops.layout.spread(_has_curve(loops, guides))
     if able.any():
         part, own = loops.take(able), guides[able]
-        rails, places = _Rails(part.take(own), scheme), np.zeros(part.layout.size)
-        places[own] = rails.places
-        points[:, able], uneven[able] = _slide(part, rails, places, even)
+        curves, places = _PathCurves(part.take(own), scheme), np.zeros(part.layout.size)
+        places[own] = curves.places
+        points[:, able], uneven[able] = _slide(part, curves, places, even)
     return points, uneven
 
 
@@ -93,7 +95,7 @@ def _has_curve(loops: Loops, guides: Array) -> Array:
     reach = layout.reduce(np.maximum, abs(loops.points).max(axis=0))
     noise = float32_noise(layout, loops.points) + FLOAT64_NOISE * reach
     size = layout.reduce(np.add, loops.chords)
-    sizeable = (high + low).max(axis=0) > SPECK * (noise + FLOAT32_NOISE * size)
+    sizeable = (high + low).max(axis=0) > POINT_SIZE * (noise + FLOAT32_NOISE * size)
     return (
         sizeable
         & (layout.reduce(np.add, guides) >= 2 + layout.closed)
@@ -101,7 +103,7 @@ def _has_curve(loops: Loops, guides: Array) -> Array:
     )
 
 
-def _slide(loops: Loops, rails: _Rails, places: Array, even: bool) -> tuple[Array, Array]:
+def _slide(loops: Loops, curves: _PathCurves, places: Array, even: bool) -> tuple[Array, Array]:
     """Works on stretches: the edges from one held point to the next, or a whole loop that has none."""
     layout = loops.layout
     slots, runs = layout.cut(layout.spans, loops.held[layout.spans])
@@ -116,7 +118,7 @@ def _slide(loops: Loops, rails: _Rails, places: Array, even: bool) -> tuple[Arra
         # A free loop is turned so that its points slide least, whichever of them comes first.
         along += runs.spread(runs.closed * runs.reduce(np.add, places[slots] - along) / runs.counts)
         along = np.where(layout.closed[path := layout.path[slots]], along % 1, along)
-        found = np.where(loops.held[slots], pick(loops.points, slots), rails.at(path, along))
+        found = np.where(loops.held[slots], pick(loops.points, slots), curves.at(path, along))
         following = runs.ahead(found)
         following[:, runs.ends] = pick(loops.points, layout.next[slots[runs.ends]])
         chords = norm(following - found)
@@ -127,7 +129,7 @@ def _slide(loops: Loops, rails: _Rails, places: Array, even: bool) -> tuple[Arra
         if not (busy := spread > EVEN).any():
             break
         # Round a hairpin a full correction swings to and fro, so later rounds take less of it.
-        gaps *= np.clip(runs.spread(mean) / (chords + TINY), 0.5, 2) ** (1 if turn < 4 else 0.7)
+        gaps *= np.clip(runs.spread(mean) / (chords + TINY), 0.5, 2) ** (1 if turn < FULL_ROUNDS else DAMPING)
         kept = runs.spread(busy)
         slots, gaps, begin, extent, runs = slots[kept], gaps[kept], begin[busy], extent[busy], runs.keep(kept)
     return points, layout.is_span & (least > 5 * EVEN)

@@ -15,7 +15,7 @@ WINDOW = 64
 REACH = 3  # each slot is coupled to this many on either side
 
 
-class Windows:
+class WindowedSystem:
     """The system I + strength × bands, with `bands` as `solve_banded` takes them.
 
     The couplings from one window to the next, and round the seam of a closed path, are left out. Rows are

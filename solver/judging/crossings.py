@@ -20,15 +20,15 @@ from .planes import in_planes
 # A span that was tightened must leave clear this share of the gap between its edge and any other.
 CLEARANCE = 0.25
 # Of two spans that meet, one that strays from its edge by less than this share of the other is not to blame.
-INNOCENT = 0.25
+BLAME_SHARE = 0.25
 # Pairs are tried in growing waves, the nearest first, since a span that crosses one needs no other tried.
 FIRST_WAVE = 1024
 # In a curve of more spans than the first, each is tried against that many neighbours before any other. Long
 # strokes side by side may each cross hundreds, and a search for them all would no longer be linear.
 LONG, NEIGHBOURS = 64, 3
-# A curve of more segments than the first is left at once if about as many as the second, at its start, show
+# A curve of more segments than the first is not searched if about as many as the second, at its start, show
 # that its path touches itself.
-HUGE, GLANCE = 8000, 500
+PRECHECK_ABOVE, PRECHECK_SEGMENTS = 8000, 500
 
 
 def new_crossings(
@@ -58,7 +58,9 @@ def find_crossings(
     """
     crossed, judged = np.zeros(layout.size, bool), np.zeros(len(noise), bool)
     wanted = (
-        ~judged if edges_may_touch or layout.size <= HUGE else _worth_a_search(control, layout, span, noise)
+        ~judged
+        if edges_may_touch or layout.size <= PRECHECK_ABOVE
+        else _worth_a_search(control, layout, span, noise)
     )
     planar, slots, points = in_planes(control, layout, noise, wanted)
     if len(slots):
@@ -67,7 +69,7 @@ def find_crossings(
         if _all_advance(points, layout):
             return crossed, planar
         spans = PlanarSpans(points, layout, span)
-        search = _Search(
+        search = _CrossingSearch(
             spans, noise, None if tightened is None else spans.of_first(tightened[slots]), edges_may_touch
         )
         crossed[slots], judged[planar] = spans.spread(search.run()), search.simple
@@ -85,18 +87,18 @@ def _all_advance(points: Array, layout: Layout) -> bool:
 
 
 def _worth_a_search(control: Array, layout: Layout, span: Array, noise: Array) -> Array:
-    wanted, huge = np.ones(len(noise), bool), slots_of(layout.counts > HUGE)
+    wanted, huge = np.ones(len(noise), bool), slots_of(layout.counts > PRECHECK_ABOVE)
     if len(huge):
         first = layout.first[huge]
         begins = slots_of(span[1:] != span[:-1]) + 1
-        stops = np.append(begins, layout.size)[begins.searchsorted(first + GLANCE)]
-        starts = Layout(np.minimum(stops - first, HUGE), np.zeros(len(huge), bool))
+        stops = np.append(begins, layout.size)[begins.searchsorted(first + PRECHECK_SEGMENTS)]
+        starts = Layout(np.minimum(stops - first, PRECHECK_ABOVE), np.zeros(len(huge), bool))
         slots = starts.spread(first) + positions(starts.counts)
         wanted[huge] = find_crossings(pick(control, slots), starts, span[slots], noise[huge])[1]
     return wanted
 
 
-class _Search:
+class _CrossingSearch:
     def __init__(
         self, spans: PlanarSpans, noise: Array, tightened: Array | None, edges_may_touch: bool
     ) -> None:
@@ -148,7 +150,7 @@ class _Search:
         blamed, margins = np.array([i, j]), np.zeros(len(i))
         if self.tightened is not None:
             sags, apart = spans.sags(blamed), steps == APART
-            blamed = np.where(apart & (sags < INNOCENT * sags[::-1]), blamed[::-1], blamed)
+            blamed = np.where(apart & (sags < BLAME_SHARE * sags[::-1]), blamed[::-1], blamed)
             kept_clear = apart & (self.tightened[i] | self.tightened[j])
             margins[kept_clear] = CLEARANCE * gaps[kept_clear]
         left = left[gaps[left].argsort(kind="stable")]

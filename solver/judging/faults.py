@@ -29,7 +29,12 @@ def shape_faults(control: Array, pieces: Pieces, span: Array, noise: Array) -> t
     # Two straights that meet without a corner turn by no more than noise.
     turns = ~(pieces.straight & paths.layout.behind(pieces.straight))
     first, last = first & turns[span], last & turns[paths.layout.next[span]]
-    wanted = start * first, end * last, convex_side(start, end) * ~pieces.straight[span], shape.hand[span]
+    wanted = (
+        start * first,
+        end * last,
+        convex_side(start, end) * ~pieces.straight[span],
+        shape.twist_sign[span],
+    )
     turn, twist = in_blocks(wrong_signs, np.diff(control, axis=0), *wanted, noise)
 
     straight = find_straights(paths, np.zeros(paths.layout.size, bool))[0][span]

@@ -42,7 +42,7 @@ def in_planes(control: Array, layout: Layout, noise: Array, among: Array) -> tup
 
 
 def _solid(control: Array, layout: Layout, noise: Array) -> Array:
-    """A glance at four points of each curve, which rules most of those in space out."""
+    """A quick test on four points of each curve, which rules out most that are not planar."""
     third = layout.counts // 3
     corners = control[0].T[np.array([layout.first, layout.first + third, layout.last - third, layout.last]).T]
     edges = corners[:, 1:] - corners[:, :1]

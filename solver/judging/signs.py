@@ -1,7 +1,7 @@
 """Whether Bézier segments turn and twist the way that they should.
 
 Curvature and torsion have the signs of sums, with positive weights, of the areas and volumes that the legs
-of the control polygon span. So most segments are cleared at a glance, and only the rest are sampled.
+of the control polygon span. So most segments pass by their polygon, and only the rest are sampled.
 """
 
 from __future__ import annotations
@@ -16,7 +16,7 @@ from ..vectors import Array, cross, dot, norm, pick
 
 SAMPLES = np.linspace(0, 1, 65)
 # The rounding in a volume of legs that add up to a length of one.
-ARITHMETIC = 2e-17
+VOLUME_ROUNDING = 2e-17
 # The turns at a span's two ends share a plane and a side when the cosine of their axes is above this.
 SAME_SIDE = 1 - 2e-9
 
@@ -27,14 +27,14 @@ def convex_side(side_start: Array, side_end: Array) -> Array:
 
 
 def wrong_signs(
-    legs: Array, side_start: Array, side_end: Array, side: Array, hand: Array, noise: Array | float
+    legs: Array, side_start: Array, side_end: Array, side: Array, twist_sign: Array, noise: Array | float
 ) -> tuple[Array, Array]:
     """Masks the segments that turn wrongly, and those that twist wrongly, by more than `noise` explains.
 
     The sides are the axes about which a segment must turn at its start, at its end, and throughout.
     """
     count = len(legs)
-    turn, twist = np.zeros((2, len(hand)), bool)
+    turn, twist = np.zeros((2, len(twist_sign)), bool)
     if count < 2:
         return turn, twist
     pairs = list(combinations(range(count), 2))
@@ -48,10 +48,10 @@ def wrong_signs(
             for area, (i, j) in zip(areas, pairs, strict=True)
         ]
         turn |= _ever_negative(np.array(blurred), count, 2)
-    if count > 2 and hand.any():
+    if count > 2 and twist_sign.any():
         volumes = [dot(areas[pairs.index((i, j))], legs[k]) for i, j, k in combinations(range(count), 3)]
-        blur = 2 * noise * sum(norm(area) for area in areas) + ARITHMETIC * sum(lengths) ** 3
-        twist = _ever_negative(np.array(volumes) * hand + blur, count, 3)
+        blur = 2 * noise * sum(norm(area) for area in areas) + VOLUME_ROUNDING * sum(lengths) ** 3
+        twist = _ever_negative(np.array(volumes) * twist_sign + blur, count, 3)
     return turn, twist
 
 

@@ -1,4 +1,4 @@
-"""Checks the caller's input once, at the door, and gathers it into one batch."""
+"""Checks the caller's input once, before any work, and gathers it into one batch."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from ..options import as_floats
 from ..vectors import Array, dot, norm, unit
 from .doubles import merge_doubles
 from .polyline import Polyline
-from .request import Request
+from .request import FitRequest
 from .rounding import FLOAT64_NOISE, float32_noise
 
 # Sizes outside this range would overflow the powers of length that curvature needs.
@@ -34,7 +34,7 @@ def read_request(
     tolerance: Any,
     noise: Any,
     anchors: Any = (),
-) -> Request:
+) -> FitRequest:
     rows = _point_rows(paths)
     counts = np.fromiter(map(len, rows), np.intp, len(rows))
     layout = Layout(counts, _flags("closed", closed, len(rows)))
@@ -64,7 +64,7 @@ def read_request(
             "a corner has no single tangent; give a row of NaN there",
         )
     doubled = home[:0] if distinct is given else slots_of(distinct.vertex[home] != given.vertex)
-    return Request(
+    return FitRequest(
         distinct,
         corners,
         read_numbers("corner_angle", corner_angle, len(rows), "from 0 to pi radians", 0, np.pi + 1e-6),

@@ -23,14 +23,14 @@ MOST_ENDS = 1024
 ASKEW = np.array([0.5773, 0.3141, 0.7537])
 
 
-class Meetings(NamedTuple):
+class SharedVertices(NamedTuple):
     """The vertices that share their exact position with another, sorted by junction."""
 
     slots: Array
     junction: Array
 
 
-class Chains(NamedTuple):
+class JoinedPaths(NamedTuple):
     """Paths joined end to end."""
 
     routes: Routes  # each lists paths, and not vertices
@@ -38,7 +38,7 @@ class Chains(NamedTuple):
     crowded: int  # the number of junctions with more than MOST_ENDS
 
 
-def meetings(layout: Layout, points: Array) -> Meetings:
+def meetings(layout: Layout, points: Array) -> SharedVertices:
     """Of a run of doubled points only one counts, and that is the path's end if the run reaches it."""
     keys = ASKEW[0] * points[0] + ASKEW[1] * points[1] + ASKEW[2] * points[2]
     order = np.argsort(keys)
@@ -53,10 +53,10 @@ def meetings(layout: Layout, points: Array) -> Meetings:
     slots = slots[np.lexsort(points[:, slots])]
     junction = np.cumsum(np.diff(points[:, slots], prepend=np.nan).any(axis=0)) - 1
     several = np.bincount(junction)[junction] > 1
-    return Meetings(slots[several], junction[several])
+    return SharedVertices(slots[several], junction[several])
 
 
-def straightest_chains(layout: Layout, points: Array, may_join: Array) -> Chains | None:
+def straightest_chains(layout: Layout, points: Array, may_join: Array) -> JoinedPaths | None:
     """Joins the masked paths through each place where three or more edges meet. None if none join.
 
     A closed path has two ends at its first vertex. Ties go by direction in space, and not by order.
@@ -92,7 +92,7 @@ def straightest_chains(layout: Layout, points: Array, may_join: Array) -> Chains
     links = [np.column_stack([middles, middles + side]) for side in (-1, 1)]
     walks = routes_from_edges(np.concatenate([*links, 3 * (pairs // 2) + 2 * (pairs % 2)]))
     entries = walks.vertices[::3]
-    return Chains(Routes.of(entries // 3, walks.counts // 3, walks.closed), entries % 3 == 2, crowded)
+    return JoinedPaths(Routes.of(entries // 3, walks.counts // 3, walks.closed), entries % 3 == 2, crowded)
 
 
 def _leaving(layout: Layout, points: Array, ends: Array) -> Array:

@@ -13,7 +13,7 @@ from ..numerics.blocks import in_blocks
 from ..numerics.layout import Layout, some
 from ..vectors import Array, cross, dot, norm, pick, unit
 from .polyline import Polyline
-from .shape import CLEARLY, NO_TURN, Shape, find_straights, read_shape
+from .shape import CLEARLY, NO_TURN, PrescribedShape, find_straights, read_shape
 
 # A path doubles back when it reverses to within this sine: any round tip would be a guess at a side.
 DOUBLES_BACK = 9e-5
@@ -35,7 +35,7 @@ class Pieces:
     tension: Array | None = None  # the share of its handles that each span keeps, so as to cross no other
 
     @cached_property
-    def shape(self) -> Shape:
+    def shape(self) -> PrescribedShape:
         return read_shape(self.paths)
 
     def select(self, slots: Array) -> Pieces:

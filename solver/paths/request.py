@@ -11,7 +11,7 @@ from .polyline import Polyline
 
 
 @dataclass(frozen=True)
-class Request:
+class FitRequest:
     """What the caller asked for. Numbers are one per path, and NaN where none was given."""
 
     paths: Polyline
@@ -24,13 +24,13 @@ class Request:
     merged: tuple[Array, Array]  # the path and the index of each doubled point
     anchors: Array  # one per slot: whether a fit within a tolerance must keep close to it
 
-    def select(self, chosen: Array) -> Request:
+    def select(self, chosen: Array) -> FitRequest:
         """The masked paths alone."""
         if chosen.all():
             return self
         slots = np.flatnonzero(self.paths.layout.spread(chosen))
         path, vertex = self.merged
-        return Request(
+        return FitRequest(
             self.paths.take(slots, self.paths.layout.select(slots)),
             self.corners[slots],
             self.corner_angle[chosen],

@@ -1,4 +1,4 @@
-"""What a path prescribes for its curve: sides of turns, hands of twists, straights and flats."""
+"""What a path prescribes for its curve: sides of turns, signs of twists, straights and flats."""
 
 from __future__ import annotations
 
@@ -22,19 +22,19 @@ OFF_PLANE = 8
 
 
 @dataclass(frozen=True)
-class Shape:
+class PrescribedShape:
     """Signs are zero where the path prescribes none."""
 
     side_in: Array  # the unit axis about which the curve must turn as it arrives at a vertex
     side_out: Array  # and as it leaves; the two differ only at a given tangent
-    hand: Array  # the sign of each span's torsion
+    twist_sign: Array  # the sign of each span's torsion
     sine_in: Array
     sine_out: Array
     twist: Array
     twist_blur: Array
 
 
-def read_shape(paths: Polyline) -> Shape:
+def read_shape(paths: Polyline) -> PrescribedShape:
     layout, limit = paths.layout, NO_TURN + paths.blur
     if paths.tangents is None:
         trail = paths.along
@@ -48,8 +48,8 @@ def read_shape(paths: Polyline) -> Shape:
         side_in, side_out = unit(turn_in) * (sine_in > limit), unit(turn_out) * (sine_out > limit)
     twist = dot(turn_out, layout.ahead(trail))
     blur = NO_TWIST + paths.blur * layout.ahead(sine_in) + layout.ahead(paths.blur) * sine_out
-    hand = np.sign(twist) * (abs(twist) > blur)
-    return Shape(side_in, side_out, hand, sine_in, sine_out, twist, blur)
+    twist_sign = np.sign(twist) * (abs(twist) > blur)
+    return PrescribedShape(side_in, side_out, twist_sign, sine_in, sine_out, twist, blur)
 
 
 def find_straights(paths: Polyline, corners: Array) -> tuple[Array, Array]:
@@ -91,17 +91,20 @@ def find_straights(paths: Polyline, corners: Array) -> tuple[Array, Array]:
     return straight, lines
 
 
-def find_flats(paths: Polyline, shape: Shape) -> tuple[Array, Array]:
+def find_flats(paths: Polyline, shape: PrescribedShape) -> tuple[Array, Array]:
     """The spans that must lie in the plane of their four points, in a path that leaves that plane.
 
     As with straights, a run must be flat as a whole and be left clearly. A lone span between
-    opposite twists is a change of hand. Also masks the hinges, at which one flat passes into another.
+    opposite twists is a change of sign. Also masks the hinges, at which one flat passes into another.
     """
     layout = paths.layout
     limit, free_end = NO_TURN + paths.blur, layout.is_end & ~paths.has_tangent
     turns_out, turns_in = shape.sine_out > limit, layout.ahead(shape.sine_in > limit)
     level = (
-        (shape.hand == 0.0) & (turns_out | turns_in) & layout.is_span & ~(free_end | layout.ahead(free_end))
+        (shape.twist_sign == 0.0)
+        & (turns_out | turns_in)
+        & layout.is_span
+        & ~(free_end | layout.ahead(free_end))
     )
     if not some(level):
         return level, level
@@ -120,8 +123,8 @@ def find_flats(paths: Polyline, shape: Shape) -> tuple[Array, Array]:
             layout.behind(shape.sine_out), layout.ahead(shape.sine_in)
         ) > CLEARLY * (NO_TURN + np.maximum(layout.behind(paths.blur), layout.ahead(paths.blur)))
     left = clear[before] | clear[after] | hinge[first] | hinge[after]
-    changes_hand = (runs.counts == 1) & (shape.hand[before] * shape.hand[after] < 0)
-    chosen = left & ~changes_hand
+    changes_twist = (runs.counts == 1) & (shape.twist_sign[before] * shape.twist_sign[after] < 0)
+    chosen = left & ~changes_twist
     if chosen.any():
         chosen &= _within_plane(paths, slots, runs)
     return layout.mask(slots[runs.spread(chosen)]), hinge

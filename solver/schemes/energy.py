@@ -19,6 +19,27 @@ SLOWEST = 1e-3
 
 @dataclass(frozen=True)
 class Energy(Scheme):
+    """The classic spline: least strain and curvature variation over the whole path, in one linear solve.
+
+    Parameters
+    ----------
+    variation_weight : float
+        The weight of curvature variation against strain. At 0 this is the natural cubic spline.
+    alpha : float
+        Knot steps are chord lengths to this power, from 0 to 1.
+
+    Notes
+    -----
+    It may overshoot, and does not keep the path's shape. From Li, "Constructing planar C¹ cubic Hermite
+    interpolation curves via approximate energy minimization" (2019).
+
+    Examples
+    --------
+    >>> from fair_curves.solver import fit
+    >>> fit([(0, 0), (2, 1), (3, 3), (6, 2)], Energy(variation_weight=0)).report.continuity
+    'G2'
+    """
+
     key = "ENERGY"
     label = "Energy (classic spline)"
     summary = "The textbook spline, as a thin strip of wood would bend. Fast and supple, but it may overshoot"

@@ -28,6 +28,29 @@ BISECTING, SAME_ALPHA = 2 / 3, 1e-3
 
 @dataclass(frozen=True)
 class Strain(Scheme):
+    """Cubics of least strain energy. A moved point changes only the four spans around it.
+
+    Parameters
+    ----------
+    alpha : float
+        Knot steps are chord lengths to this power, from 0 to 1. At 2/3 each tangent bisects its turn.
+    bias : float or sequence of float, optional
+        Each tangent's share of its turn, from the edge before (0) to the edge after (1). Overrides `alpha`.
+    handles : {"projected", "exact"}
+        A third of the edge as seen along the tangent, or the lengths of least strain.
+
+    Notes
+    -----
+    Curvature may jump at the points. From Jaklič and Žagar, "Planar cubic G¹ interpolatory splines with
+    small strain energy" (2011).
+
+    Examples
+    --------
+    >>> from fair_curves.solver import fit
+    >>> fit([(0, 0), (2, 1), (3, 3), (6, 2)], Strain()).report.continuity
+    'G1'
+    """
+
     key = "STRAIN"
     label = "Strain (tight, local)"
     summary = "Hugs the path, and a moved point changes only the spans near it. Curvature may jump at points"

@@ -15,7 +15,7 @@ from .fair.rounds import fair
 
 # The bisector of its chords always agrees with the path. A tangent reaches it in this many equal steps.
 STEPS = 4
-# A tangent that gives way can trouble the next span, so allow for a few of them in a row.
+# A tangent that gives way can trouble the next span, so this many rounds are allowed.
 ROUNDS = 3 * STEPS
 # A span is lopsided when one tangent leaves the chord more than this many times as steeply as the other.
 LOPSIDED = 2.75
@@ -25,6 +25,8 @@ EXTREME = 100
 TIE = 1e-9
 # A tangent that moves by less than this has only been rounded.
 STILL = 1e-12
+# A span must pass LOPSIDED by this factor, so that one which was just set to it is left alone.
+MARGIN = 1.01
 
 
 class Tangents:
@@ -65,7 +67,7 @@ class Tangents:
         sideways = across(present, chords)
         own = norm(sideways)
         other = np.roll(own, len(spans))
-        steep, shallow = own > 1.01 * LOPSIDED * other, other > 1.01 * LOPSIDED * own
+        steep, shallow = own > MARGIN * LOPSIDED * other, other > MARGIN * LOPSIDED * own
         # Sines say nothing of a tangent that points backward.
         forward = dot(present, chords) > TIE
         forward &= np.roll(forward, len(spans))
@@ -111,7 +113,7 @@ class Tangents:
         leaving = cross(start, chord)
         wrong = dot(leaving, pick(shape.side_out, spans)) < 0
         wrong |= triple(chord, end, pick(shape.side_in, following)) < 0
-        return (wrong | (dot(leaving, end) * shape.hand[spans] < 0)) & ~self.pieces.straight[spans]
+        return (wrong | (dot(leaving, end) * shape.twist_sign[spans] < 0)) & ~self.pieces.straight[spans]
 
     def _toward_bisectors(self, slots: Array) -> Array:
         slots = slots[~self.pieces.pinned[slots]]

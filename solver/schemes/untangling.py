@@ -18,7 +18,8 @@ from .base import Chain, Scheme
 GENTLE, FIRM = 0.75, 0.4
 # By then a handle is as short, beside its edge, as the narrowest gap that a path can have without touching.
 TIGHTEST, ROUNDS = 1e-6, 24
-# A given tangent can force a loop, which more tension than this would only shrink out of the search's sight.
+# A given tangent can force a loop, which more tension than this would only make too small for the search to
+# find.
 TIGHTEST_GIVEN = 3e-3
 
 

@@ -25,7 +25,7 @@ SLOWEST, FASTEST = 0.3, 8.0
 GRID = np.geomspace(SLOWEST, FASTEST, 64)
 POWERS = GRID[:, None] ** np.arange(6)
 # From the secant across one cell of the grid, this many of Newton's steps reach float64 precision.
-POLISH = 4
+NEWTON_STEPS = 4
 # An inflection nearer than this to an end of its span would leave a sliver, so the span is split in the
 # middle.
 SLIVER = 0.1
@@ -35,6 +35,28 @@ INFLECTS = -0.5
 
 @dataclass(frozen=True)
 class Variation(Scheme):
+    """Cubics whose curvature varies least between their two tangents, which are given or else Fair's.
+
+    Parameters
+    ----------
+    strain_weight : float
+        The weight of strain energy. At 0 the spans are parabolas.
+    variation_weight : float
+        The weight of curvature variation. The two weights cannot both be 0.
+
+    Notes
+    -----
+    A span that has no minimum clear of a cusp is split in two. From Jaklič and Žagar, "Curvature variation
+    minimizing cubic Hermite interpolants".
+
+    Examples
+    --------
+    >>> from fair_curves.solver import fit
+    >>> arch = fit([(0, 0), (2, 0)], Variation(), tangents=[(1, 1), (1, -1)])
+    >>> round(float(arch.position(0.5)[0]), 3)
+    1.0
+    """
+
     key = "VARIATION"
     label = "Variation (even arcs)"
     summary = "Each span bends as evenly as its two tangents allow. Best when you supply the tangents"
@@ -129,7 +151,7 @@ def _speeds(strain: float, variation: float, leaving: Array, arriving: Array, al
     left, right, below, above = GRID[cell], GRID[cell + 1], values[column, cell], values[column, cell + 1]
     b, slope = left + (right - left) * below / (below - above), pick(slope, column)
     bend = _derivative(slope)
-    for _ in range(POLISH):
+    for _ in range(NEWTON_STEPS):
         b = np.clip(b - _value(slope, b) / (abs(_value(bend, b)) + 1e-30), left, right)
     a = _value(pick(top, column), b) / (abs(_value(pick(low, column), b)) + 1e-30)
 

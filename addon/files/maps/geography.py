@@ -20,7 +20,7 @@ _TRACK_POINTS, _NO_FIX = 9, 3.0  # a track of this many points, this many of its
 _WIDE = 1.5e6  # metres from the origin, past which a flat map stretches shapes by over 1%
 
 
-class Line(NamedTuple):
+class MapLine(NamedTuple):
     title: str
     points: Array  # rows of longitude, latitude and height, which is NaN where the file has none
     closed: bool = False
@@ -40,7 +40,7 @@ class MapGroup(Group):
 
 
 def map_group(
-    name: str, found: Sequence[Line], notes: list[str], origin: Origin | None, in_degrees: bool = True
+    name: str, found: Sequence[MapLine], notes: list[str], origin: Origin | None, in_degrees: bool = True
 ) -> Group:
     """The lines of one file, none of them empty, from one origin."""
     check_count(sum(len(line.points) for line in found))

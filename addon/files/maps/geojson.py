@@ -11,7 +11,7 @@ from ..documents import tell_skipped
 from ..groups import Group
 from ..json_points import coordinates, member
 from ..limits import FileError
-from .geography import Line, Origin, map_group
+from .geography import MapLine, Origin, map_group
 
 # How many lists stand around each line of positions.
 _DEPTHS = {"LineString": 0, "MultiLineString": 1, "Polygon": 1, "MultiPolygon": 2}
@@ -37,7 +37,7 @@ def is_geojson(document: Any) -> bool:
 
 
 def read_geojson(name: str, document: Any, notes: list[str], origin: Origin | None = None) -> Group:
-    found: list[Line] = []
+    found: list[MapLine] = []
     skipped = Counter[str]()
     waiting: list[tuple[Any, str]] = [(document, "")]
     while waiting:
@@ -48,7 +48,7 @@ def read_geojson(name: str, document: Any, notes: list[str], origin: Origin | No
         elif kind in _DEPTHS:
             place = f"{title or f'path {len(found) + 1}'} ({kind})"
             lines = list(_lines(value.get("coordinates"), _DEPTHS[kind], place))
-            found += [Line(title, points, kind.endswith("Polygon")) for points in lines]
+            found += [MapLine(title, points, kind.endswith("Polygon")) for points in lines]
             skipped[f"empty {kind}"] += not lines
         elif kind or value is None or member(value, "coordinates"):
             skipped[kind or 'geometry without a known "type"'] += 1

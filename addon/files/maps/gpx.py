@@ -9,7 +9,7 @@ from ..documents import Element, elements, tell_skipped
 from ..groups import Group
 from ..limits import check_count
 from ..text import number
-from .geography import Line, Origin, map_group
+from .geography import MapLine, Origin, map_group
 
 _POINTS = ("trkpt", "rtept")
 _SHAPING = "rpt"  # in Garmin's routes: the way from the route point that holds it to the next
@@ -38,7 +38,9 @@ def read_gpx(name: str, text: str, notes: list[str], origin: Origin | None = Non
     found = []
     for owner, values in rows.items():
         table, title = np.reshape(values, (-1, 4)), "".join(each.name for each in owner.lineage())
-        found.append(Line(title, table[:, :3], lines=table[:, 3].astype(int), is_planned=owner.tag == "rte"))
+        found.append(
+            MapLine(title, table[:, :3], lines=table[:, 3].astype(int), is_planned=owner.tag == "rte")
+        )
     return map_group(name, found, notes, origin)
 
 

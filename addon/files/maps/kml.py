@@ -13,7 +13,7 @@ from ..documents import Element, elements, tell_skipped
 from ..groups import Group
 from ..limits import MAX_TEXT_BYTES, FileError, check_count
 from ..text import decode, number
-from .geography import Line, Origin, map_group
+from .geography import MapLine, Origin, map_group
 
 _LINES = ("LineString", "LinearRing")
 _OTHERS = ("Point", "Model", "NetworkLink", "GroundOverlay", "PhotoOverlay")
@@ -55,7 +55,7 @@ def read_kml(name: str, text: str, notes: list[str], origin: Origin | None = Non
     return map_group(name, found, notes, origin)
 
 
-def _tell_modes(lines: dict[Element, Line], modes: dict[Element, str], notes: list[str]) -> None:
+def _tell_modes(lines: dict[Element, MapLine], modes: dict[Element, str], notes: list[str]) -> None:
     """Note the lines whose heights a globe does not show as they are written. Clamping is KML's default."""
     found = Counter(
         next((modes[each] for each in owner.lineage() if each in modes), "clampToGround").partition("To")[0]
@@ -106,6 +106,6 @@ def _row(cells: list[str], line: int) -> Row:
     return number(cells[0], line, "longitude"), number(cells[1], line, "latitude"), height, line
 
 
-def _line(owner: Element, table: np.ndarray) -> Line:
+def _line(owner: Element, table: np.ndarray) -> MapLine:
     title = next((each.name for each in owner.lineage() if each.name), "")
-    return Line(title, table[:, :3], owner.tag == "LinearRing", table[:, 3].astype(int))
+    return MapLine(title, table[:, :3], owner.tag == "LinearRing", table[:, 3].astype(int))

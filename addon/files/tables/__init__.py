@@ -17,10 +17,10 @@ from ..limits import FileError
 from ..maps.geography import Origin, on_the_ground
 from ..text import name_of, read_text
 from . import blocks, hemispheres, numbers, skipped
-from .body import Body, find_body
+from .body import PointRows, find_body
 from .columns import Columns, choose_columns, label
 from .extras import read_extras
-from .header import Head, find_head
+from .header import TableHeader, find_head
 from .keys import path_keys
 from .names import length_unit, words
 from .poses import stacked_positions
@@ -52,7 +52,7 @@ def read_table(path: Path, form: TableFormat, notes: list[str], origin: Origin |
     return replace(group, paths=with_noise(paths))
 
 
-def _parts(path: Path, form: TableFormat, notes: list[str]) -> tuple[Head, Body, str | None]:
+def _parts(path: Path, form: TableFormat, notes: list[str]) -> tuple[TableHeader, PointRows, str | None]:
     rows = split_rows(read_text(path, form.encoding, notes))
     rows = skipped.without_brackets(rows, path.suffix.lower(), notes)
     rows = hemispheres.with_signs(rows, bool(form.columns))
@@ -62,10 +62,12 @@ def _parts(path: Path, form: TableFormat, notes: list[str]) -> tuple[Head, Body,
     return head, body, rows.delimiter
 
 
-def _stacked_poses(head: Head, body: Body, notes: list[str]) -> tuple[np.ndarray, np.ndarray] | None:
+def _stacked_poses(
+    head: TableHeader, body: PointRows, notes: list[str]
+) -> tuple[np.ndarray, np.ndarray] | None:
     """The positions and the lines of matrices that stand one below another, if that is what the table is."""
 
-    def values(part: Body) -> np.ndarray:
+    def values(part: PointRows) -> np.ndarray:
         return np.column_stack([numbers.rough_values(part.column(column)) for column in head.numeric])
 
     if len(head.numeric) != 4 or not stacked_positions(values(body.first(12))):
@@ -79,7 +81,12 @@ def _stacked_poses(head: Head, body: Body, notes: list[str]) -> tuple[np.ndarray
 
 
 def _paths(
-    head: Head, body: Body, columns: Columns, form: TableFormat, delimiter: str | None, notes: list[str]
+    head: TableHeader,
+    body: PointRows,
+    columns: Columns,
+    form: TableFormat,
+    delimiter: str | None,
+    notes: list[str],
 ) -> list[tuple[str, SourcePath, np.ndarray]]:
     """The title, the path and the lines of each."""
     decimal = {"POINT": ".", "COMMA": ","}.get(form.decimal)
@@ -110,7 +117,12 @@ def _paths(
 
 
 def _points(
-    head: Head, body: Body, columns: Columns, decimal: str | None, delimiter: str | None, notes: list[str]
+    head: TableHeader,
+    body: PointRows,
+    columns: Columns,
+    decimal: str | None,
+    delimiter: str | None,
+    notes: list[str],
 ) -> np.ndarray:
     cells = {axis: body.column(column) for axis, column in columns.axes.items()}
     if len(cells) == 3 and not "".join(cells["z"]).strip():
@@ -134,7 +146,7 @@ def _points(
     return points
 
 
-def _describe(head: Head, columns: Columns, is_one_of_many: bool, notes: list[str]) -> None:
+def _describe(head: TableHeader, columns: Columns, is_one_of_many: bool, notes: list[str]) -> None:
     """Say which columns were read, whenever there was a choice."""
     roles = dict(sorted(columns.axes.items())) | ({} if columns.path is None else {"path": columns.path})
     names = dict(enumerate(head.names))

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..limits import FileError
-from .header import Head
+from .header import TableHeader
 from .names import is_unit, names_coordinates, words
 from .numbers import is_missing, is_number, is_whole, rough_values, whole
 from .rows import Cells, Rows, count_numbers, header_readings
@@ -23,11 +23,11 @@ _END_MARKS = ([">"], ["END"])  # of a block, as GMT and ArcInfo write them
 _FAR = 3  # a row of counts lies this many times the size of the points away from them
 _WIDE, _SMALL = 12, 4_000_000  # columns past which cutting a row is slow; cells that take some 400 MB
 _NEAR = 12  # rows that show how the table is written, and how long its steps are
-_LEAP = 2  # a first step of this many times the longest of those comes from no point
+_JUMP = 2  # a first step of this many times the longest of those comes from no point
 
 
 @dataclass
-class Body:
+class PointRows:
     """The rows of points. The dictionaries are keyed by the index of the point that follows."""
 
     cells: Cells
@@ -50,16 +50,16 @@ class Body:
             return []
         return list(islice(zip_longest(*self.cells, fillvalue=""), width))
 
-    def first(self, count: int) -> "Body":
-        return Body(self.cells.part(0, count))
+    def first(self, count: int) -> "PointRows":
+        return PointRows(self.cells.part(0, count))
 
-    def without(self, indices: set[int]) -> "Body":
+    def without(self, indices: set[int]) -> "PointRows":
         kept = [index for index in range(len(self.cells)) if index not in indices]
 
         def moved(by_index: dict[int, Any]) -> dict[int, Any]:
             return {bisect_left(kept, index): value for index, value in by_index.items()}
 
-        return Body(
+        return PointRows(
             Cells([self.cells.texts[index] for index in kept], self.cells.mark),
             [self.lines[index] for index in kept],
             moved(self.blanks),
@@ -73,8 +73,8 @@ class Body:
         return np.linalg.norm(np.diff([rough_values(self.column(index)) for index in columns]), axis=0)
 
 
-def find_body(rows: Rows, head: Head, header: str, notes: list[str]) -> Body:
-    """`header` is the user's word on a first row of numbers."""
+def find_body(rows: Rows, head: TableHeader, header: str, notes: list[str]) -> PointRows:
+    """`header` is what the user said about a first row of numbers."""
     body = _collect(rows, head, head.start, notes)
     if not body.cells:
         raise FileError("there are no points under the header; a table has one a line, as plain numbers")
@@ -89,8 +89,8 @@ def find_body(rows: Rows, head: Head, header: str, notes: list[str]) -> Body:
     return body
 
 
-def _collect(rows: Rows, head: Head, start: int, notes: list[str]) -> Body:
-    body = Body(rows.cells.part(0, 0))
+def _collect(rows: Rows, head: TableHeader, start: int, notes: list[str]) -> PointRows:
+    body = PointRows(rows.cells.part(0, 0))
     first, last = (head.numeric[0], head.numeric[-1]) if head.numeric else (0, 0)
     end = _before_summary(rows, start, notes)
     # Rows that are plainly points are taken in runs; only the others are looked at one by one.
@@ -122,7 +122,9 @@ def _before_summary(rows: Rows, start: int, notes: list[str]) -> int:
     return end
 
 
-def _set_aside(rows: Rows, row: int, head: Head, body: Body, at_end: bool, notes: list[str]) -> bool:
+def _set_aside(
+    rows: Rows, row: int, head: TableHeader, body: PointRows, at_end: bool, notes: list[str]
+) -> bool:
     """Record a row that is no point. Whatever is in doubt stays a point, and is refused as a bad one."""
     cells, index = rows.cells[row], len(body.cells)
     filled = [cell.strip() for cell in cells if cell.strip()]
@@ -152,7 +154,7 @@ def _set_aside(rows: Rows, row: int, head: Head, body: Body, at_end: bool, notes
     return True
 
 
-def _repeats_header(rows: Rows, row: int, head: Head) -> bool:
+def _repeats_header(rows: Rows, row: int, head: TableHeader) -> bool:
     names = [name for name in head.names if name]
     readings = header_readings(rows.lines[row], rows.delimiter) if names_coordinates(names) else []
     return any([name for name in reading if name] == names for reading in readings)
@@ -166,7 +168,7 @@ def _is_block_count(rows: Rows, row: int, filled: list[str]) -> bool:
     return sum(following[:count]) == count and not any(following[count:])
 
 
-def _is_title(rows: Rows, row: int, head: Head, filled: list[str]) -> bool:
+def _is_title(rows: Rows, row: int, head: TableHeader, filled: list[str]) -> bool:
     """Words that cannot be a damaged point."""
     if is_missing(filled[0]) or not re.match(r"\W*[^\W\d]", filled[0]):
         return False
@@ -177,7 +179,7 @@ def _is_title(rows: Rows, row: int, head: Head, filled: list[str]) -> bool:
     return not count_numbers(filled) or _is_like_first_title(rows, head, filled)
 
 
-def _is_like_first_title(rows: Rows, head: Head, filled: list[str]) -> bool:
+def _is_like_first_title(rows: Rows, head: TableHeader, filled: list[str]) -> bool:
     """Whether "Path 2" follows a "Path 1" at the top."""
     above = rows.lines[max(head.start - 3, 0) : head.start + 1]
     return any(
@@ -186,7 +188,7 @@ def _is_like_first_title(rows: Rows, head: Head, filled: list[str]) -> bool:
     )
 
 
-def _numbers_columns(body: Body, head: Head, notes: list[str]) -> bool:
+def _numbers_columns(body: PointRows, head: TableHeader, notes: list[str]) -> bool:
     """Whether the first row is the 0,1,2 with which pandas heads columns that have no names."""
     first = [cell.strip() for cell in body.cells[0]]
     filled = list(filter(None, first))
@@ -198,13 +200,13 @@ def _numbers_columns(body: Body, head: Head, notes: list[str]) -> bool:
     near = body.first(_NEAR)
     below = [cell.strip() for column in columns for cell in near.column(column)[1:]]
     steps = near.steps(columns)
-    leaps = len(steps) > 1 and steps[0] > _LEAP * steps[1:].max()
+    jumps = len(steps) > 1 and steps[0] > _JUMP * steps[1:].max()
     # It writes a whole number among fractions as 1.0, which a table with a point of 0,1 does not.
     has_fractions = is_as_written and not any(map(str.isdecimal, below))
     is_header = (
         (not first[0] and 0 in head.numeric)
         or (has_fractions and any(map(is_whole, below)))
-        or (has_fractions + leaps + (len(filled) > 2) > 1)
+        or (has_fractions + jumps + (len(filled) > 2) > 1)
     )
     start = f"line {body.lines[0]} ({','.join(filled[:4])}{',...' * (len(filled) > 4)})"
     notes.append(
@@ -215,7 +217,7 @@ def _numbers_columns(body: Body, head: Head, notes: list[str]) -> bool:
     return bool(is_header)
 
 
-def _counts(body: Body, head: Head) -> list[int]:
+def _counts(body: PointRows, head: TableHeader) -> list[int]:
     """The first row's numbers if they count the points below, as in Lednicer's airfoil layout.
 
     The sum alone proves nothing: the point (2, 3) may well be followed by five more.
@@ -241,13 +243,13 @@ def _counts(body: Body, head: Head) -> list[int]:
     return counts if is_far and in_two and len(blocks) == 2 else []  # published files do miscount
 
 
-def _second_block(body: Body, head: Head, counts: list[int]) -> int:
+def _second_block(body: PointRows, head: TableHeader, counts: list[int]) -> int:
     """Where the second of two counted blocks starts. Some files give the counts in the other order."""
     steps = body.steps(head.numeric)
     return max(counts, key=lambda count: (count in body.blanks, steps[count - 1]))
 
 
-def _check_widths(body: Body, head: Head, delimiter: str | None) -> None:
+def _check_widths(body: PointRows, head: TableHeader, delimiter: str | None) -> None:
     """A number too many, or between spaces one too few, would move the others into the wrong columns."""
     width = max(head.width, len(head.names))
     if delimiter == "," and 0 < len(head.names) < head.width and "." not in "".join(body.cells[0]):

@@ -7,8 +7,8 @@ import numpy as np
 
 from ..limits import FileError
 from . import names as vocabulary
-from .body import Body
-from .header import Head
+from .body import PointRows
+from .header import TableHeader
 from .keys import find_path, in_runs
 from .names import axis, subject
 from .numbers import rough_values
@@ -17,7 +17,7 @@ from .poses import position_columns
 _JUDGED_ROWS = 10_000  # enough to see what a column without a name is for
 _EPOCH = 1e9  # a rising column above this is a clock, in seconds since 1970 or finer
 _ROLES = ("x", "y", "z", "path", "radius", "tilt")
-_CLOUDS = (".xyz", ".pts", ".asc")  # formats in which x, y and z come first
+_POINT_CLOUDS = (".xyz", ".pts", ".asc")  # formats in which x, y and z come first
 
 Named = dict[str, list[tuple[str, int]]]  # by the words that qualify them: axes, and their columns
 
@@ -31,13 +31,15 @@ class Columns:
     extras: dict[str, int | None] = field(default_factory=dict)  # "radius" and "tilt", if the user named them
 
 
-def label(head: Head, column: int) -> str:
+def label(head: TableHeader, column: int) -> str:
     """A column as messages name it."""
     name = head.names[column] if column < len(head.names) else ""
     return f"column {column + 1} ({name})" if name else f"column {column + 1}"
 
 
-def choose_columns(head: Head, body: Body, wanted: str, suffix: str, notes: list[str]) -> list[Columns]:
+def choose_columns(
+    head: TableHeader, body: PointRows, wanted: str, suffix: str, notes: list[str]
+) -> list[Columns]:
     """One set, or one for each path side by side. ``wanted`` is the text of ``--columns``."""
     given = _parse_wanted(wanted, head)
     path = given.pop("path", None)
@@ -51,7 +53,7 @@ def choose_columns(head: Head, body: Body, wanted: str, suffix: str, notes: list
     return [replace(each, path=path, extras=extras) for each in sets]
 
 
-def _parse_wanted(wanted: str, head: Head) -> dict[str, int | None]:
+def _parse_wanted(wanted: str, head: TableHeader) -> dict[str, int | None]:
     """From "2,3,4", "east,north" or "x=1,z=2,path=name"."""
     given: dict[str, int | None] = {}
     unnamed = iter("xyz")
@@ -69,7 +71,7 @@ def _parse_wanted(wanted: str, head: Head) -> dict[str, int | None]:
     return given
 
 
-def _look_up(text: str, head: Head) -> int | None:
+def _look_up(text: str, head: TableHeader) -> int | None:
     width = max(head.width, len(head.names))
     if text.isdecimal() and 1 <= int(text) <= width:
         return int(text) - 1
@@ -85,7 +87,7 @@ def _look_up(text: str, head: Head) -> int | None:
     raise FileError(f"--columns: there is no column {text!r}; they are numbered 1 to {width}{named}")
 
 
-def _by_name(head: Head) -> list[Columns]:
+def _by_name(head: TableHeader) -> list[Columns]:
     groups: Named = {}
     for column, found in enumerate(map(axis, head.names)):
         if found:
@@ -123,7 +125,7 @@ def _is_position(key: str, sets: Named) -> bool:
     return vocabulary.NOT_POSITION.isdisjoint(key.split()) or (key == "a" and "b" in sets)
 
 
-def _side_by_side(head: Head, sets: Named, groups: Named) -> list[Columns]:
+def _side_by_side(head: TableHeader, sets: Named, groups: Named) -> list[Columns]:
     """A path for each set, such as left_x, left_y; and in a set, for each time that its axes come round."""
     if not all(_is_position(key, sets) for key in sets):
         return []
@@ -140,7 +142,7 @@ def _side_by_side(head: Head, sets: Named, groups: Named) -> list[Columns]:
     return found
 
 
-def _places(head: Head, body: Body, sets: list[Columns], notes: list[str]) -> list[Columns]:
+def _places(head: TableHeader, body: PointRows, sets: list[Columns], notes: list[str]) -> list[Columns]:
     """Of sets side by side, those that are neither rates by their units nor directions by their values."""
     if len(sets) < 2:
         return sets
@@ -168,7 +170,7 @@ def _have_length_one(components: list[np.ndarray]) -> bool:
     return np.allclose(np.linalg.norm(components, axis=0), 1, atol=1e-2)
 
 
-def _by_component(head: Head) -> list[Columns]:
+def _by_component(head: TableHeader) -> list[Columns]:
     numbered = enumerate(map(vocabulary.component, head.names))
     found = sorted((number, column) for column, number in numbered if number is not None)
     if [number for number, _ in found] not in ([0, 1], [0, 1, 2], [1, 2, 3]):
@@ -176,7 +178,7 @@ def _by_component(head: Head) -> list[Columns]:
     return [Columns({name: column for name, (_, column) in zip("xyz", found, strict=False)})]
 
 
-def _by_map_names(head: Head) -> Columns | None:
+def _by_map_names(head: TableHeader) -> Columns | None:
     subjects = list(map(subject, head.names))
     for east, north in (*vocabulary.MAP_PAIRS, (vocabulary.LONGITUDE, vocabulary.LATITUDE)):
         x, y = ([column for column, name in enumerate(subjects) if name in known] for known in (east, north))
@@ -185,7 +187,7 @@ def _by_map_names(head: Head) -> Columns | None:
     return None
 
 
-def _height(head: Head) -> dict[str, int]:
+def _height(head: TableHeader) -> dict[str, int]:
     """A z under another name. Beside a width, a height is a size; and u is up only beside e and n."""
     subjects = list(map(subject, head.names))
     known = set(vocabulary.HEIGHT)
@@ -201,10 +203,12 @@ def _height(head: Head) -> dict[str, int]:
     return {"z": found[0]} if found else {}
 
 
-def _by_value(head: Head, body: Body, suffix: str, taken: set[int | None], notes: list[str]) -> Columns:
-    """Two or three columns of numbers are the coordinates. Of more, the others must explain themselves."""
+def _by_value(
+    head: TableHeader, body: PointRows, suffix: str, taken: set[int | None], notes: list[str]
+) -> Columns:
+    """Two or three columns of numbers are the coordinates. With more, the others must be recognised."""
     columns = [column for column in head.numeric if column not in taken]
-    is_cloud, path = suffix in _CLOUDS, None
+    is_cloud, path = suffix in _POINT_CLOUDS, None
     if suffix == ".chan" and len(head.numeric) > 3:
         return Columns(dict(zip("xyz", head.numeric[1:4], strict=True)))
     if head.names:
@@ -240,7 +244,7 @@ def _by_value(head: Head, body: Body, suffix: str, taken: set[int | None], notes
     return Columns(_in_order(head, axes), path)
 
 
-def _in_order(head: Head, columns: list[int]) -> dict[str, int]:
+def _in_order(head: TableHeader, columns: list[int]) -> dict[str, int]:
     """x, y and z from left to right, except that a column which is named for an axis keeps it."""
     names = {column: name for column, name in enumerate(head.names) if vocabulary.is_bare_axis(name)}
     named = {found[0]: column for column in columns if (found := axis(names.get(column, "")))}

@@ -6,16 +6,21 @@ import numpy as np
 
 from ..limits import FileError
 from . import numbers
-from .body import Body
+from .body import PointRows
 from .columns import Columns, label
-from .header import Head
+from .header import TableHeader
 from .names import subject
 
 _NAMES = {"radius": ("radius", "radii", "r", "diameter"), "tilt": ("tilt",)}
 
 
 def read_extras(
-    head: Head, body: Body, columns: Columns, decimal: str | None, delimiter: str | None, notes: list[str]
+    head: TableHeader,
+    body: PointRows,
+    columns: Columns,
+    decimal: str | None,
+    delimiter: str | None,
+    notes: list[str],
 ) -> dict[str, np.ndarray]:
     """By `SourcePath`'s names. A column that was only guessed at is left out if it cannot serve."""
     found = {}
@@ -35,7 +40,7 @@ def read_extras(
     return found
 
 
-def _by_name(head: Head, columns: Columns, role: str) -> int | None:
+def _by_name(head: TableHeader, columns: Columns, role: str) -> int | None:
     """Its own column, such as left_radius, before one that all paths share."""
     subjects = [set(subject(name).split()) for name in head.names]
     is_other_r = any(each in ({"g"}, {"theta"}, {"phi"}) for each in subjects)  # red, or a polar coordinate
@@ -56,7 +61,7 @@ def _by_name(head: Head, columns: Columns, role: str) -> int | None:
 
 
 def _values(
-    head: Head, body: Body, role: str, column: int, decimal: str | None, delimiter: str | None
+    head: TableHeader, body: PointRows, role: str, column: int, decimal: str | None, delimiter: str | None
 ) -> np.ndarray:
     def place(index: int) -> str:
         return f"line {body.lines[index]}, {label(head, column)}"

@@ -13,14 +13,14 @@ _LONGEST_PREAMBLE = 1000  # lines
 
 
 @dataclass(frozen=True)
-class Head:
+class TableHeader:
     start: int  # the first row that may be a point
     width: int  # the usual number of cells in a row
     numeric: list[int]  # the columns that hold numbers
     names: list[str]  # empty without a header
 
 
-def find_head(rows: Rows, notes: list[str]) -> Head:
+def find_head(rows: Rows, notes: list[str]) -> TableHeader:
     _refuse_transposed(rows)
     header = _find_named_header(rows)
     after = 0 if header is None else header + 1
@@ -28,7 +28,7 @@ def find_head(rows: Rows, notes: list[str]) -> Head:
     if width > MOST_COLUMNS:
         raise FileError(f"the rows have {width:,} cells; if x and y are rows here, transpose the table")
     if header is not None and (names := _align(rows, header, width)):
-        return Head(_past_units(rows, after, numeric), width or len(names), numeric, names)
+        return TableHeader(_past_units(rows, after, numeric), width or len(names), numeric, names)
     if len(numeric) < 2:
         raise FileError("no rows of two or more numbers were found; a table has one point on each line")
     if header is not None and header not in rows.comments:
@@ -36,7 +36,7 @@ def find_head(rows: Rows, notes: list[str]) -> Head:
             f"line {header + 1} does not line up with the {width} columns, so it is not their header"
         )
     start = _first_point(rows, after, width, numeric)
-    return Head(start, width, numeric, _other_header(rows, start, width))
+    return TableHeader(start, width, numeric, _other_header(rows, start, width))
 
 
 def coordinate_names(rows: Rows) -> list[str]:

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from ..limits import FileError
-from .body import Body
-from .header import Head, coordinate_names
+from .body import PointRows
+from .header import TableHeader, coordinate_names
 from .names import LATITUDE, LONGITUDE, subject, words
 from .rows import SAMPLE, Cells, Rows
 
@@ -60,7 +60,9 @@ def _refuse_unnamed(lines: list[str]) -> None:
         )
 
 
-def signed(values: np.ndarray, head: Head, body: Body, column: int, notes: list[str]) -> np.ndarray:
+def signed(
+    values: np.ndarray, head: TableHeader, body: PointRows, column: int, notes: list[str]
+) -> np.ndarray:
     """A latitude's or a longitude's values, with the signs that another column gives them."""
     name = subject(head.names[column]) if column < len(head.names) else ""
     for known, positive, negative in _SIDES:
@@ -81,7 +83,7 @@ def signed(values: np.ndarray, head: Head, body: Body, column: int, notes: list[
     return values
 
 
-def _candidates(head: Head, column: int) -> list[int]:
+def _candidates(head: TableHeader, column: int) -> list[int]:
     """The columns that may hold a hemisphere: those named so, and those beside the number."""
     found = []
     for other in sorted(range(max(head.width, len(head.names))), key=lambda other: abs(other - column - 0.1)):

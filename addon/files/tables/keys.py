@@ -7,23 +7,23 @@ from itertools import groupby
 import numpy as np
 
 from . import names as vocabulary
-from .body import Body
-from .header import Head
+from .body import PointRows
+from .header import TableHeader
 
-_LEAP = 2  # where an unknown column changes, a step this many times the longest other starts a new path
+_JUMP = 2  # where an unknown column changes, a step this many times the longest other starts a new path
 _STRAYS = 0.2  # the share of a path column's rows that may each have a name of their own
 _FIRST_ROWS = 100  # that are enough to rule out a column of measurements
 
 
-def path_keys(body: Body, column: int) -> list[str]:
+def path_keys(body: PointRows, column: int) -> list[str]:
     """The cells of a path column, alike where only spaces or the storage of accents differ."""
     cells = body.column(column)
     clean = {cell: unicodedata.normalize("NFC", " ".join(cell.split())) for cell in set(cells)}
     return [clean[cell] for cell in cells]
 
 
-def find_path(head: Head, body: Body, axes: dict[str, int], used: set[int | None]) -> int | None:
-    """By its name; else by a likely name and values that repeat; else by the points' leaps."""
+def find_path(head: TableHeader, body: PointRows, axes: dict[str, int], used: set[int | None]) -> int | None:
+    """By its name; else by a likely name and values that repeat; else by jumps between points."""
     free = [column for column in range(max(head.width, len(head.names))) if column not in used]
     names = {column: name for column, name in enumerate(head.names) if name and column in free}
     subjects = {column: vocabulary.subject(name) for column, name in names.items()}
@@ -42,7 +42,7 @@ def find_path(head: Head, body: Body, axes: dict[str, int], used: set[int | None
             return column
     if body.blanks or body.breaks.keys() - {0}:  # the blocks are the paths
         return None
-    return next((column for column in free if _changes_at_leaps(body, column, axes)), None)
+    return next((column for column in free if _changes_at_jumps(body, column, axes)), None)
 
 
 def _without_strays(keys: list[str]) -> list[str]:
@@ -58,8 +58,8 @@ def in_runs(keys: list[str] | list[float]) -> bool:
     return len(runs) == len(set(keys)) and min(runs) >= 2
 
 
-def _changes_at_leaps(body: Body, column: int, axes: dict[str, int]) -> bool:
-    """Whether the points leap at most changes of a column, as they do not at those of a status or a lap."""
+def _changes_at_jumps(body: PointRows, column: int, axes: dict[str, int]) -> bool:
+    """Whether the points jump at most changes of a column, as they do not at those of a status or a lap."""
     first = [tuple(cells[column : column + 1]) for cells in body.cells.part(0, _FIRST_ROWS)]
     if 2 * len(set(first)) > len(first) or "" in (keys := path_keys(body, column)):
         return False
@@ -74,4 +74,4 @@ def _changes_at_leaps(body: Body, column: int, axes: dict[str, int]) -> bool:
     across = steps[changes]
     steps[changes] = 0
     longest = np.maximum.reduceat(steps, np.append(0, changes))
-    return bool(np.mean(across > _LEAP * np.maximum(longest[1:], longest[:-1])) > 0.5)
+    return bool(np.mean(across > _JUMP * np.maximum(longest[1:], longest[:-1])) > 0.5)

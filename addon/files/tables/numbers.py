@@ -29,7 +29,7 @@ is_missing = re.compile(
 ).fullmatch
 """Whether a cell is what programs write where a number should have been."""
 is_garbled = re.compile(r"\s*(\(\d+[.,]\d+\)|\d[\d.,]*-)\s*").fullmatch
-"""Whether a cell is a number in a spreadsheet's dress, such as "(1.5)" or "1.5-", which is not read."""
+"""Whether a cell is a number as accountants write it, such as "(1.5)" or "1.5-", which is not read."""
 is_placeholder = re.compile(r"\s*(\.{2,}|…+)\s*").fullmatch
 """Whether a cell is the row of dots that printed tables have where there is no value."""
 is_whole = re.compile(r"\s*[0-9]{1,9}([.,]0*)?\s*").fullmatch

@@ -4,8 +4,8 @@ import re
 from collections.abc import Collection
 from dataclasses import replace
 
-from .body import Body
-from .header import Head
+from .body import PointRows
+from .header import TableHeader
 from .numbers import is_placeholder
 from .rows import Cells, Rows, count_numbers, loose_cells
 
@@ -37,8 +37,8 @@ def without_brackets(rows: Rows, suffix: str, notes: list[str]) -> Rows:
 
 
 def without_placeholders(
-    body: Body, columns: Collection[int], is_one_of_many: bool, notes: list[str]
-) -> Body:
+    body: PointRows, columns: Collection[int], is_one_of_many: bool, notes: list[str]
+) -> PointRows:
     """Without the rows that have dots for a coordinate, or that only the paths beside this one reach."""
     if not is_one_of_many and not any(".." in text or "…" in text for text in body.cells.texts):
         return body
@@ -60,7 +60,7 @@ def without_placeholders(
     return body.without(dotted | empty) if dotted or empty else body
 
 
-def tell_unread(rows: Rows, head: Head, first_line: int, notes: list[str]) -> None:
+def tell_unread(rows: Rows, head: TableHeader, first_line: int, notes: list[str]) -> None:
     """Note the comments, and the rows above the first point, that hold the numbers of a point."""
 
     def could_be_point(cells: list[str]) -> bool:

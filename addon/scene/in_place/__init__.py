@@ -6,15 +6,15 @@ from typing import Any
 
 from ...recipe.errors import Refusal
 from .mesh import MeshPoints
-from .points import Points
+from .points import EditablePoints
 from .strands import strands_of
 
-__all__ = ["EDITABLE_TYPES", "Points", "points_of"]
+__all__ = ["EDITABLE_TYPES", "EditablePoints", "points_of"]
 
 EDITABLE_TYPES = frozenset({"MESH", "CURVES", "GPENCIL", "GREASEPENCIL"})
 
 
-def points_of(obj: Any, anchored: bool) -> list[Points]:
+def points_of(obj: Any, anchored: bool) -> list[EditablePoints]:
     """The paths to move: the selected ones, or if `anchored` those between selected points.
 
     Changes nothing. Raises `Refusal`, which says what to select, if there are none.

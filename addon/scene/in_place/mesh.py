@@ -14,13 +14,13 @@ from ...recipe.errors import NothingSelected, Refusal, counted
 from .. import bulk
 from ..sources.mesh import current_mesh
 from .mirror import clipped, mirrored, twins_of, with_twins
-from .points import Points, with_inner_points
+from .points import EditablePoints, with_inner_points
 
 _NO_PATH = "Select an edge loop (Alt-click an edge), or several edges in a row, in Edit Mode"
 _NO_ANCHORS = "Select two or more vertices on one edge loop, and leave those between them unselected"
 
 
-class MeshPoints(Points):
+class MeshPoints(EditablePoints):
     """As the active shape key has them."""
 
     noun = ("vertex", "vertices")

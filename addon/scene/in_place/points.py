@@ -14,7 +14,7 @@ from ...recipe.errors import Refusal
 SAME_SCALE = 1e-5
 
 
-class Points(ABC):
+class EditablePoints(ABC):
     """The points of one mesh, one head of hair or one drawing, in its own space."""
 
     noun = ("point", "points")

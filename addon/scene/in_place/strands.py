@@ -11,12 +11,12 @@ from ....solver.vectors import Array
 from ...recipe.errors import NothingSelected
 from .. import bulk
 from ..sources.strand_arrays import drawing_of, layer_has, strands_in
-from .points import Points, with_inner_points
+from .points import EditablePoints, with_inner_points
 
 
-def strands_of(obj: Any, anchored: bool) -> list[Points]:
+def strands_of(obj: Any, anchored: bool) -> list[EditablePoints]:
     """One for hair; one for each drawing that Grease Pencil shows on this frame, and does not lock."""
-    found: list[Points] = [StrandPoints(obj, data, anchored) for data in _editable_drawings(obj)]
+    found: list[EditablePoints] = [StrandPoints(obj, data, anchored) for data in _editable_drawings(obj)]
     if found := [each for each in found if len(each.routes)]:
         return found
     noun = "hair curve" if obj.type == "CURVES" else "stroke with a visible, unlocked layer and material"
@@ -36,7 +36,7 @@ def _editable_drawings(obj: Any) -> list[Any]:
     return drawings if obj.type == "GPENCIL" else list(dict.fromkeys(drawings))  # frames may share one
 
 
-class StrandPoints(Points):
+class StrandPoints(EditablePoints):
     """In Object Mode every strand, and otherwise what is selected. A hair's root is always an anchor."""
 
     def __init__(self, obj: Any, drawing: Any, anchored: bool) -> None:

@@ -20,7 +20,7 @@ from .strand_arrays import Strands, drawing_of, layer_has, strands_in
 _DEFAULT_RADIUS = 0.01  # what Blender draws when there is no radius attribute
 
 
-class _Drawing(NamedTuple):
+class _StrandData(NamedTuple):
     """Hair, or one layer's drawing, with what a fit takes from each point."""
 
     strands: Strands
@@ -72,7 +72,7 @@ def _read_all(obj: Any, after_modifiers: Any) -> tuple[Geometry, Strands]:
     return geometry, strands
 
 
-def _from_layer(obj: Any, layer: Any, after_modifiers: Any) -> _Drawing | None:
+def _from_layer(obj: Any, layer: Any, after_modifiers: Any) -> _StrandData | None:
     """What the layer shows on the current frame, in the object's space."""
     legacy = obj.type == "GPENCIL"
     frame = _legacy_frame(layer, after_modifiers) if legacy else layer.current_frame()
@@ -103,13 +103,13 @@ def _legacy_frame(layer: Any, after_modifiers: Any) -> Any:
     return max(begun, key=lambda frame: frame.frame_number, default=None)
 
 
-def _read(data: Any) -> _Drawing:
+def _read(data: Any) -> _StrandData:
     strands = strands_in(data)
     size = len(strands.positions)
     handles, is_vector = np.full((size, 2, 3), np.nan), np.zeros((size, 2), bool)
     if isinstance(data, list) or not size:
         pressure = bulk.gather([stroke.points for stroke in data] if size else [], "pressure")
-        return _Drawing(strands, pressure, np.zeros_like(pressure), handles, is_vector)
+        return _StrandData(strands, pressure, np.zeros_like(pressure), handles, is_vector)
     kinds = bulk.attribute_or(0, data, "curve_type", len(strands.counts), "CURVE")
     on_bezier = np.repeat(kinds == bulk.BEZIER, strands.counts)
     for side, name in enumerate(("left", "right")):
@@ -119,4 +119,4 @@ def _read(data: Any) -> _Drawing:
                 bulk.attribute_or(0, data, f"handle_type_{name}", size) == VECTOR
             )
     radius = bulk.attribute_or(_DEFAULT_RADIUS, data, "radius", size)
-    return _Drawing(strands, radius, bulk.attribute_or(0.0, data, "tilt", size), handles, is_vector)
+    return _StrandData(strands, radius, bulk.attribute_or(0.0, data, "tilt", size), handles, is_vector)

@@ -12,18 +12,19 @@ import numpy as np
 
 from ...numerics.tridiagonal import solve_tridiagonal
 from ...vectors import TINY, Array, dot, norm, pick
-from .draft import Draft, Ends, Role
+from .draft import DraftCurve, OpenEnds, TangentRole
 
 # A row that depends this strongly on its neighbours has arms that all but cancel, and no usable solution.
 ILL_POSED = 3.0
-# A solution is wild where it scales the handles by more than this, or turns this far (a cosine) from a chord.
-WILD_SCALE, WILD_COSINE = 2.0, -0.4
+# A solution is unstable where it scales the handles by more than this, or turns this far (a cosine) from a
+# chord.
+UNSTABLE_SCALE, UNSTABLE_COSINE = 2.0, -0.4
 # The sine between a free end's tangent and its chord stays below this.
 END_SINE = 0.98
 END_STEPS = 3
 
 
-def match_curvatures(draft: Draft, active: Array) -> Array:
+def match_curvatures(draft: DraftCurve, active: Array) -> Array:
     """Moves the active tangents. Returns a mask of the vertices at which the answer cannot be used."""
     handles = draft.handles()
     lower, upper = draft.far_handles(handles)
@@ -34,8 +35,8 @@ def match_curvatures(draft: Draft, active: Array) -> Array:
     arms = draft.layout.times_beside(lower, draft.tangents, -1)
     arms += draft.layout.times_beside(upper, draft.tangents, 1)
     length = norm(np.subtract(right, arms, out=arms))
-    del arms, ratio  # the solve needs the room
-    smooth = active & (draft.role == Role.SMOOTH)
+    del arms, ratio  # frees memory for the solve
+    smooth = active & (draft.role == TangentRole.SMOOTH)
     solved = smooth & (lower + upper <= ILL_POSED * length)
 
     length += TINY
@@ -55,17 +56,17 @@ def match_curvatures(draft: Draft, active: Array) -> Array:
     tangents /= stretch
     draft.tangents = tangents
     draft.natural *= stretch
-    backward = np.minimum(dot(tangents, draft.along_in), dot(tangents, draft.along)) < WILD_COSINE
-    wild = backward | (stretch > WILD_SCALE) | (stretch < 1 / WILD_SCALE)
-    return smooth & (wild | ~solved)
+    backward = np.minimum(dot(tangents, draft.along_in), dot(tangents, draft.along)) < UNSTABLE_COSINE
+    unstable = backward | (stretch > UNSTABLE_SCALE) | (stretch < 1 / UNSTABLE_SCALE)
+    return smooth & (unstable | ~solved)
 
 
-def _end_rows(draft: Draft, ends: Ends, handles: Array) -> tuple[Array, Array]:
+def _end_rows(draft: DraftCurve, ends: OpenEnds, handles: Array) -> tuple[Array, Array]:
     """The neighbour's tangent, mirrored in the chord and scaled so that the curvatures are in `end_ratio`."""
     near = handles[ends.side, ends.slots] / ends.chords
     far = handles[1 - ends.side, ends.neighbours] / ends.chords
     cosine = dot(pick(draft.tangents, ends.neighbours), ends.along)
-    zero = np.zeros(len(near))  # numpy takes arrays sooner than numbers
+    zero = np.zeros(len(near))  # numpy is faster with arrays than with scalars here
     one = zero + 1.0
     squared_sine = np.maximum(one - cosine * cosine, zero)
     # The gain is the ratio of the two sines. It depends a little on the end's own cosine, so go round a few

@@ -1,4 +1,4 @@
-"""A curve in the making: one tangent and two handle lengths at each vertex."""
+"""The state of Fair's solve: one tangent and two handle lengths at each vertex."""
 
 from __future__ import annotations
 
@@ -12,20 +12,20 @@ from ...numerics.layout import Layout, slots_of, some
 from ...vectors import Array, pick
 
 
-class Role:
+class TangentRole:
     """What decides a vertex's tangent."""
 
     SMOOTH = 0  # equal curvature on both sides
     END = 1  # the curvature of its neighbour, carried on to a free end
     PINNED = 2  # the caller, or a straight
-    SETTLED = 3  # nothing any more: it was given up on twice, and stays as it is
+    SETTLED = 3  # frozen, after two failed repairs
     # The rest are loose: they take a round tangent between their chords, and give up equal curvature.
     HAIRPIN = 4
     FLAT_EDGE = 5
     STUCK = 6
 
 
-class Ends(NamedTuple):
+class OpenEnds(NamedTuple):
     """Some ends of open paths, each with the span that it lies on."""
 
     slots: Array
@@ -34,13 +34,13 @@ class Ends(NamedTuple):
     along: Array
     chords: Array
 
-    def among(self, mask: Array) -> Ends:
+    def among(self, mask: Array) -> OpenEnds:
         kept = slots_of(mask[self.slots])
-        return self if len(kept) == len(self.slots) else Ends(*(pick(column, kept) for column in self))
+        return self if len(kept) == len(self.slots) else OpenEnds(*(pick(column, kept) for column in self))
 
 
 @dataclass
-class Draft:
+class DraftCurve:
     """Arrays have one column per slot. The last four change as the solve goes on.
 
     Handles come in pairs of rows: the one that arrives at the vertex, and the one that leaves it.
@@ -53,7 +53,7 @@ class Draft:
     chords_in: Array
     side_in: Array
     side_out: Array
-    hand: Array
+    twist_sign: Array
     sharp: Array  # turns of more than a right angle
     reach: Array  # the length that a span's handles are in proportion to: its chord, less any tension
     end_ratio: Array  # the curvature at a free end, over that at its neighbour
@@ -62,14 +62,14 @@ class Draft:
     natural: Array  # the natural lengths of the handles
     factors: Array  # and the shares of those that are used
 
-    def window(self, slots: Array) -> Draft:
+    def window(self, slots: Array) -> DraftCurve:
         """A copy of some slots. Those beside a gap get the wrong neighbour, and must be held still."""
         given = [getattr(self, f.name) for f in fields(self)[1:]]
         # Several are often one array.
         taken = {key: array.take(slots, -1, mode="wrap") for key, array in {id(x): x for x in given}.items()}
-        return Draft(self.layout.select(slots), *(taken[id(array)] for array in given))
+        return DraftCurve(self.layout.select(slots), *(taken[id(array)] for array in given))
 
-    def update(self, slots: Array, window: Draft) -> None:
+    def update(self, slots: Array, window: DraftCurve) -> None:
         for changing in fields(self)[-4:]:
             mine, theirs = (np.atleast_2d(getattr(draft, changing.name)) for draft in (self, window))
             for row, values in zip(mine, theirs, strict=True):
@@ -82,24 +82,24 @@ class Draft:
 
     @cached_property
     def twists(self) -> bool:
-        return some(self.hand != 0.0)
+        return some(self.twist_sign != 0.0)
 
     @cached_property
-    def free_ends(self) -> Ends:
+    def free_ends(self) -> OpenEnds:
         layout = self.layout
-        slots = slots_of(self.role == Role.END)
+        slots = slots_of(self.role == TangentRole.END)
         starts = layout.is_span[slots]
         # The rim of a window may look like an end of its path, but never has that role.
         neighbours = np.where(starts, layout.next[slots], layout.previous[slots])
         spans = np.where(starts, slots, neighbours)
-        return Ends(slots, neighbours, starts.astype(int), pick(self.along, spans), self.chords[spans])
+        return OpenEnds(slots, neighbours, starts.astype(int), pick(self.along, spans), self.chords[spans])
 
     @property
     def loose(self) -> Array:
-        return self.role >= Role.HAIRPIN
+        return self.role >= TangentRole.HAIRPIN
 
     def loosen(self, mask: Array, role: int) -> None:
-        self.role[mask & (self.role == Role.SMOOTH)] = role
+        self.role[mask & (self.role == TangentRole.SMOOTH)] = role
 
     def handles(self) -> Array:
         return self.natural * self.factors

@@ -10,7 +10,7 @@ from ...paths.polyline import Polyline
 from ...paths.shape import NO_TURN, find_flats
 from ...vectors import TINY, Array, angle, between, dot, mirrored, norm, pick, unit
 from ..handles import spiral_handles
-from .draft import Draft, Ends, Role
+from .draft import DraftCurve, OpenEnds, TangentRole
 
 # A round tangent shares the turn between its chords in the ratio of their lengths, as a circle does. Over
 # this range of turns, in radians, the ratio fades to its square root, which keeps a hairpin's long side
@@ -30,26 +30,26 @@ END_ARCS = (0.8, 1.2)
 ZIGZAG = 0.3
 
 
-def first_draft(pieces: Pieces, slack: float, preserve_shape: bool) -> Draft:
+def first_draft(pieces: Pieces, slack: float, preserve_shape: bool) -> DraftCurve:
     paths, layout, size = pieces.paths, pieces.paths.layout, pieces.paths.layout.size
     if preserve_shape:
         shape = pieces.shape
-        signs = shape.side_in, shape.side_out, shape.hand
+        signs = shape.side_in, shape.side_out, shape.twist_sign
         if some(pieces.straight):
             curved = ~pieces.straight
-            signs = shape.side_in * layout.behind(curved), shape.side_out * curved, shape.hand * curved
+            signs = shape.side_in * layout.behind(curved), shape.side_out * curved, shape.twist_sign * curved
     else:
         signs = np.zeros((3, size)), np.zeros((3, size)), np.zeros(size)
     role = layout.is_end.astype(np.int8)  # SMOOTH or END
     turns = np.arctan2(paths.sines, paths.cosines)
     tangents = _round(paths.along_in, paths.along, turns, paths.chords_in / paths.chords)
     if some(pieces.pinned):
-        role[pieces.pinned] = Role.PINNED
+        role[pieces.pinned] = TangentRole.PINNED
         np.copyto(tangents, pieces.pins, where=pieces.pinned)
     chords = paths.along, paths.along_in, paths.chords, paths.chords_in
     reach = paths.chords if pieces.tension is None else paths.chords * pieces.tension
     handles = np.empty((2, size)), np.full((2, size), slack)
-    draft = Draft(
+    draft = DraftCurve(
         layout, *chords, *signs, paths.cosines < -RIGHT_ANGLE, reach, np.zeros(size), role, tangents, *handles
     )
     draft.steps = layout.behind(paths.steps), paths.steps
@@ -63,15 +63,15 @@ def first_draft(pieces: Pieces, slack: float, preserve_shape: bool) -> Draft:
 
     sharp = slots_of(paths.cosines < RIGHT_ANGLE)
     if len(sharp):
-        draft.loosen(_hairpins(draft, sharp), Role.HAIRPIN)
+        draft.loosen(_hairpins(draft, sharp), TangentRole.HAIRPIN)
     if preserve_shape:
         flat, hinges = find_flats(paths, pieces.shape)
         if some(flat | hinges):
-            draft.loosen((flat ^ layout.behind(flat)) | hinges, Role.FLAT_EDGE)
+            draft.loosen((flat ^ layout.behind(flat)) | hinges, TangentRole.FLAT_EDGE)
     return draft
 
 
-def refresh_handles(draft: Draft, slots: Array | None = None) -> None:
+def refresh_handles(draft: DraftCurve, slots: Array | None = None) -> None:
     """Suits the natural handle lengths, at the given vertices or at all, to the present tangents."""
     layout = draft.layout
     if slots is None:
@@ -86,7 +86,7 @@ def refresh_handles(draft: Draft, slots: Array | None = None) -> None:
     draft.natural[0, slots], draft.natural[1, slots] = arriving[len(slots) :], leaving[: len(slots)]
 
 
-def round_off(draft: Draft, mask: Array) -> None:
+def round_off(draft: DraftCurve, mask: Array) -> None:
     """Gives the masked vertices round tangents, leaning toward the side whose handle was shortened."""
     slots = slots_of(mask)
     if not len(slots):
@@ -98,14 +98,16 @@ def round_off(draft: Draft, mask: Array) -> None:
     draft.tangents[:, slots] = _round(before, after, turns, ratios, np.square(factors[0] / factors[1]))
 
 
-def settle(draft: Draft, mask: Array, slack: float) -> Array:
+def settle(draft: DraftCurve, mask: Array, slack: float) -> Array:
     """Fixes the masked tangents for good, and starts their handles afresh. Masks those that it changed.
 
     Each shares its turn between its two spans as its neighbours turn, so that beside an all but straight
-    vertex it all but follows the chord, and no handle need be crushed to keep the span convex.
+    vertex it all but follows the chord, and no handle need be tiny to keep the span convex.
     """
     layout, role = draft.layout, draft.role
-    slots = slots_of(mask & (role != Role.END) & (role != Role.PINNED) & (role != Role.SETTLED))
+    slots = slots_of(
+        mask & (role != TangentRole.END) & (role != TangentRole.PINNED) & (role != TangentRole.SETTLED)
+    )
     three = np.concatenate([layout.previous[slots], slots, layout.next[slots]])
     turns = np.where(
         layout.is_end[three], np.pi, angle(pick(draft.along_in, three), pick(draft.along, three))
@@ -114,11 +116,11 @@ def settle(draft: Draft, mask: Array, slack: float) -> Array:
     lean = np.minimum(before, own) / np.minimum(after, own)
     chords = pick(draft.along_in, slots), pick(draft.along, slots)
     draft.tangents[:, slots] = between(*chords, own, own * lean / (1 + lean))
-    role[slots], draft.factors[:, slots] = Role.SETTLED, slack
+    role[slots], draft.factors[:, slots] = TangentRole.SETTLED, slack
     return layout.mask(slots)
 
 
-def mirror_ends(draft: Draft, ends: Ends) -> None:
+def mirror_ends(draft: DraftCurve, ends: OpenEnds) -> None:
     draft.tangents[:, ends.slots] = mirrored(pick(draft.tangents, ends.neighbours), ends.along)
 
 
@@ -135,7 +137,7 @@ def _round(before: Array, after: Array, turns: Array, ratios: Array, lean: Array
     return between(before, after, turns, first)
 
 
-def _hairpins(draft: Draft, slots: Array) -> Array:
+def _hairpins(draft: DraftCurve, slots: Array) -> Array:
     """Masks those of `slots` at which equal curvature would pull the tip into a spike."""
     previous, following = draft.layout.previous[slots], draft.layout.next[slots]
     arriving, leaving = draft.handles()
@@ -145,7 +147,7 @@ def _hairpins(draft: Draft, slots: Array) -> Array:
     return draft.layout.mask(slots[folded])
 
 
-def _end_ratios(paths: Polyline, ends: Ends, turns: Array) -> Array:
+def _end_ratios(paths: Polyline, ends: OpenEnds, turns: Array) -> Array:
     layout, near = paths.layout, ends.neighbours
     far = np.where(ends.side, layout.next[near], layout.previous[near])
     inner = paths.chords[np.where(ends.side, near, far)]  # the chord between those two

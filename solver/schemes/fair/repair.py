@@ -1,6 +1,6 @@
 """Shortens the handles that pull the curve against its path.
 
-Each sign to keep is that of a volume [X, Y, axis], where X and Y each hang on one far handle, and
+Each sign to keep is that of a volume [X, Y, axis], where X and Y each depend on one far handle, and
 which tends to the path's own as those two shrink.
 """
 
@@ -13,7 +13,7 @@ import numpy as np
 from ...numerics.layout import slots_of, some
 from ...paths.pieces import Pieces
 from ...vectors import TINY, Array, cross, dot, pick, triple
-from .draft import Draft, Role
+from .draft import DraftCurve, TangentRole
 
 # A repair aims for this share of the path's own turn or twist, so that its neighbours' repairs do not undo
 # it.
@@ -21,35 +21,35 @@ TURN_MARGIN, TWIST_MARGIN = 0.2, 0.1
 # A handle's pull goes with about this power of its length, since its tangent gives way too.
 PULL_POWER = 2.5
 # One round removes at most this share of a pull.
-MOST_RELIEF = 0.97
+MOST_SHORTENING = 0.97
 # The other handle of a shortened span grows by this power of the loss, up to this multiple of the slack.
 REGROWTH, MOST_GROWTH = 0.4, 1.25
 # No handle shrinks below this share of the slack.
 SHORTEST = 1e-4
 # Beside a fixed tangent only one handle can give way, and it must give this power more.
-ALONE = 1.5
+ONE_HANDLE_POWER = 1.5
 # Arms are compared at a common length along their chord, unless that is below this share of it.
 LEAST_ARM = 0.2
 
 
-class Margins(NamedTuple):
+class SignMargins(NamedTuple):
     """The least turn at each vertex, and the least twist in each span, that needs no repair."""
 
     turns: Array
     twists: Array
 
     @classmethod
-    def of(cls, draft: Draft, pieces: Pieces) -> Margins:
-        twists = TWIST_MARGIN * pieces.shape.twist * draft.hand if draft.twists else draft.hand
+    def of(cls, draft: DraftCurve, pieces: Pieces) -> SignMargins:
+        twists = TWIST_MARGIN * pieces.shape.twist * draft.twist_sign if draft.twists else draft.twist_sign
         return cls(TURN_MARGIN * dot(pieces.paths.turns, draft.side_out), twists)
 
 
-def repair(draft: Draft, active: Array, slack: float, margins: Margins | None) -> Array:
+def repair(draft: DraftCurve, active: Array, slack: float, margins: SignMargins | None) -> Array:
     """Masks the active vertices at which a sign is wrong, and shortens the handles to blame.
 
     With `margins`, it also mends the signs that are only just right.
     """
-    check = _Check(draft, active, margins)
+    check = _SignCheck(draft, active, margins)
     check.smooth_turns()
     if len(check.fixed):
         check.fixed_turns()
@@ -60,17 +60,17 @@ def repair(draft: Draft, active: Array, slack: float, margins: Margins | None) -
     return check.wrong
 
 
-class _Check:
+class _SignCheck:
     """Gathers the vertices that are `wrong`, and the share of each handle that may stay."""
 
-    def __init__(self, draft: Draft, active: Array, margins: Margins | None) -> None:
+    def __init__(self, draft: DraftCurve, active: Array, margins: SignMargins | None) -> None:
         self.draft, self.active, self.margins, self.layout = draft, active, margins, draft.layout
         self.before, self.after = draft.arms()
-        if margins is not None:  # signs alone do not hang on the lengths of the arms
+        if margins is not None:  # signs alone do not depend on the lengths of the arms
             self.before /= _scales(self.before, draft.along_in, draft.chords_in)
             self.after /= _scales(self.after, draft.along, draft.chords)
         # A free end has no sign to keep.
-        self.is_fixed = draft.role > Role.END
+        self.is_fixed = draft.role > TangentRole.END
         self.fixed = slots_of(self.is_fixed)
         self.shares = np.ones(draft.factors.shape)
         self.arriving, self.leaving = self.shares
@@ -84,7 +84,7 @@ class _Check:
         slots = slots_of(failed & self.active & ~self.is_fixed)
         if len(slots):
             vectors = *self._arm(slots, -1), *self._arm(slots, 1), pick(draft.side_out, slots)
-            first, second = _relief(*vectors, TURN_MARGIN)
+            first, second = _shortening(*vectors, TURN_MARGIN)
             self.leaving[layout.previous[slots]], self.arriving[layout.next[slots]] = first, second
             self.wrong[slots] = True
 
@@ -100,7 +100,9 @@ class _Check:
             if some(failed):
                 slots, own = fixed[failed], tangents[:, failed]
                 vectors = *self._arm(slots, -sign), own, own, sign * pick(side, slots)
-                _shorten(shares, neighbour[slots], _relief(*vectors, margin=TURN_MARGIN)[0] ** ALONE)
+                _shorten(
+                    shares, neighbour[slots], _shortening(*vectors, margin=TURN_MARGIN)[0] ** ONE_HANDLE_POWER
+                )
                 self.wrong[slots] = True
 
     def twists(self) -> None:
@@ -112,13 +114,15 @@ class _Check:
                 least, spans = self.margins.twists.copy(), np.concatenate([fixed, layout.previous[fixed]])
                 lead, trail = self._lead(spans, -1)[0], self._lead(layout.next[spans], 1)[0]
                 least[spans] = (
-                    TWIST_MARGIN * triple(trail, lead, pick(draft.along, spans)) * draft.hand[spans]
+                    TWIST_MARGIN * triple(trail, lead, pick(draft.along, spans)) * draft.twist_sign[spans]
                 )
-        failed = triple(layout.times_beside(draft.hand, self.after, 1), self.before, draft.along) < least
+        failed = (
+            triple(layout.times_beside(draft.twist_sign, self.after, 1), self.before, draft.along) < least
+        )
         slots = slots_of(failed & self.active & layout.ahead(self.active))
         if len(slots):
-            following, axis = layout.next[slots], pick(draft.along, slots) * -draft.hand[slots]
-            first, second = _relief(*self._lead(slots, -1), *self._lead(following, 1), axis, TWIST_MARGIN)
+            following, axis = layout.next[slots], pick(draft.along, slots) * -draft.twist_sign[slots]
+            first, second = _shortening(*self._lead(slots, -1), *self._lead(following, 1), axis, TWIST_MARGIN)
             _shorten(self.leaving, layout.previous[slots], first)
             _shorten(self.arriving, layout.next[following], second)
             self.wrong[slots] = self.wrong[following] = True
@@ -150,7 +154,7 @@ def _shorten(shares: Array, slots: Array, by: Array) -> None:
     shares[slots] = np.minimum(shares[slots], by)
 
 
-def _relief(x_path: Array, x: Array, y_path: Array, y: Array, axis: Array, margin: float) -> Array:
+def _shortening(x_path: Array, x: Array, y_path: Array, y: Array, axis: Array, margin: float) -> Array:
     """The least shortening of two handles that brings [x, y, axis] up to `margin` of the path's volume."""
     normal_path, normal = cross(axis, x_path), cross(axis, x)
     neither, both = dot(normal_path, y_path), dot(normal, y)
@@ -158,16 +162,16 @@ def _relief(x_path: Array, x: Array, y_path: Array, y: Array, axis: Array, margi
     harms = np.maximum(np.array([lost + lean, lost - lean]), 0.0) * 0.5
     squares = harms * harms
     need = np.maximum(margin * neither - both, 0.0) / (squares[0] + squares[1] + TINY)
-    return (1.0 - np.minimum(need * harms, MOST_RELIEF)) ** (1 / PULL_POWER)
+    return (1.0 - np.minimum(need * harms, MOST_SHORTENING)) ** (1 / PULL_POWER)
 
 
-def _apply(draft: Draft, shares: Array, slack: float) -> None:
+def _apply(draft: DraftCurve, shares: Array, slack: float) -> None:
     """Scales the handles, and lets the untouched handle of a shortened span take up some of the loss."""
     layout, shortened = draft.layout, shares < 1.0
     spans = slots_of(shortened[1] | layout.ahead(shortened[0]))
     places = np.array([spans + layout.size, layout.next[spans]])  # of each span's two, in the flat pairs
     own = shares.take(places)
-    # It fades out as the handle's own blame grows.
+    # The growth fades out as that handle is itself shortened.
     larger = np.maximum(own[0], own[1])
     growth = (larger / np.minimum(own[0], own[1])) ** (REGROWTH * np.square(larger * larger))
     scaled = draft.factors.take(places) * np.where(own == larger, own * growth, own)

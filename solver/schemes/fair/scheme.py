@@ -13,6 +13,29 @@ from .steady import steady
 
 @dataclass(frozen=True)
 class Fair(Scheme):
+    """The default scheme: one cubic for each span, with continuous curvature and the path's own shape.
+
+    Parameters
+    ----------
+    slack : float
+        Near 0 gives the polyline, 1 the natural curve, and up to 2 a looser one.
+    preserve_shape : bool
+        Turn and twist only as the path does, keep its straights and flats, and add no crossing.
+    steady : bool
+        Make the curve a smooth function of its points, for animation. This overrides `preserve_shape`.
+
+    Notes
+    -----
+    One tridiagonal solve makes curvature continuous. Where a turn or a twist has the wrong sign, the handle
+    that causes it is shortened, and the solve is repeated nearby.
+
+    Examples
+    --------
+    >>> from fair_curves.solver import fit
+    >>> fit([(0, 0), (2, 1), (3, 3), (6, 2)], Fair(slack=0.5)).report.continuity
+    'G2'
+    """
+
     key = "FAIR"
     label = "Fair (best all round)"
     summary = "Smooth curvature with no added wiggle or twist. Pick this unless you need what another offers"

@@ -24,7 +24,7 @@ def steady(pieces: Pieces, slack: float) -> Chain:
     slack = levelled(slack)
     given = paths.along, paths.chords, pieces.pinned, pieces.pins
     if layout.size <= WINDOW:
-        vector, leaving, arriving, tip = _Arrays(layout, slack, *given).run()
+        vector, leaving, arriving, tip = _ArraySlots(layout, slack, *given).run()
     else:
         vector, leaving, arriving, tip = _in_windows(layout, slack, given)
     if some(pieces.straight):
@@ -44,13 +44,13 @@ def _in_windows(layout: Layout, slack: float, given: tuple[Array, ...]) -> list[
         near = layout.near(edges, MARGIN)
         near[start:stop] = True
         slots, skipped = slots_of(near), np.count_nonzero(near[:start])
-        window = _Arrays(layout.select(slots), slack, *(pick(x, slots) for x in given))
+        window = _ArraySlots(layout.select(slots), slack, *(pick(x, slots) for x in given))
         for result, part in zip(results, window.run(), strict=True):
             result[..., start:stop] = part[..., skipped : skipped + stop - start]
     return results
 
 
-class _Arrays(Slots):
+class _ArraySlots(Slots):
     dot, cross, unit, maximum = staticmethod(dot), staticmethod(cross), staticmethod(unit), np.maximum
 
     def __init__(

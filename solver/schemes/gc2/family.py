@@ -16,10 +16,10 @@ from ...numerics import bezier
 from ...numerics.descent import descend
 from ...vectors import TINY, Array, cross, dot, pick
 
-# The knots to try besides the middle. One nearer an end saves a little more energy, by shedding that end's
-# curvature in a rush.
+# The knots to try besides the middle. One nearer an end saves a little more energy, by changing that end's
+# curvature abruptly.
 KNOTS = (0.3, 0.7)
-# The middle point moves by about this share of its room while the search feels its way.
+# The middle point moves by about this share of its room between the samples of the search.
 PROBE = 0.08
 # Energy that changes by less than this share over such a move is flat, and rounding would steer the search.
 FLAT = 1e-3
@@ -27,7 +27,7 @@ FLAT = 1e-3
 CLEAR = 1e-7
 # Where the rough and the fine rule differ by more than this share, the span has a sharp tip, and a gain
 # must exceed that.
-DOUBTFUL = 0.02
+QUADRATURE_ERROR = 0.02
 
 
 def _gauss(count: int) -> tuple[Array, Array, Array]:
@@ -40,7 +40,7 @@ def _gauss(count: int) -> tuple[Array, Array, Array]:
 ROUGH, FINE = _gauss(4), _gauss(10)
 
 
-class Family(NamedTuple):
+class SplineFamily(NamedTuple):
     """The splines whose middle point is `middle` + x · `step`, for x from `low` to `high`."""
 
     leaving: Array  # unit tangents
@@ -53,11 +53,11 @@ class Family(NamedTuple):
     low: Array
     high: Array
 
-    def take(self, which: Array) -> Family:
-        return Family(*(pick(column, which) for column in self))
+    def take(self, which: Array) -> SplineFamily:
+        return SplineFamily(*(pick(column, which) for column in self))
 
-    def where(self, mask: Array, other: Family) -> Family:
-        return Family(*(np.where(mask, mine, theirs) for mine, theirs in zip(self, other, strict=True)))
+    def where(self, mask: Array, other: SplineFamily) -> SplineFamily:
+        return SplineFamily(*(np.where(mask, mine, theirs) for mine, theirs in zip(self, other, strict=True)))
 
     def legs(self, knot: Array | float, x: Array) -> tuple[Array, Array, Array, Array]:
         loads = np.maximum(self.loads + x * self.slopes, 1e-30)
@@ -86,7 +86,7 @@ class Family(NamedTuple):
         return np.stack([np.array(half) for half in halves], axis=2)
 
 
-def family_of_cubic(leaving: Array, arriving: Array, chord: Array, handles: Array) -> Family:
+def family_of_cubic(leaving: Array, arriving: Array, chord: Array, handles: Array) -> SplineFamily:
     """The splines with a cubic's own end curvatures.
 
     Each cuts corners off the cubic's polygon, and so keeps its shape.
@@ -94,7 +94,7 @@ def family_of_cubic(leaving: Array, arriving: Array, chord: Array, handles: Arra
     """
     inner, squares, zero = leaving * handles[0], handles**2, 0 * handles[0]
     loads, slopes = np.array([zero, squares[1]]), np.array([squares[0], -squares[1]])
-    return Family(
+    return SplineFamily(
         leaving,
         arriving,
         chord,
@@ -108,7 +108,13 @@ def family_of_cubic(leaving: Array, arriving: Array, chord: Array, handles: Arra
 
 
 def least_bending(
-    family: Family, knot: Array, x: Array, free_knot: bool, free_x: Array, steps: int, worth: float = 0.0
+    family: SplineFamily,
+    knot: Array,
+    x: Array,
+    free_knot: bool,
+    free_x: Array,
+    steps: int,
+    worth: float = 0.0,
 ) -> tuple[Array, Array]:
     """A knot and an x that bend less than the given ones, or else those. Only the free ones move.
 
@@ -133,11 +139,11 @@ def least_bending(
 
     before, after = family.bending(knot, x, FINE), family.bending(best[0], best[1], FINE)
     doubt = np.maximum(abs(after - best[2]), abs(before - start))
-    better = before - after > np.where(doubt > DOUBTFUL * after, doubt, CLEAR * before) + 1e-14
+    better = before - after > np.where(doubt > QUADRATURE_ERROR * after, doubt, CLEAR * before) + 1e-14
     return np.where(better, best[0], knot), np.where(better, best[1], x)
 
 
-def _best_x(family: Family, knot: Array, x: Array, value: Array, free: Array, steps: int) -> Array:
+def _best_x(family: SplineFamily, knot: Array, x: Array, value: Array, free: Array, steps: int) -> Array:
     """The knot, x and the bending, as three rows."""
     probe, limits = PROBE * np.minimum(family.high - family.low, 1), (family.low, family.high)
     for step in range(steps if free.any() else 0):

@@ -13,48 +13,55 @@ from ...judging.signs import wrong_signs
 from ...numerics import bezier
 from ...numerics.descent import descend
 from ...vectors import TINY, Array, cross, dot, norm, unit
-from .family import FINE, PROBE, Family, family_of_cubic, least_bending
-from .placement import FIXED_LOAD, Ends, across_plane, along, on_meeting_line, on_straight_tangent
+from .family import FINE, PROBE, SplineFamily, family_of_cubic, least_bending
+from .placement import FIXED_LOAD, HermiteData, across_plane, along, on_meeting_line, on_straight_tangent
 
 # Where to look first, as shares of a family's range: closest near its ends, where energy changes fastest.
 SCAN = (1 - np.cos(np.linspace(0.12, np.pi - 0.12, 11))) / 2
 SEARCH_STEPS = 3
 # A spline that loses the path's shape counts as bending this many times more.
-FAULT = 100.0
+FAULT_PENALTY = 100.0
 # A curvature that is off by less than this share is matched; by less than the second, its planes nearly
 # coincide.
 MATCHED, NEARLY = 2e-7, 0.02
-# Where planes nearly coincide, their meeting line is an accident, and may cost only this much more bending.
-ACCIDENT = 1.01
+# Where planes nearly coincide, their meeting line is ill-conditioned, and may cost only this much more
+# bending.
+COPLANAR_PENALTY = 1.01
 # Elsewhere a free span is subdivided if that bends this many times less.
-CONTORTED = 5.0
+SUBDIVIDE_GAIN = 5.0
 # And so is one with a fixed slide, if it all but has a cusp.
-CUSPED = 1e3
+FIXED_SUBDIVIDE_GAIN = 1e3
 # A span that is pulled tight follows its tangent for at most this many times the length of its handle.
 TIGHT_REACH = 4.0
 
 
-class Choice(NamedTuple):
-    family: Family
+class SplineChoice(NamedTuple):
+    family: SplineFamily
     knot: Array
     x: Array
     bending: Array  # infinite where the family is empty
     slid: Array  # whether a fixed slide was kept
 
-    def where(self, mask: Array, other: Choice) -> Choice:
+    def where(self, mask: Array, other: SplineChoice) -> SplineChoice:
         rest = (np.where(mask, mine, theirs) for mine, theirs in zip(self[1:], other[1:], strict=True))
-        return Choice(self.family.where(mask, other.family), *rest)
+        return SplineChoice(self.family.where(mask, other.family), *rest)
 
 
 def match(
-    ends: Ends, side: Array, hand: Array, blur: Array, taut: Array, knot: float | None, slide: float | None
+    ends: HermiteData,
+    side: Array,
+    twist_sign: Array,
+    blur: Array,
+    taut: Array,
+    knot: float | None,
+    slide: float | None,
 ) -> tuple[Array, ...]:
     """Each span as two cubics and as four, its knot, whether it needs the four, and whether it kept `slide`.
 
-    The span should bend about `side` and twist with `hand`. `blur` is the rounding in its chord's direction.
+    The span should bend about `side` and twist with `twist_sign`. `blur` is its chord's angular rounding.
     A span that must be pulled tight has the two handles to follow in `taut`; the others have zeros.
     """
-    chooser = _Chooser(side, hand, knot, slide)
+    chooser = _SplineChooser(side, twist_sign, knot, slide)
     family, x, meets = on_meeting_line(ends, slide or 0.0)
     line = chooser.choose(family, x)
     flat = chooser.without_line(ends)
@@ -62,12 +69,12 @@ def match(
     error = np.maximum(*(norm(x) for x in _end_curvatures(flat) - wanted))
     size = np.maximum(*(norm(x) for x in wanted))
     plain = family_of_cubic(*ends[:3], np.array([ends.handle] * 2))
-    guide = Choice(plain, chooser.knot, chooser.knot, flat.bending, flat.slid)
+    guide = SplineChoice(plain, chooser.knot, chooser.knot, flat.bending, flat.slid)
     divided_bending = _bending(_quarters(guide, ends))
 
-    def usable(choice: Choice) -> Array:
+    def usable(choice: SplineChoice) -> Array:
         bending = _bending(choice.family.cubics(choice.knot, choice.x))
-        limit = np.where(choice.slid, CUSPED, CONTORTED) * divided_bending + 1e-9
+        limit = np.where(choice.slid, FIXED_SUBDIVIDE_GAIN, SUBDIVIDE_GAIN) * divided_bending + 1e-9
         return np.isfinite(choice.bending + bending) & (bending <= limit)
 
     near = usable(flat) & (error <= NEARLY * size + blur)
@@ -76,23 +83,23 @@ def match(
     tight = taut[0] > 0
     if tight.any():  # only four cubics can hug the chord and have any curvatures
         family = family_of_cubic(*ends[:3], np.where(tight, taut, ends.handle))
-        guide = Choice(family, chooser.knot, chooser.knot, flat.bending, flat.slid).where(tight, guide)
+        guide = SplineChoice(family, chooser.knot, chooser.knot, flat.bending, flat.slid).where(tight, guide)
     quarters = _quarters(guide, ends, tight)
-    meets &= ~exact & usable(line) & (~near | (line.bending < ACCIDENT * flat.bending))
+    meets &= ~exact & usable(line) & (~near | (line.bending < COPLANAR_PENALTY * flat.bending))
     chosen = line.where(meets & ~tight, guide)
     divided = tight | (~meets & ~exact)
     return chosen.family.cubics(chosen.knot, chosen.x), quarters, chosen.knot, divided, chosen.slid | divided
 
 
-class _Chooser:
+class _SplineChooser:
     """Settles the knot and the middle point, as far as the caller left them free."""
 
-    def __init__(self, side: Array, hand: Array, knot: float | None, slide: float | None) -> None:
-        self.side, self.hand, self.slide = side, hand, slide
+    def __init__(self, side: Array, twist_sign: Array, knot: float | None, slide: float | None) -> None:
+        self.side, self.twist_sign, self.slide = side, twist_sign, slide
         self.free_knot = knot is None
-        self.knot = np.full(len(hand), 0.5 if knot is None else knot)
+        self.knot = np.full(len(twist_sign), 0.5 if knot is None else knot)
 
-    def without_line(self, ends: Ends) -> Choice:
+    def without_line(self, ends: HermiteData) -> SplineChoice:
         """The best spline if both ends shared a plane, or for an end with zero curvature."""
         inner, step = ends.polygon
         middle, normal = across_plane(ends)
@@ -100,7 +107,7 @@ class _Chooser:
             family = along(ends, middle, direction)
             middle = middle + direction * self._settle(family)
         family = along(ends, middle, step)
-        straight, x = ends.straight.any(axis=0), np.full(len(self.hand), self.slide or 0.0)
+        straight, x = ends.straight.any(axis=0), np.full(len(self.twist_sign), self.slide or 0.0)
         if self.slide is not None:
             fixed = along(ends, inner, step)
             family = fixed.where(_sound(fixed, x), family)
@@ -110,7 +117,7 @@ class _Chooser:
         x[straight & ((x <= tangent.low) | (x >= tangent.high) | (tangent.high <= tangent.low))] = np.nan
         return self.choose(tangent.where(straight, family), x)
 
-    def choose(self, family: Family, fixed: Array) -> Choice:
+    def choose(self, family: SplineFamily, fixed: Array) -> SplineChoice:
         """`fixed` is the x that the caller's slide means, or NaN."""
         slid = _sound(family, fixed) & (self.slide is not None)
         exists = slid | (family.high > family.low)
@@ -120,23 +127,27 @@ class _Chooser:
         before, after = self.cost(family, x), self.cost(family, better_x, knot)
         better = after < before
         bending = np.where(exists, np.minimum(before, after), np.inf)
-        return Choice(family, np.where(better, knot, self.knot), np.where(better, better_x, x), bending, slid)
+        return SplineChoice(
+            family, np.where(better, knot, self.knot), np.where(better, better_x, x), bending, slid
+        )
 
-    def cost(self, family: Family, x: Array, knot: Array | None = None) -> Array:
+    def cost(self, family: SplineFamily, x: Array, knot: Array | None = None) -> Array:
         knot = self.knot if knot is None else knot
         first, second, third, last = family.legs(knot, x)
         none = 0 * first
         # Each half turns and twists as three neighbouring legs of the B-spline's polygon do.
         faults = [
-            wrong_signs(np.array(legs), none, none, self.side, self.hand, 1e-14)
+            wrong_signs(np.array(legs), none, none, self.side, self.twist_sign, 1e-14)
             for legs in (
                 (first, knot * second, knot * ((1 - knot) * second + knot * third)),
                 ((1 - knot) * second + knot * third, third, last / (1 - knot)),
             )
         ]
-        return (family.bending(knot, x, FINE) + 1e-14) * np.where(np.any(faults, axis=(0, 1)), FAULT, 1)
+        return (family.bending(knot, x, FINE) + 1e-14) * np.where(
+            np.any(faults, axis=(0, 1)), FAULT_PENALTY, 1
+        )
 
-    def _settle(self, family: Family) -> Array:
+    def _settle(self, family: SplineFamily) -> Array:
         """About the best x for the first knot. An empty family stays at zero."""
         room = np.maximum(family.high - family.low, 0)
         limits = family.low, family.low + room
@@ -149,7 +160,7 @@ class _Chooser:
         return x * (room > 0)
 
 
-def _sound(family: Family, x: Array) -> Array:
+def _sound(family: SplineFamily, x: Array) -> Array:
     loads = family.loads + x * family.slopes
     return ((loads > 1e-9) & (loads < FIXED_LOAD)).all(axis=0) & (abs(x) < FIXED_LOAD)
 
@@ -160,12 +171,12 @@ def _bending(parts: Array) -> Array:
     return np.where(cusps(control), np.inf, measures.bending(control)).reshape(parts.shape[2:]).sum(axis=0)
 
 
-def _end_curvatures(choice: Choice) -> Array:
+def _end_curvatures(choice: SplineChoice) -> Array:
     halves = choice.family.cubics(choice.knot, choice.x)
     return np.array([bezier.end_curvatures(halves[:, :, 0])[0], bezier.end_curvatures(halves[:, :, 1])[1]])
 
 
-def _quarters(guide: Choice, ends: Ends, tight: Array | bool = False) -> Array:
+def _quarters(guide: SplineChoice, ends: HermiteData, tight: Array | bool = False) -> Array:
     """Four cubics near the guide's two, with the wanted curvatures: shaped (4, 3, 4, m).
 
     A knot in the middle of each half gives each end a control point of its own to set its curvature with.

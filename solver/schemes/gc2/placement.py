@@ -8,17 +8,18 @@ import numpy as np
 
 from ...vectors import TINY, Array, across, cross, dot, norm, unit
 from ..handles import circle_handle
-from .family import Family
+from .family import SplineFamily
 
 # On a unit chord: a curvature that counts as zero, and a sine below which two directions are parallel.
 STRAIGHT, PARALLEL = 1e-11, 1e-9
-# Loads between these give handles that neither stop the curve nor throw a loop; a fixed slide may go further.
+# A load is a handle's squared length over its knot interval. Loads between these give handles that neither
+# stop the curve nor throw a loop; a fixed slide may go further.
 LEAST_LOAD, MOST_LOAD, FIXED_LOAD = 1e-5, 4.0, 400.0
 # The middle point stays within this many chords of the middle of the span.
 REACH = 4.0
 
 
-class Ends(NamedTuple):
+class HermiteData(NamedTuple):
     """The data of some spans, on a unit chord that starts at the origin."""
 
     leaving: Array
@@ -54,17 +55,17 @@ class Ends(NamedTuple):
         return np.array([dot(start, middle), dot(end, middle - self.chord)])
 
 
-def along(ends: Ends, middle: Array, step: Array) -> Family:
+def along(ends: HermiteData, middle: Array, step: Array) -> SplineFamily:
     """The family on a line, with the range in which its curved ends have sound loads. It may be empty."""
     loads, slopes = ends.loads(middle), np.array([dot(gradient, step) for gradient in ends.gradients])
     divisor = np.where(abs(slopes) > 1e-30, slopes, 1e-30)
     bounds = np.array([LEAST_LOAD - loads, MOST_LOAD - loads]) / divisor
     low = np.where(ends.straight, -REACH, bounds.min(axis=0)).max(axis=0, initial=-REACH)
     high = np.where(ends.straight, REACH, bounds.max(axis=0)).min(axis=0, initial=REACH)
-    return Family(*ends[:3], middle, step, loads, slopes, low.clip(max=REACH), high.clip(min=-REACH))
+    return SplineFamily(*ends[:3], middle, step, loads, slopes, low.clip(max=REACH), high.clip(min=-REACH))
 
 
-def on_meeting_line(ends: Ends, slide: float) -> tuple[Family, Array, Array]:
+def on_meeting_line(ends: HermiteData, slide: float) -> tuple[SplineFamily, Array, Array]:
     """Where the planes meet: the family, the x that `slide` means, and which spans have such a line."""
     first, second = unit(ends.start_bend), unit(ends.end_bend)
     sine = norm(cross(first, second))
@@ -87,7 +88,7 @@ def on_meeting_line(ends: Ends, slide: float) -> tuple[Family, Array, Array]:
     return family, x, meets
 
 
-def across_plane(ends: Ends) -> tuple[Array, Array]:
+def across_plane(ends: HermiteData) -> tuple[Array, Array]:
     """For ends in one plane: the middle point with the most natural handles, and the way across."""
     inner, step = ends.polygon
     centre, normal = inner + step / 2, unit(cross(unit(ends.start_bend), step))
@@ -106,7 +107,7 @@ def across_plane(ends: Ends) -> tuple[Array, Array]:
     return centre + step * shift + normal * lift, normal
 
 
-def on_straight_tangent(ends: Ends) -> Family:
+def on_straight_tangent(ends: HermiteData) -> SplineFamily:
     """For spans with zero curvature at an end: the middle point lies on that tangent, beyond its handle."""
     at_start, at_end = ends.straight
     both = at_start & at_end

@@ -17,7 +17,7 @@ from ..base import Chain, Scheme, span_ends, with_parts
 from ..fair.rounds import fair
 from .family import family_of_cubic, least_bending
 from .matching import match
-from .placement import Ends
+from .placement import HermiteData
 
 # From Fair's own cubic, further steps of the search save under a thousandth of the bending.
 SEARCH_STEPS = 1
@@ -32,6 +32,27 @@ TAUT, BACKWARD = 0.03, -0.43
 
 @dataclass(frozen=True)
 class GC2(Scheme):
+    """Two cubics for each span, which match given curvature vectors as well as tangents.
+
+    Parameters
+    ----------
+    knot : float, optional
+        How far through each span its two cubics meet. By default each span takes what bends it least.
+    slide : float, optional
+        Where the middle control point lies, from the start tangent (0) to the end tangent (1). Likewise.
+
+    Notes
+    -----
+    Curvatures that are not given come from `Fair`. A span that two cubics cannot match gets four. From Zhu
+    and Wang, "Geometric Hermite interpolation for space curves by B-spline".
+
+    Examples
+    --------
+    >>> from fair_curves.solver import fit
+    >>> len(fit([(0, 0), (2, 1), (3, 3), (6, 2)], GC2()).segments)
+    6
+    """
+
     key = "GC2"
     label = "GC2 (match curvature)"
     summary = (
@@ -127,7 +148,7 @@ class GC2(Scheme):
         side = convex_side(pick(shape.side_out, slots), pick(shape.side_in, following))
 
         def solve(*columns: Array) -> tuple[Array, ...]:
-            return match(Ends(*columns[:5]), *columns[5:], knot=self.knot, slide=self.slide)
+            return match(HermiteData(*columns[:5]), *columns[5:], knot=self.knot, slide=self.slide)
 
         blur = 4 * paths.noise[slots] / length
         taut = np.zeros((2, len(slots)))
@@ -135,7 +156,7 @@ class GC2(Scheme):
             handles = np.array([norm(cubics[1] - cubics[0]), norm(cubics[3] - cubics[2])])
             taut = handles / length * (pieces.tension[slots] < 1)
         halves, quarters, *rest = in_blocks(
-            solve, *ends, side, shape.hand[slots], blur, taut, block=SAMPLED_BLOCK
+            solve, *ends, side, shape.twist_sign[slots], blur, taut, block=SAMPLED_BLOCK
         )
         return *(_placed(parts, cubics[0], cubics[3], length) for parts in (halves, quarters)), *rest
 

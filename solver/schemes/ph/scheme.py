@@ -15,7 +15,7 @@ from ...paths.pieces import Pieces
 from ...vectors import Array
 from ..base import Chain, Scheme, per_span, preserve_shape_option, slack_option
 from ..tangents import Tangents
-from .tension import ROUNDS, Tension
+from .tension import ROUNDS, TensionSearch
 
 # Given speeds, as multiples of the chord, stay within this factor of it.
 SPEED_RANGE = 1e6
@@ -23,6 +23,31 @@ SPEED_RANGE = 1e6
 
 @dataclass(frozen=True)
 class PH(Scheme):
+    """Pythagorean-hodograph quintics, whose speed is a polynomial, so that their length is exact.
+
+    Parameters
+    ----------
+    criterion : {"cc", "hc", "bv", "zero"}
+        How each span's two free angles are chosen: nearly cubic, helical, by a full search, or not at all.
+    slack : float or sequence of float
+        As for `Fair`, or one value for each span.
+    preserve_shape : bool
+        Tighten each span until its curvature and torsion have the path's signs.
+    speeds : array_like, shape (spans, 2), optional
+        The speed at the start and at the end of each span. By default it is the chord's length.
+
+    Notes
+    -----
+    Curvature may jump at the points. From Farouki, Manni, Sampoli and Sestini, "Shape-preserving
+    interpolation of spatial data by Pythagorean-hodograph quintic spline curves".
+
+    Examples
+    --------
+    >>> from fair_curves.solver import fit
+    >>> fit([(0, 0), (2, 1), (3, 3), (6, 2)], PH()).degree
+    5
+    """
+
     key = "PH"
     label = "PH (exact length)"
     summary = "Quintics whose length is known exactly, for motion at a steady speed. Makes a NURBS curve"
@@ -69,7 +94,7 @@ class PH(Scheme):
     def build(self, pieces: Pieces) -> Chain:
         layout = pieces.paths.layout
         tangents = Tangents(pieces, self.preserve_shape)
-        solver = Tension(self.criterion, pieces, tangents, self._speeds(pieces))
+        solver = TensionSearch(self.criterion, pieces, tangents, self._speeds(pieces))
         findings = []
         if self.preserve_shape:
             hopeless = solver.keep_shape()

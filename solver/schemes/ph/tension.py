@@ -23,7 +23,7 @@ FAST = (2.3, 1.7, 1.3)
 REFINEMENTS = 3
 # Tangents give way this many times at most.
 ROUNDS = 8
-# One that moves by less than this in a round, in radians, has given all the way that it will.
+# One that moves by less than this in a round, in radians, has converged.
 AT_REST = 1e-3
 # The rounding in a leg, on a unit chord.
 ROUNDING = 1e-15
@@ -31,7 +31,7 @@ ROUNDING = 1e-15
 SLIGHT = 1e-3
 
 
-class _Spans(NamedTuple):
+class _LocalSpans(NamedTuple):
     """Some spans, each in its own frame."""
 
     leaving: Array  # derivatives, before any tension
@@ -40,13 +40,13 @@ class _Spans(NamedTuple):
     side_start: Array
     side_end: Array
     side: Array
-    hand: Array
+    twist_sign: Array
 
-    def take(self, which: Array) -> _Spans:
-        return _Spans(*(pick(column, which) for column in self))
+    def take(self, which: Array) -> _LocalSpans:
+        return _LocalSpans(*(pick(column, which) for column in self))
 
 
-class Tension:
+class TensionSearch:
     """Finds the share of its slack that each span may keep."""
 
     def __init__(self, criterion: str, pieces: Pieces, tangents: Tangents, speeds: Array) -> None:
@@ -76,17 +76,17 @@ class Tension:
         if len(spans):
             moving = norm(self.tangents.vectors - before) > AT_REST
             self.unfinished = spans[moving[spans] | moving[layout.next[spans]]]
-        hopeless = self._last_resorts(np.flatnonzero(failing))
+        hopeless = self._tighten_further(np.flatnonzero(failing))
         if len(hopeless):
             spans = self.tangents.flatten(hopeless)
             spans = spans[~self.pieces.straight[spans]]
             self.shares[spans], self.speeds[:, spans] = 1, self.given_speeds[:, spans]
             wrong = spans[in_blocks(lambda slots: self._wrong(self._spans(slots), 1.0), spans)]
-            wrong = self._last_resorts(wrong[self._tighten(wrong, 1.0, LOOSE)])
+            wrong = self._tighten_further(wrong[self._tighten(wrong, 1.0, LOOSE)])
             hopeless = np.union1d(np.setdiff1d(hopeless, spans), wrong)
         return layout.mask(hopeless)
 
-    def _last_resorts(self, spans: Array) -> Array:
+    def _tighten_further(self, spans: Array) -> Array:
         """Tight shares, and then unequal ones. Returns the spans that neither helps."""
         spans = spans[self._tighten(spans, LOOSE[-1], TIGHT)]
         return spans[self._tighten_one_end(spans)] if len(spans) else spans
@@ -150,10 +150,10 @@ class Tension:
         self.speeds[:, slots[held]] *= (best[:, held] / mean) ** 2
         return ~held
 
-    def _legs(self, spans: _Spans, share: Array | float) -> Array:
+    def _legs(self, spans: _LocalSpans, share: Array | float) -> Array:
         return quintic_legs(self.criterion, spans.leaving * share**2, spans.arriving * share**2, spans.planar)
 
-    def _wrong(self, spans: _Spans, share: Array | float) -> Array:
+    def _wrong(self, spans: _LocalSpans, share: Array | float) -> Array:
         return np.logical_or(*wrong_signs(self._legs(spans, share), *spans[3:], ROUNDING))
 
     def _frame(self, slots: Array) -> Array:
@@ -169,7 +169,7 @@ class Tension:
         side = unit(across(side, along))
         return np.array([along, side, cross(along, side)])
 
-    def _spans(self, slots: Array, frame: Array | None = None) -> _Spans:
+    def _spans(self, slots: Array, frame: Array | None = None) -> _LocalSpans:
         paths, shape = self.pieces.paths, self.pieces.shape
         following = paths.layout.next[slots]
         frame = self._frame(slots) if frame is None else frame
@@ -178,18 +178,18 @@ class Tension:
         start, end, side_start, side_end = (
             np.einsum("icm,cm->im", frame, pick(*column)) for column in columns
         )
-        hand = shape.hand[slots]
+        twist_sign = shape.twist_sign[slots]
         blur = NO_TWIST + paths.blur[slots] + paths.blur[following]
         lift, lean = abs(start[2]) + abs(end[2]), np.minimum(abs(start[1]), abs(end[1]))
         # Where both tangents lean well off the chord, a lift that is not clearly the path's is noise too.
-        planar = (hand == 0) & (lift <= np.clip(SLIGHT * lean, blur, CLEARLY * blur))
+        planar = (twist_sign == 0) & (lift <= np.clip(SLIGHT * lean, blur, CLEARLY * blur))
         speeds = pick(self.speeds, slots)
-        return _Spans(
+        return _LocalSpans(
             start * speeds[0],
             end * speeds[1],
             planar,
             side_start,
             side_end,
             convex_side(side_start, side_end),
-            hand,
+            twist_sign,
         )

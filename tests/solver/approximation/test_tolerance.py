@@ -10,7 +10,7 @@ from yardstick.scores import curvatures, sample, to_curve, to_polyline
 
 from fair_curves.solver import Energy, Fair, FitError, Strain, fit, fit_many
 from fair_curves.solver.approximation import following, guide, refinement
-from fair_curves.solver.approximation.fitter import Fitter
+from fair_curves.solver.approximation.fitter import BSplineFitter
 from fair_curves.solver.schemes.fair import rounds
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -178,8 +178,8 @@ def test_a_noisy_line_is_one_segment(length):
 
 
 def test_a_smooth_stroke_takes_few_solves(monkeypatch):
-    solves, solve = [], Fitter.fit
-    monkeypatch.setattr(Fitter, "fit", lambda *given, **named: solves.append(solve(*given, **named)))
+    solves, solve = [], BSplineFitter.fit
+    monkeypatch.setattr(BSplineFitter, "fit", lambda *given, **named: solves.append(solve(*given, **named)))
     for shape in SHAPES:
         path = noisy(shape, 600, 0.003)
         fit(path.points, closed=path.closed, tolerance=0.02)
@@ -202,7 +202,7 @@ def test_running_out_of_rounds_is_noted_where_the_fit_failed(monkeypatch):
 
 
 def test_too_many_knots_is_noted(monkeypatch):
-    monkeypatch.setattr(refinement, "CROWDED", 0)
+    monkeypatch.setattr(refinement, "MOST_KNOTS_PER_SAMPLE", 0)
     spline = fit(line_with_a_bump(), tolerance=0.001)
     assert noted(spline, "fallback") == [0]
     assert min(abs(vertex - 300) for vertex in noted(spline, "iteration_cap")) < 20
@@ -210,7 +210,7 @@ def test_too_many_knots_is_noted(monkeypatch):
 
 def test_a_cap_in_the_curve_through_every_point_is_noted(monkeypatch):
     monkeypatch.setattr(rounds, "LAST_ROUND", 0)
-    paths = many("scattered", 10)
+    paths = [path for path in many("scattered", 20) if path.points[:, 2].any()]  # flat ones are untangled too
     capped = [noted(spline, "iteration_cap") for spline in fit_all(paths, Fair())]
     assert any(capped)
     assert [noted(spline, "iteration_cap") for spline in fit_all(paths, Fair(), tolerance=1e-13)] == capped
@@ -251,7 +251,7 @@ def test_a_scheme_without_a_finite_curve_is_refused_with_the_place():
 
 
 def test_a_least_squares_curve_that_is_not_finite_is_refused(monkeypatch):
-    monkeypatch.setattr(guide.Fit, "failed", np.array([True]))
-    monkeypatch.setattr(rounds.Faired, "cubics", lambda *_: np.full((4, 3, 39), np.nan))
+    monkeypatch.setattr(guide.RefinedSplines, "failed", np.array([True]))
+    monkeypatch.setattr(rounds.FairSolution, "cubics", lambda *_: np.full((4, 3, 39), np.nan))
     with pytest.raises(FitError, match="vertex 0: Fair has no finite curve"):
         fit(noisy(count=40).points, tolerance=0.02)

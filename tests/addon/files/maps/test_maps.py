@@ -158,8 +158,8 @@ def test_the_size_limit_holds_for_the_unpacked_kmz(load, monkeypatch):
     "name", ["path.gpx", "path.kml", "path.geojson", "path.dxf", "fork.swc", "circle.svg"]
 )
 def test_the_limit_on_points_holds(load, cases, monkeypatch, name):
-    monkeypatch.setattr(limits, "MAX_POINTS", 2)
-    with pytest.raises(FileError, match="over the limit of 2"):
+    monkeypatch.setattr(limits, "MAX_POINTS", 1)
+    with pytest.raises(FileError, match="over the limit of 1"):
         load(name, (cases / name).read_bytes())
 
 

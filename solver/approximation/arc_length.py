@@ -7,15 +7,17 @@ import numpy as np
 from ..paths.polyline import Polyline
 from ..vectors import Array, norm, pick
 
-# Headway is measured over this many tolerances either way. Each pass sees further, as detours shrink.
+# Progress is measured over this many tolerances either way. Each pass sees further, as detours shrink.
 WINDOW, PASSES = 2.0, 3
-# A step needs no further pass once it makes this share of its length in headway.
+# A step needs no further pass once it makes this share of its length in progress.
 SETTLED = 0.85
 # A pass leaves a step at least this share of its length.
-LEAST_HEADWAY = 0.05
+LEAST_PROGRESS = 0.05
+# The window is at most this share of its path.
+WIDEST_WINDOW = 0.1
 
 
-class Track:
+class ArcLength:
     """Gives each vertex a place from 0 to 1 along its path, and finds the point at any place."""
 
     def __init__(self, paths: Polyline, tolerance: Array) -> None:
@@ -30,15 +32,17 @@ class Track:
         steps, unsettled = paths.chords * layout.is_span, layout.is_span.copy()
         self._lay_out(steps)
         for _ in range(PASSES):
-            reach = layout.spread(np.minimum(WINDOW * tolerance / self.lengths, 0.1))
+            reach = layout.spread(np.minimum(WINDOW * tolerance / self.lengths, WIDEST_WINDOW))
             slots = (unsettled & (self.shares < 2 * reach)).nonzero()[0]
             if not len(slots):
                 break
             path, middle = layout.path[slots], self.places[slots] + self.shares[slots] / 2
             low, high = (self._within(path, middle + side * reach[slots]) for side in (-1, 1))
-            headway = norm(self.at(path, high) - self.at(path, low)) / ((high - low) * self.lengths[path])
-            steps[slots] = np.minimum(steps[slots] * np.maximum(headway, LEAST_HEADWAY), paths.chords[slots])
-            unsettled[slots] = headway < SETTLED
+            progress = norm(self.at(path, high) - self.at(path, low)) / ((high - low) * self.lengths[path])
+            steps[slots] = np.minimum(
+                steps[slots] * np.maximum(progress, LEAST_PROGRESS), paths.chords[slots]
+            )
+            unsettled[slots] = progress < SETTLED
             self._lay_out(steps)
 
     def at(self, path: Array, places: Array) -> Array:
