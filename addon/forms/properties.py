@@ -71,6 +71,7 @@ def with_options(without: Collection[str] = (), changed: Callable[[Any], None] |
     """A class decorator that adds a property for every option of the settings and of every scheme.
 
     An operator takes objects by name. A property group, which has a `changed` callback, points to them.
+    While it `is_read_only`, setting a property makes no choice.
     """
 
     def decorate(cls: Any) -> Any:
@@ -204,7 +205,7 @@ def _same(a: Any, b: Any) -> bool:
 def _properties(declared: Option, changed: Callable[[Any], None] | None) -> Iterator[tuple[str, Any]]:
     def common(name: str) -> Any:
         def update(owner: Any, context: Any) -> None:
-            if _choose(owner, declared, name) and changed:
+            if not getattr(owner, "is_read_only", False) and _choose(owner, declared, name) and changed:
                 changed(owner)
 
         return {

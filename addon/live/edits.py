@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ...solver.toolkit import Layout
 from ...solver.vectors import Array
 from ..forms.properties import set_choices
 from ..recipe.errors import Refusal
@@ -24,7 +25,7 @@ from .stored import (
     store_build,
     store_route,
 )
-from .stored.snapshots import Change, Snapshot, compare
+from .stored.snapshots import HANDLE_DRIFT, Change, Snapshot, compare
 
 EDITED = "It was edited by hand"
 
@@ -76,6 +77,17 @@ def is_edited(curve: Any, origins: Array) -> bool:
     """Whether a rebuild would lose anything, given what `reconcile` returned."""
     build = read_build(curve)
     return build is None or not np.array_equal(origins, np.arange(len(build.by_hand)))
+
+
+def has_moved_ends(curve: Any) -> bool:
+    """Whether the ends of open splines have been moved, and nothing else edited."""
+    build, now = read_build(curve), Snapshot.of(curve)
+    if build is None or build.by_hand.any() or not np.array_equal(build.snapshot.forms, now.forms):
+        return False
+    shifts = np.abs(now.places - build.snapshot.places).max(axis=2)
+    is_end = Layout(now.forms[:, 0], now.forms[:, 1].astype(bool)).is_end
+    reach = HANDLE_DRIFT * np.abs(now.places).max(initial=0)
+    return bool(shifts[is_end, 0].any() and (shifts[~is_end] <= reach).all())
 
 
 def accept_splines(curve: Any) -> None:

@@ -26,6 +26,7 @@ from .stored import (
     Build,
     begin,
     build_facts,
+    history,
     is_kept,
     matrix_of,
     read_route,
@@ -124,6 +125,7 @@ def write(
     curve, before = obj.data, obj.matrix_world.copy()
     leave = set_by_artist(curve, fit.fitted.settings)
     ours = {name: build_facts(curve)["look"][name] for name in leave}
+    history.note(curve)
     try:
         with children_kept_in_place(curve, users_of(curve)):
             rewrite(curve, fit.fitted, matrix, places, leave)
@@ -133,6 +135,7 @@ def write(
     if obj.matrix_world != before:  # a fill has turned it onto its plane
         matrix = np.array(obj.matrix_world)
     _store(curve, fit, matrix, by_hand, inputs, ours)
+    history.note(curve)
 
 
 def faces_beside(curve: Any, route: Route) -> Any:

@@ -12,7 +12,7 @@ from ..recipe.errors import Refusal
 from ..recipe.settings import from_text
 from ..scene.guards import check_no_vertex_children, check_rewritable, is_from_library, users_of
 from . import keep, link, refairing, renders, route_editing
-from .edits import EditedByHand, is_edited, reconcile, resize_body
+from .edits import EditedByHand, has_moved_ends, is_edited, reconcile, resize_body
 from .link import supports
 from .rebuild import rebuild
 from .stored import (
@@ -98,6 +98,9 @@ def _refresh(curve: Any, depsgraph: Any, forced: bool) -> bool:
         obj = editor.parent or obj
         rebuild(obj, depsgraph, route.moved(matrix_of(obj, depsgraph)))
         return True
+    if is_kept(curve) and not curve.is_editmode and has_moved_ends(curve) and settings_of(curve).fillet:
+        _refair(obj, depsgraph)  # handles alone cannot keep a pipe's last leg straight
+        return True
     written = is_kept(curve) and depsgraph.mode != "RENDER" and keep.update(curve)
     if not (curve.is_editmode or is_from_library(curve)):
         reconcile(curve, matrix_of(obj, depsgraph))
@@ -160,9 +163,13 @@ def _apply_options(obj: Any, depsgraph: Any) -> None:
             keep.update(curve, whole=True)
             amend_build(curve, choices=choices)
         elif not keep.held_count(curve) if is_kept(curve) else not facts:
-            check_rewritable(curve, users := users_of(curve))
-            check_no_vertex_children(users)
-            if curve.splines and (plan := refairing.plan(obj, depsgraph, {})):
-                plan.apply()
+            _refair(obj, depsgraph)
         else:
             raise
+
+
+def _refair(obj: Any, depsgraph: Any) -> None:
+    check_rewritable(obj.data, users := users_of(obj.data))
+    check_no_vertex_children(users)
+    if obj.data.splines and (plan := refairing.plan(obj, depsgraph, {})):
+        plan.apply()

@@ -24,6 +24,7 @@ from .stored import curves_with_recipes, read_route, recipe_of, store_route
 _PREFIX = "fair_curves_"
 _NATIVE = {"corner": "crease_vert", "radius": "radius", "tilt": "tilt"}
 _CHECKS = ("fair_curves_number", "fair_curves_check")
+_NO_EDGES = "Its route has no edges left"
 _STARTING: list[bool] = []
 
 
@@ -89,7 +90,7 @@ def edited_route(curve: Any) -> Route | None:
             bulk.attribute(mesh, ".edge_verts", "EDGE", 2),
         )
         if positions is None or edges is None or not len(edges):
-            raise Refusal("Its route has no edges left")
+            raise Refusal(_NO_EDGES)
         columns = _columns(mesh, earlier)
     geometry = replace(earlier.geometry, positions=positions, edges=edges, **columns)
     if len(positions) == len(earlier.geometry.positions) and np.array_equal(
@@ -131,6 +132,8 @@ def remove_editors() -> None:
     for curve in curves_with_recipes():
         if not curve.library and (editor := editor_of(curve)) and editor.mode == "OBJECT":
             bpy.data.batch_remove([editor, editor.data])
+            if recipe_of(curve).problem == _NO_EDGES:
+                recipe_of(curve).problem = ""
 
 
 def _baked(route: Route) -> Route:

@@ -11,7 +11,15 @@ from ..scene import events, surroundings
 from ..scene.guards import is_from_library
 from . import following, keep, renders, route_editing
 from .link import tracing
-from .stored import curves_with_recipes, follows_objects, has_recipe, is_kept, is_linked, is_out_of_date
+from .stored import (
+    curves_with_recipes,
+    follows_objects,
+    has_recipe,
+    history,
+    is_kept,
+    is_linked,
+    is_out_of_date,
+)
 from .stored.migration import check_old_stores, migrate, needs_migration
 from .update import reads_scene, request, update
 
@@ -81,11 +89,13 @@ def _on_frame(scene: Any, depsgraph: Any) -> None:
 
 
 def _on_load(*_: Any) -> None:
-    for each in (keep, renders, tracing, surroundings):
+    for each in (history, keep, renders, tracing, surroundings):
         each.forget()
     _STATE.seen.clear()
     _meet_new_curves(is_opening=True)
-    if layer := bpy.context.view_layer:
+    if (layer := bpy.context.view_layer) and curves_with_recipes():
+        layer.update()  # the first of a file calls no handler
+        _update(bpy.context.scene, layer.depsgraph)
         layer.update()
 
 
@@ -99,6 +109,7 @@ def _on_undo(*_: Any) -> None:
             _STATE.seen.discard(curve.session_uid)
     _meet_new_curves(is_opening=True)
     for curve in curves_with_recipes():
+        history.restore(curve)
         if is_kept(curve) and not is_from_library(curve):
             with suppress(Refusal):  # the next update says why
                 keep.update(curve, undone=True)

@@ -117,7 +117,7 @@ def digest(curve: Any, route: Route, matrix: Array) -> str:
     columns = (
         each[routes.vertices] if np.ndim(each) else np.array(each) for each in given if np.ndim(each) or each
     )
-    for array in (*columns, routes.offsets, routes.closed, route.matrix, matrix):
+    for array in (*columns, routes.offsets, routes.closed, route.matrix.astype(float), matrix.astype(float)):
         result.update(array.tobytes())
     return result.hexdigest()
 

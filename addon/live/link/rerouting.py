@@ -3,6 +3,7 @@
 This runs once for each such change, and never during a drag or for a mere deformation.
 """
 
+from collections.abc import Callable
 from heapq import heappop, heappush
 from math import dist
 
@@ -16,17 +17,20 @@ from ...recipe.geometry import Geometry
 # Round the other two sides of a square's half, it is 1.41.
 _DETOUR = 1.25
 
+ShareFace = Callable[[int, int], bool]  # whether two vertices are corners of one face
+
 
 class Rerouting:
     """Takes vertices that have been added into the paths that they cut or prolong."""
 
-    def __init__(self, geometry: Geometry, routes: Routes, old_count: int) -> None:
+    def __init__(self, geometry: Geometry, routes: Routes, old_count: int, share_face: ShareFace) -> None:
         """`routes` have the numbers of `geometry`, which had `old_count` vertices when they were found."""
         arcs = np.concatenate([geometry.edges, geometry.edges[:, ::-1]])
         arcs = arcs[np.argsort(arcs[:, 0], kind="stable")]
         self._heads: list[int] = arcs[:, 1].tolist()
         self._first: list[int] = np.searchsorted(arcs[:, 0], np.arange(len(geometry.positions) + 1)).tolist()
         self._places: list[list[float]] = geometry.positions.tolist()
+        self._share_face = share_face
         self._routes, self._taken = routes, set(routes.vertices.tolist())
         self._old_count, self._spare = old_count, len(geometry.positions) - old_count
 
@@ -62,9 +66,12 @@ class Rerouting:
         for start, stop in zip(path, path[1:] + (path[:1] if is_loop else path[-1:]), strict=True):
             mended.append(start)
             if start != stop and stop not in self._around(start):
-                if (cuts := self._cuts_between(start, stop)) is None:
+                cuts = self._cuts_between(start, stop)
+                if cuts is None and not self._share_face(
+                    start, stop
+                ):  # dissolving leaves a face in its place
                     return None
-                mended += self._take(cuts)
+                mended += self._take(cuts or [])
         return mended
 
     def _cuts_between(self, start: int, stop: int) -> list[int] | None:

@@ -3,6 +3,7 @@
 from collections import deque
 from contextlib import suppress
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -10,9 +11,11 @@ import numpy as np
 from ....solver.toolkit import Routes, edge_keys
 from ...recipe.errors import Refusal
 from ...recipe.geometry import Geometry
-from ...scene import sources
+from ...scene import bulk, sources
+from ...scene.sources.mesh import current_mesh
 from ..route import Route
 from .cage import Cage
+from .rerouting import ShareFace
 from .store import LinkState
 from .track import Track, find_keys, position_keys
 
@@ -55,12 +58,16 @@ def traced(curve: Any, source: Any, known: LinkState, geometry: Geometry, state:
         routes = cage.fine(under.routes)
     elif known.whole:
         routes = sources.read(source, sources.Scope(after_modifiers=state)).routes
+        if not len(routes):  # as while an extruded vertex still lies on the one that it came from
+            raise Refusal("Its loose edges have no length")
         if source.type == "MESH":  # the others have a direction of their own
             routes = track.like(geometry, routes)
     elif cage.is_cut and not known.cage:
         raise Refusal("Its Subdivision has changed, and the path does not lie along edges from before that")
     else:
-        routes = cage.fine(_followed(curve, under, cage.geometry))
+        routes = cage.fine(
+            _followed(curve, under, cage.geometry, _faces_of(source, None if cage.is_cut else state))
+        )
     return with_paths(known, cage, geometry, routes)
 
 
@@ -75,19 +82,40 @@ def cage_of(source: Any, geometry: Geometry, state: Any) -> Cage:
     return Cage.of(geometry, sum(map(bool, cutting)))
 
 
-def _followed(curve: Any, track: Track, geometry: Geometry) -> Routes:
+def _followed(curve: Any, track: Track, geometry: Geometry, share_face: ShareFace) -> Routes:
     earlier = _EARLIER.setdefault(curve.session_uid, deque(maxlen=_UNDO_STEPS))
     routes = next((each.routes for each in reversed(earlier) if _is_back(each, geometry)), None)
     if routes is None:
         try:
-            routes = track.followed(geometry).routes
+            routes = track.followed(geometry, share_face).routes
         except Refusal:
             # The redo panel undoes a step and takes another, with no update in between.
             with suppress(Refusal, IndexError):
-                return earlier[-1].followed(geometry).routes
+                return earlier[-1].followed(geometry, share_face).routes
             raise
     earlier.append(track)
     return routes
+
+
+def _faces_of(source: Any, state: Any) -> ShareFace:
+    """The faces are read only if a path has lost an edge."""
+
+    @cache
+    def corners() -> tuple[Any, Any]:
+        with current_mesh(source, state) as mesh:
+            vertices, sizes = (
+                bulk.get(mesh.loops, "vertex_index", np.int32),
+                bulk.get(mesh.polygons, "loop_total", np.int32),
+            )
+        return vertices, np.repeat(np.arange(len(sizes)), sizes)
+
+    def share_face(one: int, other: int) -> bool:
+        if source.type != "MESH":
+            return False
+        vertices, faces = corners()
+        return bool(np.isin(faces[vertices == one], faces[vertices == other]).any())
+
+    return share_face
 
 
 def _is_back(track: Track, geometry: Geometry) -> bool:

@@ -14,7 +14,7 @@ from ....solver.toolkit import Routes, edge_keys
 from ....solver.vectors import Array
 from ...recipe.errors import Refusal
 from ...recipe.geometry import Geometry
-from .rerouting import Rerouting, aligned, exits_of
+from .rerouting import Rerouting, ShareFace, aligned, exits_of
 
 
 @dataclass(frozen=True)
@@ -46,14 +46,14 @@ class Track:
         beyond = None if self.exits is None else positions[self.exits[:, 1]]
         return replace(self, positions=positions[self.routes.vertices], exit_positions=beyond)
 
-    def followed(self, geometry: Geometry) -> Self:
+    def followed(self, geometry: Geometry, share_face: ShareFace = lambda *_: False) -> Self:
         """The same paths in the source as it is now, with the vertices that have cut or prolonged them.
 
-        Raises `Refusal` if any part of them is gone.
+        A vertex that was dissolved drops out. Raises `Refusal` if a path is broken, or gone.
         """
         if self.fits(geometry) and self.exits is not None:
             return self.moved(geometry.positions)
-        routes = self.routes if self.fits(geometry) else self._found_again(geometry)
+        routes = self.routes if self.fits(geometry) else self._found_again(geometry, share_face)
         if routes is None:
             raise Refusal(f"Some of the {'edges' if self.along_edges else 'vertices'} it followed are gone")
         return self.of(geometry, routes, self.along_edges)
@@ -65,7 +65,7 @@ class Track:
         # Where paths meet, a vertex has several places along them, and so says nothing.
         return aligned(routes, np.where(copies == 1, found, -1))
 
-    def _found_again(self, geometry: Geometry) -> Routes | None:
+    def _found_again(self, geometry: Geometry, share_face: ShareFace) -> Routes | None:
         vertices, positions, exits = self.routes.vertices, self.positions, self.exits
         if exits is not None and self.exit_positions is not None:
             vertices, positions = (
@@ -75,11 +75,14 @@ class Track:
         old, first = np.unique(vertices, return_index=True)
         new = _renumbered(old, positions[first], self.vertex_count, geometry.positions)
         routes = replace(self.routes, vertices=new[np.searchsorted(old, self.routes.vertices)])
-        if (routes.vertices < 0).any():
-            return None
+        if (is_gone := routes.vertices < 0).any():
+            counts = np.add.reduceat(~is_gone, routes.offsets[:-1], dtype=int)
+            if (counts < np.minimum(routes.counts, 2 + routes.closed)).any():
+                return None
+            routes = Routes.of(routes.vertices[~is_gone], counts, routes.closed)
         if not self.along_edges:
             return routes
-        rerouting = Rerouting(_welded(geometry, routes), routes, self.vertex_count)
+        rerouting = Rerouting(_welded(geometry, routes), routes, self.vertex_count, share_face)
         return rerouting.routes(None if exits is None else new[np.searchsorted(old, exits)])
 
 

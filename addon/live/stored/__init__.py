@@ -182,7 +182,7 @@ def is_out_of_date(curve: Any) -> bool:
 
 def matrix_of(obj: Any, depsgraph: Any) -> Array:
     """A render moves only its own copies of the objects."""
-    return np.array(obj.evaluated_get(depsgraph).matrix_world)
+    return np.array(obj.evaluated_get(depsgraph).matrix_world, float)
 
 
 def _read(

@@ -18,7 +18,7 @@ from ...recipe.errors import Refusal
 from ...scene.guards import is_from_library
 from .. import following, link
 from ..update import request
-from . import OLD_LINK, PROPERTY, begin, follows_objects, is_kept, is_linked, recipe_of
+from . import FORMAT, OLD_LINK, PROPERTY, begin, follows_objects, is_kept, is_linked, recipe_of
 from .migration import needs_migration
 
 _FOLLOWS = (
@@ -33,10 +33,8 @@ _FOLLOWS = (
 
 
 def _changed(recipe: Any) -> None:
-    curve = recipe.id_data
-    if not (is_from_library(curve) or needs_migration(curve)):
-        begin(curve)
-        request(curve)
+    begin(recipe.id_data)
+    request(recipe.id_data)
 
 
 def _attempt(recipe: Any, change: Callable[[Any], None]) -> None:
@@ -58,9 +56,13 @@ def _get_follows(recipe: Any) -> int:
 
 def _set_follows(recipe: Any, index: int) -> None:
     def own_points(curve: Any) -> None:
+        if not any(spline.type == "BEZIER" for spline in curve.splines):
+            raise Refusal("Keep Fair needs a Bézier spline, and the curve has none")
         link.unlink(curve)
         following.follow_own_points(curve)
 
+    if recipe.is_read_only:
+        return
     if index != _get_follows(recipe):
         _attempt(recipe, (following.follow_nothing, following.follow_source, own_points)[index])
     elif recipe.problem == link.NO_SOURCE:
@@ -80,7 +82,7 @@ def _switch(index: int, name: str, description: str) -> Any:
 def _source_changed(recipe: Any, context: Any) -> None:
     """Picking another source follows that one. Our own changes set `source_name` first."""
     source, curve = recipe.source, recipe.id_data
-    if source and not (is_linked(curve) and source.name == recipe.source_name):
+    if source and not recipe.is_read_only and not (is_linked(curve) and source.name == recipe.source_name):
         _attempt(recipe, lambda curve: following.follow_source(curve, source))
 
 
@@ -98,7 +100,14 @@ class FairCurvesSupport(bpy.types.PropertyGroup):
 
 @with_options(without={"keep_fair"}, changed=_changed)
 class FairCurvesRecipe(bpy.types.PropertyGroup):
-    if not TYPE_CHECKING:
+    @property
+    def is_read_only(self) -> bool:
+        """Data from a library, or from a newer version, stays as it is."""
+        return is_from_library(self.id_data) or needs_migration(self.id_data) or self.format > FORMAT
+
+    if TYPE_CHECKING:
+        format: int
+    else:
         format: IntProperty(description="The version of the recipe's format; 0 if the curve has none")
         follows: EnumProperty(
             name="Follows",

@@ -1,10 +1,26 @@
-"""What the live link's tests share."""
+"""What the tests of the recipe and the live link share."""
 
 import tempfile
 
 import bpy
 import numpy as np
-from scenery import HELIX, LIFT, LIFTED, add, edit
+from scenery import (
+    HELIX,
+    LIFT,
+    LIFTED,
+    add,
+    assert_close,
+    choose,
+    column,
+    distances,
+    edit,
+    make,
+    sample,
+    segments,
+    wire,
+)
+
+ELBOWS = np.array([(0, 0, 0), (4, 0, 0), (4, 3, 0), (4, 3, 2), (7, 3, 2)], float)
 
 
 def lift(source, vertex=3):
@@ -97,24 +113,33 @@ def drawn(obj, depsgraph):
     return np.array([each.co for each in vertices])[:: getattr(obj.data, "resolution_u", 1)]
 
 
-def drawn_panel(name):
-    """The words of one of our panels. Without a window Blender lays out none, so they are noted."""
-    words = []
+def recipe(obj):
+    return obj.data.fair_curves_recipe
 
-    class Layout:
-        def __getattr__(self, method):
-            def call(*arguments, text="", **_):
-                if method == "prop":
-                    getattr(*arguments[:2])
-                words.append(text)
-                return (self, self) if method == "panel" else self
 
-            return call
+def pipe(points=ELBOWS, **options):
+    """Made from a source that is then deleted."""
+    source = wire(*points) if isinstance(points, list) else wire(points)
+    made = make(**{"preset": "PIPE", "width": 0.2, "fillet": 0.5} | options)
+    bpy.data.meshes.remove(source.data)
+    return made
 
-    window = bpy.context.window_manager.windows[0]
-    area = next(area for area in window.screen.areas if area.type == "VIEW_3D")
-    with bpy.context.temp_override(window=window, area=area, region=area.regions[-1]):
-        panel = getattr(bpy.types, name)
-        assert panel.poll(bpy.context)
-        panel.draw(type("Panel", (), {"layout": Layout()}), bpy.context)
-    return " ".join(filter(None, words))
+
+def assert_same_shape(made, wanted, within=1e-4):
+    assert len(made.data.splines) == len(wanted.data.splines)
+    for index in range(len(made.data.splines)):
+        one, other = segments(made, index), segments(wanted, index)
+        assert_close(one[[0, -1], [0, -1]], other[[0, -1], [0, -1]], within)
+        for a, b in ((one, other), (other, one)):
+            assert distances(sample(a, 3).reshape(-1, 3), b, 60).max() < within + 1e-4
+
+
+def assert_is_pipe(made, points, **options):
+    """It is what Make gives for these points, in shape and in width."""
+    active = bpy.context.active_object
+    wanted = pipe(points, **options)
+    assert_same_shape(made, wanted)
+    radius = made.data.bevel_depth * column(made.data.splines[0], "radius")[0]
+    assert_close(radius * abs(made.matrix_world.determinant()) ** (1 / 3), wanted.data.bevel_depth)
+    bpy.data.curves.remove(wanted.data)
+    choose(active or made)

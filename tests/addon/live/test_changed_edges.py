@@ -234,3 +234,38 @@ def test_a_ribbon_turns_with_the_surface_though_its_path_stays():
     before = made.data.splines[0].bezier_points[2].tilt
     lift(source, 17)
     assert abs(made.data.splines[0].bezier_points[2].tilt - before) > 0.05
+
+
+@pytest.mark.parametrize("closed", [False, True])
+@pytest.mark.parametrize("vertices", [[4], [1, 2, 6]])
+def test_a_selection_goes_on_without_its_dissolved_vertices(closed, vertices):
+    made = linked(source := wire(HELIX, HELIX + 3, closed=closed), range(9))
+    edit(source, vertices)
+    bpy.ops.mesh.dissolve_verts()
+    assert_follows(made, np.delete(HELIX, vertices, axis=0))
+
+
+@pytest.mark.parametrize(
+    ("vertices", "dissolve"),
+    [([12], bpy.ops.mesh.dissolve_verts), ([2, 7, 12, 17, 22], bpy.ops.mesh.dissolve_edges)],
+    ids=["vertex", "loop"],
+)
+def test_it_does_so_on_a_surface(vertices, dissolve):
+    made = linked(source := grid(), range(10, 15))
+    edit(source, vertices)
+    dissolve()
+    assert_follows(made, row(0, 1, 3, 4))
+    extrude(source, [0])
+    assert_follows(made, row(0, 1, 3, 4))
+
+
+@either_link
+@pytest.mark.parametrize("part", [None, [0, 1], [0]], ids=["face", "edge", "vertex"])
+def test_a_plane_is_extruded_in_place(whole, part, capfd):
+    bpy.ops.mesh.primitive_plane_add()
+    made = linked(source := bpy.context.object, whole=whole)
+    for operator in (bpy.ops.mesh.extrude_verts_indiv, bpy.ops.mesh.extrude_region):
+        edit(source, part)
+        operator()
+        assert "failed" not in problem(made)
+    assert "Traceback" not in capfd.readouterr().err

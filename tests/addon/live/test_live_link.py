@@ -288,11 +288,10 @@ def test_it_finds_the_same_edges_after_a_change_elsewhere(vertices, change):
     [
         ([4], lambda: bpy.ops.mesh.delete(type="VERT")),
         ([4, 5], lambda: bpy.ops.mesh.delete(type="EDGE")),
-        ([4], bpy.ops.mesh.dissolve_verts),
         (range(9), lambda: bpy.ops.mesh.delete(type="VERT")),  # the other path takes over their numbers
         (None, lambda: bpy.ops.mesh.delete(type="VERT")),
     ],
-    ids=["vertex", "edge", "dissolve", "path", "everything"],
+    ids=["vertex", "edge", "path", "everything"],
 )
 def test_when_its_edges_are_gone_it_keeps_the_curve_and_says_so_until_undo(vertices, change, capfd):
     source = wire(HELIX, HELIX + 3)

@@ -5,7 +5,8 @@ from pathlib import Path
 import bpy
 import numpy as np
 import pytest
-from linking import drawn_panel, lift, link, press, problem, render
+from buttons import panel
+from linking import lift, link, press, problem, render
 from scenery import HELIX, LIFT, assert_close, choose, edit, joints, make, refused, state, wire
 
 pytestmark = pytest.mark.usefixtures("scene")
@@ -72,7 +73,7 @@ def test_a_link_that_cannot_be_read_is_left_alone_and_says_why(spoil, message, c
     for action in ("RELINK", "DISCARD"):
         refused(bpy.ops.fair_curves.link, message, action=action)
     assert message in problem(made)
-    assert message in drawn_panel("FAIR_CURVES_PT_link")
+    assert message in panel("link").text
     render(made)
     assert everything(made) == before
     assert "Traceback" not in "".join(capfd.readouterr())

@@ -3,7 +3,8 @@
 import bpy
 import numpy as np
 import pytest
-from linking import by_shape_key, drawn, drawn_panel, link, press, problem, render
+from buttons import panel
+from linking import by_shape_key, drawn, link, press, problem, render
 from scenery import HELIX, LIFTED, SADDLE, assert_close, choose, column, edit, joints, make, mesh, wire
 
 pytestmark = pytest.mark.usefixtures("scene")
@@ -62,9 +63,9 @@ def test_each_stale_frame_is_told_and_the_warning_outlasts_the_render(scene, cap
     said = capfd.readouterr().out
     assert all(f"not following its source on frame {frame}. No vertices" in said for frame in (1, 11))
     assert not problem(choose(made))
-    assert "did not follow on 2 frames from 1 to 11" in drawn_panel("FAIR_CURVES_PT_link")
+    assert "did not follow on 2 frames from 1 to 11" in panel("link").text
     press(made, "DISMISS")
-    assert "did not follow" not in drawn_panel("FAIR_CURVES_PT_link")
+    assert "did not follow" not in panel("link").text
 
 
 def test_a_link_from_a_library_says_on_which_frames_it_is_stale(tmp_path, capfd):

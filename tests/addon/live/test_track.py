@@ -44,7 +44,13 @@ def test_merging_doubled_vertices_loses_nothing():
     assert found(chain([0, 1, 1, 2]), [0, 1, 2, 3], chain([0, 1, 2])) == [0, 1, 1, 2]
 
 
-@pytest.mark.parametrize("left", [[0, 1, 2, 3, 4, 6, 7], [0, 1, 2, 4, 5, 6, 7], [0, 1, 2, 6, 7, 8]])
-def test_a_neighbour_is_not_taken_for_a_vertex_that_is_gone(left):
+@pytest.mark.parametrize(
+    ("left", "wanted"), [([0, 1, 2, 3, 4, 6, 7], [3, 4]), ([0, 1, 2, 4, 5, 6, 7], [3, 4])]
+)
+def test_a_neighbour_is_not_taken_for_a_vertex_that_is_gone(left, wanted):
+    assert found(chain(range(8)), [3, 4, 5], chain(left)) == wanted
+
+
+def test_a_path_that_is_gone_is_refused():
     with pytest.raises(Refusal, match="are gone"):
-        found(chain(range(8)), [3, 4, 5], chain(left))
+        found(chain(range(8)), [3, 4, 5], chain([0, 1, 2, 6, 7, 8]))
