@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..numerics import bezier
 from ..numerics.layout import Layout, positions
 from ..vectors import TINY, Array
 from .primitives import are_straight
@@ -22,7 +23,18 @@ _FEWEST_SAMPLES, _PER_SEGMENT = 40, 8  # at which a biarc is compared with the c
 _MARGIN = 0.97  # of the tolerance, since the distance between samples can exceed that at them
 _SEARCHES = 6  # halvings of the gap between a length that fits and one that does not
 _SHORTEST = 1e-7  # of a segment: a step this short is taken in any case, as at a cusp
-_ONE_ARC = 1e-6  # two arcs whose sweeps differ by less are one, and one that turns by less is a line
+_ONE_ARC, _LINE = 2e-5, 1e-7  # two arcs whose sweeps differ by less are one; one that turns by less is a line
+_WIDEST = 4.2  # radians in one biarc, so that a circle takes two
+_MOST_BLUR = 0.01  # radians of a kink that rounding may excuse
+# A segment is an arc if its end angles cancel to the first share. Two such differ in radius by the second.
+_EVEN, _JUMP = 1e-3, 0.05
+_CUSP, _SLIVER = (
+    0.03,
+    1e-4,
+)  # in a segment's parameter: how near a stop it comes, and the least part to cut off
+# Where curvature changes evenly, the error is a third as large if each tangent between two biarcs is turned
+# back by an eighth of the sum of a biarc's end angles. The first of these shares that fits is taken.
+_TILTS = np.array([1 / 8, 1 / 16, 3 / 16, 0])
 
 
 class ArcChain(NamedTuple):
@@ -32,28 +44,42 @@ class ArcChain(NamedTuple):
     sweeps: Array
 
 
+class _Biarcs(NamedTuple):
+    start: Array
+    joint: Array
+    end: Array
+    first: Array  # the sweeps of the two arcs
+    second: Array
+    tilt: Array  # of the tangent at the end, from the curve's own
+
+
 def tangent_arcs(chains: Sequence[Array], tolerance: float, noise: float = 0.0) -> list[ArcChain]:
     """Lines and arcs within `tolerance` of each chain of (m, 4) complex cubics, none of them a mere point.
 
-    Corners stay corners, and a segment within `noise` of its chord stays one line.
+    Corners stay corners, a segment within `noise` of its chord stays one line, and an arc keeps its radius.
     """
-    cubics = np.concatenate(chains)
-    layout = Layout(np.array([len(chain) for chain in chains]), np.zeros(len(chains), bool))
+    cubics, counts = np.concatenate(chains), np.array([len(chain) for chain in chains])
+    cubics, parent = _cut_at_cusps(cubics)
+    layout = Layout(np.bincount(np.arange(len(chains)).repeat(counts)[parent]), np.zeros(len(chains), bool))
     straight = are_straight(np.stack([cubics.real, cubics.imag], axis=-1), min(noise, tolerance / 2))
     source = _Source(cubics, straight, noise)
-    begins = source.kinked | straight | np.roll(straight, 1) | (positions(layout.counts) % _LONGEST_RUN == 0)
+    begins = (
+        source.breaks | (positions(layout.counts) % _LONGEST_RUN == 0) | (np.diff(parent, prepend=-1) == 0)
+    )
     firsts = np.flatnonzero(begins)
     curved = ~straight[firsts]
-    starts, ends = _cuts(source, firsts[curved], np.append(firsts[1:], len(cubics))[curved], tolerance)
+    starts, ends, *tilts = _cuts(
+        source, firsts[curved], np.append(firsts[1:], len(cubics))[curved], tolerance
+    )
 
-    start, joint, _, first, second = source.biarcs(starts, ends)
-    is_one = abs(first - second) < _ONE_ARC
-    lines = np.flatnonzero(straight)
+    start, joint, end, first, second, _ = source.biarcs(starts, ends, *tilts)
+    allowed = (1 - _MARGIN) * tolerance / (abs(end - start) + TINY)
+    is_one, lines = abs(first - second) < np.minimum(_ONE_ARC, allowed), np.flatnonzero(straight)
     places = np.concatenate([lines, starts, ((starts + ends) / 2)[~is_one]])
     order = np.argsort(places, kind="stable")
     points = np.concatenate([cubics[lines, 0], start, joint[~is_one]])[order]
     sweeps = np.concatenate([np.zeros(len(lines)), first + second * is_one, second[~is_one]])[order]
-    sweeps[abs(sweeps) < _ONE_ARC] = 0
+    sweeps[abs(sweeps) < _LINE] = 0
     bounds = np.searchsorted(places[order], np.append(layout.first, layout.size)).tolist()
     return [
         ArcChain(np.append(points[low:high], chain[-1, -1]), sweeps[low:high])
@@ -61,22 +87,47 @@ def tangent_arcs(chains: Sequence[Array], tolerance: float, noise: float = 0.0) 
     ]
 
 
+def _cut_at_cusps(cubics: Array) -> tuple[Array, Array]:
+    """Cut wherever a segment all but stops, since samples would miss the tip. Also gives each part's segment."""
+    p, q, r = np.diff(cubics).T
+    a, b = p - 2 * q + r, q - p  # the velocity is a t² + 2 b t + p, whose roots near the real line are cusps
+    root = np.sqrt(b * b - a * p)
+    far = -(b + np.where((b.conj() * root).real < 0, -root, root))
+    with np.errstate(all="ignore"):
+        roots = np.array([far / a, p / far])
+    row, segment = np.nonzero((abs(roots.imag) < _CUSP) & (abs(roots.real - 0.5) < 0.5 - _SLIVER))
+    places = np.sort(np.append(segment + roots.real[row, segment], np.arange(len(cubics))))
+    places = places[np.diff(places, prepend=-1) > _SLIVER / 2]
+    parent = places.astype(int)
+    low, high = places - parent, np.minimum(np.append(places[1:], len(cubics)) - parent, 1)
+    parts = bezier.split(bezier.split(cubics[parent].T, high)[0], low / high)[1].T
+    parts[high == 1, 3] = cubics[parent[high == 1], 3]
+    parts[high < 1, 3] = parts[low > 0, 0]
+    return parts, parent
+
+
 class _Source:
     """All the cubics end to end. A *place* is a segment's index plus the parameter in it."""
 
     def __init__(self, cubics: Array, straight: Array, noise: float) -> None:
         self.cubics, chords = cubics, cubics[:, 3] - cubics[:, 0]
-        self.leaving = np.where(straight, chords, _first_leg(cubics, noise))
-        self.arriving = np.where(straight, chords, -_first_leg(cubics[:, ::-1], noise))
-        before, after_line = np.roll(self.arriving, 1), np.roll(straight, 1)
+        leaving = np.where(straight, chords, _first_leg(cubics, noise))
+        arriving = np.where(straight, chords, -_first_leg(cubics[:, ::-1], noise))
+        before, after_line = np.roll(arriving, 1), np.roll(straight, 1)
         # Where rounding alone parts two tangents, both sides take one: the line's, if there is a line.
-        blur = noise / (abs(self.leaving) + TINY) + noise / (abs(before) + TINY)
+        blur = noise / (abs(leaving) + TINY) + noise / (abs(before) + TINY)
         meets = cubics[:, 0] == np.roll(cubics[:, 3], 1)
-        smooth = meets & (abs(np.angle(self.leaving * before.conj())) <= _KINK + np.minimum(blur, 0.01))
-        shared = np.where(straight, self.leaving, np.where(after_line, before, self.leaving + before))
-        self.leaving = np.where(smooth, shared, self.leaving)
-        self.arriving = np.roll(np.where(smooth, shared, before), -1)
-        self.kinked = ~smooth
+        smooth = meets & (abs(np.angle(leaving * before.conj())) <= _KINK + np.minimum(blur, _MOST_BLUR))
+        shared = np.where(straight, leaving, np.where(after_line, before, leaving + before))
+        self.leaving, self.arriving = (
+            np.where(smooth, shared, leaving),
+            np.roll(np.where(smooth, shared, before), -1),
+        )
+
+        a, b = np.angle(leaving * chords.conj()), np.angle(arriving * chords.conj())
+        is_arc, bend = abs(a + b) < _EVEN * abs(b - a), np.sin((b - a) / 2) / (abs(chords) + TINY)
+        jumps = abs(bend - np.roll(bend, 1)) > _JUMP * abs(bend)
+        self.breaks = ~smooth | straight | after_line | (jumps & is_arc & np.roll(is_arc, 1))
 
     def at(self, places: Array, index: Array) -> Array:
         (a, b, c, d), t = self.cubics[index].T, places - index
@@ -87,17 +138,19 @@ class _Source:
         inner = (1 - t) ** 2 * a + 2 * t * (1 - t) * b + t * t * c
         return np.where(t == 0, self.leaving[index], np.where(t == 1, self.arriving[index], inner))
 
-    def biarcs(self, starts: Array, ends: Array) -> tuple[Array, Array, Array, Array, Array]:
-        """The start, joint and end of the biarc between each two places, and the sweeps of its two arcs."""
+    def biarcs(self, starts: Array, ends: Array, tilt: Array, share: Array) -> _Biarcs:
+        """Between each two places. `tilt` turns the first tangent; `share` is as in `_TILTS`, for the last."""
         first, last = starts.astype(int), np.ceil(ends).astype(int) - 1
         start, end = self.at(starts, first), self.at(ends, last)
         chord = end - start
         a, b = (np.angle(self._tangents(*at) * chord.conj()) for at in ((starts, first), (ends, last)))
-        joint = start + chord / 2 * np.exp(0.25j * (a - b)) / np.cos(np.clip((a - b) / 4, -1.5, 1.5))
-        return start, joint, end, -(3 * a + b) / 2, (a + 3 * b) / 2
+        a, b, tilt = a + tilt, b - share * (a + b), -share * (a + b)
+        joint = start + chord / 2 * np.exp(0.25j * (a - b)) / np.cos((a - b) / 4)
+        return _Biarcs(start, joint, end, -(3 * a + b) / 2, (a + 3 * b) / 2, tilt)
 
-    def fits(self, starts: Array, ends: Array, tolerance: float) -> Array:
-        start, joint, end, first, second = self.biarcs(starts, ends)
+    def misses(self, starts: Array, ends: Array, tilt: Array, share: Array) -> Array:
+        """How far the curve is from each of those biarcs; infinite for one that turns too far."""
+        start, joint, end, first, second, _ = self.biarcs(starts, ends, tilt, share)
         counts = np.maximum(_PER_SEGMENT * (ends - starts), _FEWEST_SAMPLES).astype(int)
         row, heads = np.repeat(np.arange(len(starts)), counts), np.cumsum(counts) - counts
         places = starts[row] + (positions(counts) + 0.5) * ((ends - starts) / counts)[row]
@@ -105,13 +158,14 @@ class _Source:
         misses = np.minimum(
             _off_arc(points, row, start, joint, first), _off_arc(points, row, joint, end, second)
         )
-        return (np.maximum.reduceat(misses, heads) <= tolerance) & (np.maximum(abs(first), abs(second)) < 3.2)
+        return np.where(abs(first) + abs(second) < _WIDEST, np.maximum.reduceat(misses, heads), np.inf)
 
 
 def _first_leg(cubics: Array, noise: float) -> Array:
     """From the first control point to the next that is clear of it."""
     legs = cubics[:, 1:] - cubics[:, :1]
-    clear = abs(legs) > np.minimum(noise, abs(legs).max(axis=1, keepdims=True) / 100)
+    reach = abs(legs).max(axis=1, keepdims=True)
+    clear = abs(legs) > np.clip(noise, 1e-7 * reach, 0.01 * reach)
     return legs[np.arange(len(legs)), clear.argmax(axis=1)]
 
 
@@ -126,30 +180,27 @@ def _off_arc(points: Array, row: Array, start: Array, end: Array, sweep: Array) 
     return np.where((local.real >= 0) & (beyond <= 0), radial, np.minimum(abs(local), abs(points - end[row])))
 
 
-def _cuts(source: _Source, starts: Array, stops: Array, tolerance: float) -> tuple[Array, Array]:
-    """The places at which each biarc starts and ends, for runs between these places."""
-    found = [(np.zeros(0), np.zeros(0))]
-    at, guess = starts.astype(float), np.ones(len(starts))
-    good, bad, searches = at.copy(), np.full(len(at), np.inf), np.zeros(len(at), int)
+def _cuts(source: _Source, starts: Array, stops: Array, tolerance: float) -> Array:
+    """The arguments of `_Source.biarcs`, as rows, for the biarcs that cover the runs between these places."""
+    found = [np.zeros((4, 0))]
+    at, guess, bad = starts.astype(float), np.ones(len(starts)), np.full(len(starts), np.inf)
+    good, tilt, share, searches = at.copy(), 0 * at, 0 * at, 0 * at
     while len(at):
         # Double the length until it fails, or halve it until it fits; then close in.
         tried = np.minimum(
             np.where(bad < np.inf, (good + bad) / 2, good + np.maximum(good - at, guess)), stops
         )
-        fits = source.fits(at, tried, _MARGIN * tolerance) | (tried - at < _SHORTEST)
+        shares = _TILTS[:, None] * (tried < stops)
+        misses = source.misses(*(np.tile(x, len(_TILTS)) for x in (at, tried, tilt)), shares.ravel())
+        within = misses.reshape(shares.shape) <= _MARGIN * tolerance
+        fits = within.any(axis=0) | (tried - at < _SHORTEST)
+        share = np.where(fits, shares[within.argmax(axis=0), np.arange(len(at))], share)
         good, bad = np.where(fits, tried, good), np.where(fits, bad, tried)
         searches += (good > at) & (bad < np.inf)
-        done = (good == stops) | (searches > _SEARCHES)
-        # A drawing's own arc ends at a joint. Going a little past it would make two arcs of one.
-        joint = np.floor(good)
-        near = np.flatnonzero(done & (joint < good) & (good - joint < (good - at) / 8))
-        if len(near):
-            exact = near[source.fits(at[near], joint[near], tolerance / 2)]
-            good[exact] = joint[exact]
-        found.append((at[done], good[done]))
-        guess, at = np.where(done, good - at, guess), np.where(done, good, at)
-        bad[done], searches[done] = np.inf, 0
-        left = at < stops
-        at, guess, good, bad, searches, stops = (x[left] for x in (at, guess, good, bad, searches, stops))
-    starts, ends = map(np.concatenate, zip(*found, strict=True))
-    return starts, ends
+        if (done := (good == stops) | (searches > _SEARCHES)).any():
+            found.append(np.array([at, good, tilt, share])[:, done])
+            tilt[done], guess[done], at[done] = source.biarcs(*found[-1]).tilt, (good - at)[done], good[done]
+            bad[done], searches[done] = np.inf, 0
+            state = np.array([at, guess, good, bad, tilt, share, searches, stops])
+            at, guess, good, bad, tilt, share, searches, stops = state[:, at < stops]
+    return np.hstack(found)

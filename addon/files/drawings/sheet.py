@@ -99,7 +99,10 @@ class Sheet:
             raise FileError(
                 f"--arc-tolerance must be {_FINEST * self.size:.2g} or more for curves of this size"
             )
-        tolerance = tolerance or _ARC_TOLERANCE * self.size
+        tolerance = (
+            tolerance
+            or _ARC_TOLERANCE * np.ptp(np.concatenate(self.cubics) @ self.axes[:2].T, axis=(0, 1)).max()
+        )
         finer = replace(self, share=min(_NEAR, _OF_TOLERANCE * tolerance / self.size))
         flat = [each[(abs(each - each[:, :1]) > self.noise).any(axis=1)] for each in finer.flat(notes)]
         if not (seen := [each for each in flat if len(each)]):
