@@ -13,6 +13,7 @@ from ...solver.options import Option, options_of
 from ..files.formats import (
     DOCUMENT_SUFFIXES,
     DRAWING_SUFFIXES,
+    MESH_SUFFIXES,
     OUTPUT_FORMATS,
     SCENE_SUFFIXES,
     ArcFormat,
@@ -33,10 +34,13 @@ from ..recipe.settings import (
     settings_from,
     values_of,
 )
+from ..scene.meshes.options import MeshOptions
 from .convert import Request
 from .jobs import Job, UsageError, plan_jobs
 
 _METAVARS = {"ANGLE": "DEGREES", "LENGTH": "DISTANCE"}
+# A mesh takes its facet angle from the flag that the curves have.
+_MESH_OPTIONS = [option for option in options_of(MeshOptions) if option.name != "facet_angle"]
 _MANIFEST = Path(__file__).parents[2] / "blender_manifest.toml"
 _EPILOGUE = (
     "Exit status: 0 done, 1 a file failed, 2 wrong usage, 3 a shape fault under --strict, 130 interrupted. "
@@ -70,6 +74,9 @@ def parse(argv: Sequence[str], program: str) -> Command:
             Placement(**_picked(given, options_of(Placement))),
             Sampling(**_picked(given, options_of(Sampling))),
             ArcFormat(**{"arcs": "arc_tolerance" in given} | _picked(given, options_of(ArcFormat))),
+            MeshOptions(
+                **{k: v for k, v in _picked(given, options_of(MeshOptions)).items() if v is not None}
+            ),
             measure=given["report"] is not None,
         )
         report = given["report"]
@@ -106,7 +113,7 @@ def _parser(program: str) -> argparse.ArgumentParser:
         "--out",
         required=True,
         metavar="OUTPUT",
-        help="a .blend, .json, .svg, .dxf or .csv file, or a folder",
+        help="a .blend, .json, .svg, .dxf, .csv, .obj, .gltf or .glb file, or a folder",
     )
     add(
         "--format",
@@ -127,6 +134,7 @@ def _parser(program: str) -> argparse.ArgumentParser:
         (".blend and mesh files", options_of(SceneFilter)),
         (".svg and .dxf output", options_of(ArcFormat)),
         (".csv output", options_of(Sampling)),
+        (".obj, .gltf and .glb output", _MESH_OPTIONS),
     ):
         group = parser.add_argument_group(title)
         for option in options:
@@ -239,6 +247,8 @@ def _refuse_unused(given: dict[str, Any], jobs: list[Job]) -> None:
         0
     ].output.suffix.lower() not in DRAWING_SUFFIXES:
         raise UsageError(f"{flag(max(arcs))} is for .svg and .dxf output")
+    if (meshed := _picked(given, _MESH_OPTIONS)) and jobs[0].output.suffix.lower() not in MESH_SUFFIXES:
+        raise UsageError(f"{flag(min(meshed))} is for .obj, .gltf and .glb output")
     for declared, what, is_there in (
         (TableFormat, "point tables", suffixes - {*SCENE_SUFFIXES, *DOCUMENT_SUFFIXES}),
         (SceneFilter, ".blend and mesh files", suffixes & {*SCENE_SUFFIXES, ".svg"}),

@@ -19,6 +19,8 @@ from ..files.drawings.units import MILLIMETRES, UNITS
 from ..files.drawings.writing import write_drawing
 from ..files.formats import (
     DRAWING_SUFFIXES,
+    MESH_SUFFIXES,
+    OBJECT_SUFFIXES,
     SCENE_SUFFIXES,
     ArcFormat,
     Placement,
@@ -33,13 +35,14 @@ from ..files.reading import read_file
 from ..files.samples import Sampling, samples_text
 from ..files.text import as_name
 from ..recipe.body import shared_depth
-from ..recipe.errors import Refusal
+from ..recipe.errors import Refusal, counted
 from ..recipe.fitted import Fitted
 from ..recipe.fitting import fit_paths
 from ..recipe.hints import hints
 from ..recipe.outlines import is_exact
 from ..recipe.settings import OPTIONS, Settings, settings_from
 from ..recipe.surroundings import Surroundings
+from ..scene.meshes.options import MeshOptions
 from .choosing import matching
 from .status import HOW_TO_GET_BPY, NO_MEMORY
 
@@ -57,6 +60,7 @@ class Request:
     placement: Placement = field(default_factory=Placement)
     sampling: Sampling = field(default_factory=Sampling)
     arcs: ArcFormat = field(default_factory=ArcFormat)
+    mesh: MeshOptions = field(default_factory=MeshOptions)
     measure: bool = False  # faults are always sought, but the other figures only for --report
 
 
@@ -93,7 +97,7 @@ def convert(
         reached(reading)
         read = _read(source, output.suffix.lower(), request, outcome.notes)
         reached(fitting)
-        if output.suffix.lower() != ".blend" and (lost := _only_for_blend(request.settings)):
+        if output.suffix.lower() not in OBJECT_SUFFIXES and (lost := _only_for_blend(request.settings)):
             outcome.notes.append(f"only a .blend can hold {', '.join(lost)}; this output has the bare curves")
         fits = [_fit(group, read, outcome.notes) for group in read.groups]
         reached(checking)
@@ -159,8 +163,8 @@ def _read(source: Path, suffix: str, request: Request, notes: list[str]) -> _Inp
         units = {"system": "METRIC", "scale_length": unit, "length_unit": "ADAPTIVE"}
         settings = replace(settings, surroundings=Surroundings(unit_scale=unit))
     settings = shared_depth([shape.paths for shape in shapes], settings)
-    # Only a .blend has objects, and one solve of all the paths is quicker.
-    merges = len(shapes) > 1 and suffix != ".blend" and not is_scene
+    # Only a .blend and a mesh have objects, and one solve of all the paths is quicker.
+    merges = len(shapes) > 1 and suffix not in OBJECT_SUFFIXES and not is_scene
     return _Input([as_one(source.stem, shapes)] if merges else shapes, shapes, settings, units, is_scene)
 
 
@@ -227,6 +231,13 @@ def _write(
             from .scenes import write_blend
 
             write_blend(output, pairs, read.units)
+        case suffix if suffix in MESH_SUFFIXES:
+            from .meshes import write_meshes
+
+            faces = write_meshes(
+                output, [(group.name, fitted) for group, fitted in pairs], request.mesh, notes
+            )
+            size = f", {counted(faces, 'face')}"
         case ".svg" | ".dxf":
             size = f", {write_drawing(output, _shapes(read.shapes, fits), request.arcs, notes)}"
         case ".csv":

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..files.formats import INPUT_SUFFIXES, OUTPUT_FORMATS, SCENE_SUFFIXES
+from ..files.formats import INPUT_SUFFIXES, OBJECT_SUFFIXES, OUTPUT_FORMATS, SCENE_SUFFIXES
 from ..files.limits import FileError
 
 
@@ -29,8 +29,8 @@ class Job:
         """What in this job needs Blender; empty if nothing does."""
         if (suffix := self.source.suffix.lower()) in SCENE_SUFFIXES:
             return f"reading {suffix}"
-        if self.output.suffix.lower() == ".blend":
-            return "writing .blend (but not .json, .svg, .dxf or .csv)"
+        if (suffix := self.output.suffix.lower()) in OBJECT_SUFFIXES:
+            return f"writing {suffix} (but not .json, .svg, .dxf or .csv)"
         return "--preview" if self.preview else ""
 
 

@@ -154,4 +154,6 @@ TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xyz", ".dat", ".chan")
 DOCUMENT_SUFFIXES = (".json", ".geojson", ".gpx", ".kml", ".kmz", ".dxf", ".swc", ".svg")
 INPUT_SUFFIXES = (*SCENE_SUFFIXES, *DOCUMENT_SUFFIXES, *TABLE_SUFFIXES)
 DRAWING_SUFFIXES = (".svg", ".dxf")
-OUTPUT_FORMATS = ("blend", "json", "svg", "dxf", "csv")
+MESH_SUFFIXES = (".obj", ".gltf", ".glb")
+OBJECT_SUFFIXES = (".blend", *MESH_SUFFIXES)  # outputs that hold objects with bodies, and need Blender
+OUTPUT_FORMATS = ("blend", "json", "svg", "dxf", "csv", "obj", "gltf", "glb")
