@@ -35,8 +35,8 @@ from ..recipe.settings import (
     values_of,
 )
 from ..scene.meshes.options import MeshOptions
-from .convert import Request
 from .jobs import Job, UsageError, plan_jobs
+from .request import Request
 
 _METAVARS = {"ANGLE": "DEGREES", "LENGTH": "DISTANCE"}
 # A mesh takes its facet angle from the flag that the curves have.

@@ -14,7 +14,8 @@ import sys
 from pathlib import Path
 from typing import NoReturn
 
-from .convert import Request, convert
+from .convert import convert
+from .request import Request
 from .status import Status
 
 MAILBOX = "FAIR_CURVES_MAILBOX"

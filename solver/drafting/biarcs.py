@@ -88,7 +88,7 @@ def tangent_arcs(chains: Sequence[Array], tolerance: float, noise: float = 0.0) 
 
 
 def _cut_at_cusps(cubics: Array) -> tuple[Array, Array]:
-    """Cut wherever a segment all but stops, since samples would miss the tip. Also gives each part's segment."""
+    """Cut where a segment all but stops, as samples would miss the tip. Also gives each part's segment."""
     p, q, r = np.diff(cubics).T
     a, b = p - 2 * q + r, q - p  # the velocity is a t² + 2 b t + p, whose roots near the real line are cusps
     root = np.sqrt(b * b - a * p)
@@ -139,7 +139,7 @@ class _Source:
         return np.where(t == 0, self.leaving[index], np.where(t == 1, self.arriving[index], inner))
 
     def biarcs(self, starts: Array, ends: Array, tilt: Array, share: Array) -> _Biarcs:
-        """Between each two places. `tilt` turns the first tangent; `share` is as in `_TILTS`, for the last."""
+        """Between each two places. `tilt` turns the first tangent, and `share`, of `_TILTS`, the last."""
         first, last = starts.astype(int), np.ceil(ends).astype(int) - 1
         start, end = self.at(starts, first), self.at(ends, last)
         chord = end - start

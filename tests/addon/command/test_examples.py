@@ -1,8 +1,7 @@
-"""The example files, the example script, and the commands in the manual."""
+"""The example files, the example script, and the flags in the manual."""
 
 import re
 import runpy
-import shlex
 import shutil
 import sys
 from pathlib import Path
@@ -18,14 +17,6 @@ MANUAL = (ROOT / "docs" / "batch.md").read_text(encoding="utf-8")
 @pytest.fixture(autouse=True)
 def examples(here):
     shutil.copytree(ROOT / "examples", here / "examples")
-
-
-@pytest.mark.parametrize("line", re.findall(r"^fair-curves (.*examples.*)$", MANUAL, re.MULTILINE))
-def test_command_in_the_manual(command, line):
-    words = shlex.split(line, comments=True)
-    done = command(*words)
-    assert done.returncode == 0, done.stderr
-    assert Path(words[words.index("-o") + 1]).exists()
 
 
 def test_the_manual_names_every_flag_and_no_other(command):

@@ -1,4 +1,4 @@
-"""What ezdxf and svgelements see in a drawing, as polylines in metres with y up; and distances between such."""
+"""What ezdxf and svgelements see in a drawing, as polylines in metres with y up, and their distances."""
 
 import ezdxf
 import numpy as np

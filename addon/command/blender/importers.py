@@ -8,12 +8,12 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ...solver.vectors import Array
-from ..files.formats import IMPORTERS, USD_SUFFIXES
-from ..files.groups import Y_UP_TO_Z_UP
-from ..files.limits import FileError
-from ..files.obj import clean_obj
-from ..files.text import name_of
+from ....solver.vectors import Array
+from ...files.formats import IMPORTERS, USD_SUFFIXES
+from ...files.groups import Y_UP_TO_Z_UP
+from ...files.limits import FileError
+from ...files.obj import clean_obj
+from ...files.text import name_of
 
 _COLLADA_HEAD = 2**16  # bytes within which the asset element stands
 _COLLADA_TURNS = {b"Y": Y_UP_TO_Z_UP, b"X": np.array([[0.0, 0, -1], [0, 1, 0], [1, 0, 0]])}

@@ -10,14 +10,14 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ..files.limits import FileError
-from ..recipe.errors import Refusal
-from ..recipe.fitted import Fitted
-from ..scene.meshes.building import body_of
-from ..scene.meshes.objects import new_object
-from ..scene.meshes.options import MeshOptions
-from ..scene.output import make_curve
-from ..scene.placing import select
+from ...files.limits import FileError
+from ...recipe.errors import Refusal
+from ...recipe.fitted import Fitted
+from ...scene.meshes.building import body_of
+from ...scene.meshes.objects import new_object
+from ...scene.meshes.options import MeshOptions
+from ...scene.output import make_curve
+from ...scene.placing import select
 from .importers import call, new_file
 
 # An OBJ has no up axis, so it keeps the curves' own, as the other outputs do. glTF is always Y up.

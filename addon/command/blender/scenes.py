@@ -1,48 +1,43 @@
 """Paths from the objects of a scene, and curves into a .blend. Both replace the open file."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import bpy
 import numpy as np
 
-from ..files.digits import with_noise
-from ..files.formats import DRAWING_SUFFIXES, Placement, SceneFilter
-from ..files.groups import Y_UP_TO_Z_UP, Group
-from ..files.limits import MAX_SCENE_BYTES, FileError, check_count, check_size
-from ..live import keep
-from ..recipe.errors import Refusal, counted
-from ..recipe.fitted import Fitted
-from ..recipe.settings import Settings
-from ..recipe.source_path import SourcePath
-from ..scene.exact_curves import remember_unit, scene_unit, shape_of, unit_of
-from ..scene.output import make_curve
-from ..scene.placing import select
-from ..scene.sources import SOURCE_TYPES, Scope, read, state_of
-from .choosing import among, matching
-from .importers import call, load, new_file
-from .surroundings import move_scene, uses_objects, without_surroundings
+from ...files.digits import with_noise
+from ...files.formats import DRAWING_SUFFIXES, SceneFilter
+from ...files.groups import Y_UP_TO_Z_UP, Group
+from ...files.limits import MAX_SCENE_BYTES, FileError, check_count, check_size
+from ...live.rebuild import Fit, create
+from ...live.route import Route
+from ...live.stored import properties
+from ...recipe.errors import Refusal, counted
+from ...recipe.fitted import Fitted
+from ...recipe.source_path import SourcePath
+from ...scene.exact_curves import remember_unit, scene_unit, shape_of, unit_of
+from ...scene.placing import select
+from ...scene.sources import SOURCE_TYPES, Scope, read, state_of
+from ..choosing import among, matching
+from ..request import Request
+from .importers import call, load
+from .surroundings import in_open_scene, move_scene, new_file_for, uses_objects, without_surroundings
 
 _MOST_REASONS = 3  # that are given when no object has a path
 _EMPTY_BLEND, _PER_POINT = 2**20, 100  # bytes, at the most
 
 
-def read_scene(
-    path: Path,
-    chosen: SceneFilter,
-    settings: Settings,
-    placement: Placement,
-    encoding: str,
-    as_they_are: bool,
-    notes: list[str],
-) -> list[Group]:
+def read_scene(path: Path, request: Request, as_they_are: bool, notes: list[str]) -> list[Group]:
     """A group for each chosen object that has paths. With `as_they_are`, a curve's has its exact splines.
 
     The groups are still to be placed. The scene is placed already, if the fit reads it.
     """
+    chosen, settings, placement = request.scene, request.settings, request.placement
     check_size(path, MAX_SCENE_BYTES)
-    rotation, shift, place = load(path, encoding, notes)
+    rotation, shift, place = load(path, request.table.encoding, notes)
     objects = _objects(chosen)
     objects = objects if chosen.objects else without_surroundings(objects, settings)
     check_count(sum(len(obj.data.vertices) for obj in objects if obj.type == "MESH"), "vertices")
@@ -96,16 +91,20 @@ def units_to_keep(suffix: str, notes: list[str]) -> dict[str, Any]:
 
 
 def write_blend(path: Path, curves: Sequence[tuple[Group, Fitted]], units: dict[str, Any]) -> None:
-    """A new file that holds the curves alone, selected and in view."""
-    new_file()
+    """A new file that holds the curves with their recipes, selected and in view, and what those name."""
+    new_file_for(curves[0][1].settings)
     context: Any = bpy.context
+    if not hasattr(bpy.types.Curve, "fair_curves_recipe"):  # the command runs without the extension enabled
+        properties.register()
     for name, value in units.items():
         setattr(context.scene.unit_settings, name, value)
-    made = [make_curve(group.name, fitted, context.scene.collection) for group, fitted in curves]
-    for obj, (group, fitted) in zip(made, curves, strict=True):
-        remember_unit(obj.data, group.unit, context.scene)
-        if fitted.settings.keep_fair:
-            keep.start(obj.data, fitted.settings)
+    made = []
+    for group, fitted in curves:
+        # The profile that the fit read went with its file.
+        settings = in_open_scene(fitted.settings) if fitted.settings.profile else fitted.settings
+        fit = Fit(Route.of_paths(group.paths), replace(fitted, settings=settings))
+        made.append(create(group.name, fit, context.scene.collection))
+        remember_unit(made[-1].data, group.unit, context.scene)
     select(context, made)
     _frame(points := np.concatenate([each.points for _, fitted in curves for each in fitted.paths]))
     try:
