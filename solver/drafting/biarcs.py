@@ -19,11 +19,15 @@ from .primitives import are_straight
 
 _KINK = 1e-4  # tangents further apart, in radians, meet in a corner
 _LONGEST_RUN = 256  # segments; longer runs are cut, so that their parts advance side by side
-_FEWEST_SAMPLES, _PER_SEGMENT = 40, 8  # at which a biarc is compared with the cubics
-_MARGIN = 0.97  # of the tolerance, since the distance between samples can exceed that at them
+_FEWEST_SAMPLES, _PER_SEGMENT = 24, 6  # at which a biarc is compared with the cubics during the search
+_DENSER = (
+    16  # times as many confirm it. If they find more, as at a tight bend, the search is repeated with them
+)
+_MARGIN = 0.96  # of the tolerance, since the distance between samples can exceed that at them
 _SEARCHES = 6  # halvings of the gap between a length that fits and one that does not
 _SHORTEST = 1e-7  # of a segment: a step this short is taken in any case, as at a cusp
 _ONE_ARC, _LINE = 2e-5, 1e-7  # two arcs whose sweeps differ by less are one; one that turns by less is a line
+_NO_LENGTH = 1e-100  # of the arc between two ends that meet; its square is still a float64
 _WIDEST = 4.2  # radians in one biarc, so that a circle takes two
 _MOST_BLUR = 0.01  # radians of a kink that rounding may excuse
 # A segment is an arc if its end angles cancel to the first share. Two such differ in radius by the second.
@@ -73,7 +77,7 @@ def tangent_arcs(chains: Sequence[Array], tolerance: float, noise: float = 0.0) 
     )
 
     start, joint, end, first, second, _ = source.biarcs(starts, ends, *tilts)
-    allowed = (1 - _MARGIN) * tolerance / (abs(end - start) + TINY)
+    allowed = (1 - _MARGIN) / 2 * tolerance / (abs(end - start) + TINY)
     is_one, lines = abs(first - second) < np.minimum(_ONE_ARC, allowed), np.flatnonzero(straight)
     places = np.concatenate([lines, starts, ((starts + ends) / 2)[~is_one]])
     order = np.argsort(places, kind="stable")
@@ -148,17 +152,21 @@ class _Source:
         joint = start + chord / 2 * np.exp(0.25j * (a - b)) / np.cos((a - b) / 4)
         return _Biarcs(start, joint, end, -(3 * a + b) / 2, (a + 3 * b) / 2, tilt)
 
-    def misses(self, starts: Array, ends: Array, tilt: Array, share: Array) -> Array:
+    def misses(self, starts: Array, ends: Array, tilt: Array, share: Array, density: Array) -> Array:
         """How far the curve is from each of those biarcs; infinite for one that turns too far."""
         start, joint, end, first, second, _ = self.biarcs(starts, ends, tilt, share)
-        counts = np.maximum(_PER_SEGMENT * (ends - starts), _FEWEST_SAMPLES).astype(int)
+        counts = (density * np.maximum(_PER_SEGMENT * (ends - starts), _FEWEST_SAMPLES)).astype(int)
         row, heads = np.repeat(np.arange(len(starts)), counts), np.cumsum(counts) - counts
         places = starts[row] + (positions(counts) + 0.5) * ((ends - starts) / counts)[row]
         points = self.at(places, places.astype(int))
-        misses = np.minimum(
-            _off_arc(points, row, start, joint, first), _off_arc(points, row, joint, end, second)
-        )
-        return np.where(abs(first) + abs(second) < _WIDEST, np.maximum.reduceat(misses, heads), np.inf)
+        one, foot = _off_arc(points, row, start, joint, first)
+        other, later = _off_arc(points, row, joint, end, second)
+        feet = np.where(one <= other, foot, later + (abs(joint - start) / np.sinc(first / 2 / np.pi))[row])
+        # Where the nearest place on the biarc leaps, the curve cuts across a part that may be far off.
+        leaps = np.append(0, abs(np.diff(feet)) - 2 * abs(np.diff(points)))
+        leaps[heads] = 0
+        misses = np.maximum.reduceat(np.minimum(one, other) + np.maximum(leaps, 0) / 2, heads)
+        return np.where(abs(first) + abs(second) < _WIDEST, misses, np.inf)
 
 
 def _first_leg(cubics: Array, noise: float) -> Array:
@@ -169,38 +177,50 @@ def _first_leg(cubics: Array, noise: float) -> Array:
     return legs[np.arange(len(legs)), clear.argmax(axis=1)]
 
 
-def _off_arc(points: Array, row: Array, start: Array, end: Array, sweep: Array) -> Array:
-    """The distance of each point from the arc of its row. It holds for a straight one too."""
-    chord = end - start
-    along = np.exp(-1j * np.angle(chord))
-    bend = (2 * np.sin(sweep / 2) / (abs(chord) + TINY))[row]
-    local = (points - start[row]) * (along * np.exp(0.5j * sweep))[row]  # the arc sets off along x
-    beyond = ((points - end[row]) * (along * np.exp(-0.5j * sweep))[row]).real
-    radial = abs(bend * abs(local) ** 2 - 2 * local.imag) / (1 + abs(bend * local - 1j))
-    return np.where((local.real >= 0) & (beyond <= 0), radial, np.minimum(abs(local), abs(points - end[row])))
+def _off_arc(points: Array, row: Array, start: Array, end: Array, sweep: Array) -> tuple[Array, Array]:
+    """How far each point is from the arc of its row, and how far along that. It holds for a line too."""
+    chord, sweep = end - start, np.where(abs(sweep) < 1e-12, 1e-12, sweep)
+    length = np.maximum(abs(chord) / np.sinc(sweep / 2 / np.pi), _NO_LENGTH)
+    # In units of its length, the arc's middle is at 0, where it runs along x.
+    middle = (start + end) / 2 - 0.5j * chord * np.tan(sweep / 4)
+    local, bend = (points - middle[row]) * (np.exp(-1j * np.angle(chord)) / length)[row], sweep[row]
+    spoke = 1 + 1j * bend * local
+    along = np.angle(spoke) / bend
+    radial = abs(bend * abs(local) ** 2 - 2 * local.imag) / (1 + abs(spoke)) * length[row]
+    misses = np.where(abs(along) <= 0.5, radial, abs(points - np.where(along < 0, start[row], end[row])))
+    return misses, (along.clip(-0.5, 0.5) + 0.5) * length[row]
 
 
 def _cuts(source: _Source, starts: Array, stops: Array, tolerance: float) -> Array:
     """The arguments of `_Source.biarcs`, as rows, for the biarcs that cover the runs between these places."""
     found = [np.zeros((4, 0))]
     at, guess, bad = starts.astype(float), np.ones(len(starts)), np.full(len(starts), np.inf)
-    good, tilt, share, searches = at.copy(), 0 * at, 0 * at, 0 * at
+    good, tilt, share, searches, density = at.copy(), 0 * at, 0 * at, 0 * at, np.ones(len(at))
     while len(at):
         # Double the length until it fails, or halve it until it fits; then close in.
         tried = np.minimum(
             np.where(bad < np.inf, (good + bad) / 2, good + np.maximum(good - at, guess)), stops
         )
         shares = _TILTS[:, None] * (tried < stops)
-        misses = source.misses(*(np.tile(x, len(_TILTS)) for x in (at, tried, tilt)), shares.ravel())
+        misses = source.misses(
+            *(np.tile(x, len(_TILTS)) for x in (at, tried, tilt)),
+            shares.ravel(),
+            np.tile(density, len(_TILTS)),
+        )
         within = misses.reshape(shares.shape) <= _MARGIN * tolerance
         fits = within.any(axis=0) | (tried - at < _SHORTEST)
         share = np.where(fits, shares[within.argmax(axis=0), np.arange(len(at))], share)
         good, bad = np.where(fits, tried, good), np.where(fits, bad, tried)
         searches += (good > at) & (bad < np.inf)
         if (done := (good == stops) | (searches > _SEARCHES)).any():
+            again = done & (density == 1)
+            rows = np.array([at, good, tilt, share, _DENSER * density])[:, again]
+            again[again] = source.misses(*rows) > (1 + _MARGIN) / 2 * tolerance if again.any() else False
+            bad[again], good[again], searches[again], density[again] = good[again], at[again], 0, _DENSER
+            done &= ~again
             found.append(np.array([at, good, tilt, share])[:, done])
             tilt[done], guess[done], at[done] = source.biarcs(*found[-1]).tilt, (good - at)[done], good[done]
-            bad[done], searches[done] = np.inf, 0
-            state = np.array([at, guess, good, bad, tilt, share, searches, stops])
-            at, guess, good, bad, tilt, share, searches, stops = state[:, at < stops]
+            bad[done], searches[done], density[done] = np.inf, 0, 1
+            state = np.array([at, guess, good, bad, tilt, share, searches, density, stops])
+            at, guess, good, bad, tilt, share, searches, density, stops = state[:, at < stops]
     return np.hstack(found)

@@ -45,7 +45,8 @@ def new_file_for(settings: Settings) -> None:
     context: Any = bpy.context
     gravity = context.scene.gravity[:], context.scene.use_gravity
     obstacles = {bpy.data.collections[settings.obstacles]} if settings.obstacles else set()
-    wanted = objects_read(settings, context.evaluated_depsgraph_get()) | obstacles
+    read = objects_read(settings, context.evaluated_depsgraph_get())
+    wanted = {obj for obj in read if obj.type != "MESH" or obj.data.polygons or obj.modifiers} | obstacles
     with tempfile.TemporaryDirectory() as folder:
         bpy.data.libraries.write(kept := str(Path(folder, "kept.blend")), wanted, path_remap="ABSOLUTE")
         new_file()

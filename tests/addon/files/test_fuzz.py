@@ -9,8 +9,10 @@ import zipfile
 import pytest
 
 from fair_curves.addon.command.convert import Request, convert
+from fair_curves.addon.files.formats import ArcFormat
 from fair_curves.addon.files.limits import FileError
 from fair_curves.addon.files.obj import clean_obj
+from fair_curves.addon.recipe.settings import settings_from
 
 MUTANTS = int(os.getenv("FAIR_CURVES_MUTANTS", "40"))
 NAMES = [
@@ -29,7 +31,9 @@ NAMES = [
     "points_key.json",
     "xyz_objects.json",
     "parts.dxf",
+    "curved.dxf",
     "shapes.svg",
+    "styled.svg",
     "features.geojson",
     "curves.json",
     "survey.csv",
@@ -98,6 +102,24 @@ def test_every_mutant_gives_a_curve_or_a_message(cases, tmp_path, name):
         assert not (outcome.error and seed < 0)
         assert len(outcome.error) > 10 or not re.search(
             r"[,\[ ]-?(nan|inf)[,\]\n]", output.read_text("utf-8")
+        ), seed
+
+
+@pytest.mark.parametrize("name", ["curved.dxf", "styled.svg"])
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+def test_every_mutant_of_a_drawing_is_filled_and_written_or_gives_a_message(cases, tmp_path, name):
+    source, data = tmp_path / name, original(cases, name)
+    requests = [Request(), Request(arcs=ArcFormat(arcs=True)), Request(settings_from({"body": "FILL"}))]
+    for seed in range(MUTANTS // 2):
+        source.write_bytes(damaged := mutant(data, random.Random(f"out {name} {seed}")))
+        (output := tmp_path / ("out.svg", "out.dxf")[seed % 2]).unlink(missing_ok=True)
+        try:
+            outcome = convert(source, output, None, requests[seed % 3])
+        except Exception as error:
+            error.add_note(f"seed {seed}: {damaged!r}")
+            raise
+        assert len(outcome.error) > 10 or not re.search(
+            r'[\s"]-?(nan|inf)(mm|\s)', output.read_text("utf-8")
         ), seed
 
 

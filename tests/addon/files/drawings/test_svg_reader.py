@@ -130,3 +130,65 @@ def test_copies_of_copies_are_limited(load, monkeypatch):
     levels = "".join(f'<g id="a{"a" * n}">' + f'<use href="#{"a" * n}"/>' * 9 + "</g>" for n in range(1, 12))
     with pytest.raises(FileError, match="over the limit"):
         load("a.svg", svg(POLYLINE + levels))
+
+
+@pytest.mark.parametrize(
+    ("sheet", "own", "is_shown"),
+    [
+        ("", 'opacity="0"', False),
+        ("", 'style="fill: none; stroke: red; stroke-width: 0px"', False),
+        ("", 'fill="none" stroke="red"', True),
+        ("g { visibility: hidden }", "", False),
+        ("g { visibility: hidden }", 'visibility="visible"', True),
+        ("svg > g rect.b.c { display: none }", 'display="inline"', False),
+        ("svg > rect, circle.b, .b.d { display: none }", "", True),
+        ("#r { display: inline } .b { display: none }", "", True),
+        (".b { display: none } .c { display: block }", "", True),
+        (".b { display: none }", 'style="display: inline"', True),
+        (".b { DISPLAY: None !important }", 'style="display: inline"', False),
+        ("<![CDATA[ /* a } */ [id='r'] { fill: none } ]]>", "", False),
+        ("@import 'a'; @media print { .b { display: none } } .b:hover { opacity: 0 }", "", True),
+        ("@media screen { * .b { fill-opacity: 0 } }", "", False),
+    ],
+)
+def test_styles_decide_what_is_shown(load, sheet, own, is_shown):
+    box = f'<g><a><rect id="r" class="b c" width="1" height="1" {own}/></a></g>'
+    assert len(load("a.svg", svg(f"{POLYLINE}{box}<style>{sheet}</style>"))) == 1 + is_shown
+    assert ("hidden in a viewer: 1 " in load.notes) != is_shown
+
+
+@pytest.mark.parametrize(
+    ("style", "corner"),
+    [
+        ("transform: translateY(10%) scaleX(2)", (4, 10)),
+        ("transform: rotate(0.5turn); transform-origin: center", (38, 78)),
+        ("transform: scale(2); transform-origin: bottom right; transform-box: fill-box", (-2, 0)),
+    ],
+)
+def test_css_transforms(load, style, corner):
+    rect = f'<rect x="2" y="2" width="4" height="2" transform="scale(9)" style="{style}"/>'
+    (path,) = load("a.svg", svg(rect, 'viewBox="0 0 40 80"'))
+    np.testing.assert_allclose(on_page(path)[0], corner, atol=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("root", "millimetres"),
+    [
+        ("", (25.4 / 96,) * 2),
+        ('width="2in" height="100%" viewBox="0 0 4 1"', (12.7, 12.7)),
+        ('width="8cm" height="1cm" viewBox="0 0 4 1"', (10, 10)),
+        ('width="8cm" height="1cm" viewBox="0 0 4 1" preserveAspectRatio="none"', (20, 10)),
+    ],
+)
+def test_the_unit_is_that_of_the_page(load, root, millimetres):
+    (path,) = load("a.svg", svg('<path d="M0 0 1 1"/>', root))
+    np.testing.assert_allclose(1000 * load.groups[0].unit * on_page(path)[1], millimetres)
+
+
+@pytest.mark.parametrize("step", ["L1 2 ", "l.1-2e-1", "C1,2,3,4,5,6", "h1"])
+def test_too_many_points_are_refused_before_any_is_read(load, monkeypatch, step):
+    for module in ("limits", "drawings.svg_outlines"):
+        monkeypatch.setattr(f"fair_curves.addon.files.{module}.MAX_POINTS", 100)
+    assert len(*[path.points for path in load("a.svg", svg(f'<path d="M0 0{step * 99}"/>' + " " * 200))]) > 1
+    with pytest.raises(FileError, match="has 101 points, over the limit"):
+        load("a.svg", svg(f'<path d="M0 0{step * 100}"/> <never closed'))

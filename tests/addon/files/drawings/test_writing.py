@@ -6,7 +6,7 @@ from itertools import pairwise
 import ezdxf
 import numpy as np
 import pytest
-from judges import apart, dxf_lines, entity_points, size_of, svg_lines, traced
+from drawing_judges import apart, dxf_lines, entity_points, size_of, svg_lines, traced
 
 from fair_curves.addon.files.drawings.sheet import Shape
 from fair_curves.addon.files.drawings.writing import write_drawing
