@@ -30,3 +30,4 @@ class Surroundings:
     obstacles: Callable[[Array], Surface | None] | None = None
     # Long work calls this with the share that is done. It may raise an exception, which cancels the fit.
     progress: Callable[[float], None] | None = None
+    checkpoints: dict[Any, Any] | None = None  # the work that is done, if the fit may be broken off

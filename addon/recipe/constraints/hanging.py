@@ -53,6 +53,7 @@ def cable_for(fitted: Fitted) -> Cable:
         directions=[_directions(path, settings) for path in fitted.paths],
         sag_variation=settings.sag_variation,
         seed=settings.seed,
+        checkpoints=scene.checkpoints,
     )
 
 

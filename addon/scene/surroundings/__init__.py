@@ -15,10 +15,22 @@ from ...recipe.settings import Settings
 from ...recipe.surroundings import Profile, Surroundings
 from ..profiles import read_profile
 from . import meshes, placed
-from .obstacles import obstacles_drawn, rests_on_meshes
+from .obstacles import cables_beneath, mark_as_one_lot, obstacles_drawn, rests_on_meshes
 from .placed import Placed
+from .slicing import SlicedJob
 
-__all__ = ["CARVE_KEY", "forget", "has_changed", "note_fit", "objects_read", "with_surroundings"]
+__all__ = [
+    "CARVE_KEY",
+    "SlicedJob",
+    "cables_beneath",
+    "forget",
+    "has_changed",
+    "mark_as_one_lot",
+    "note_fit",
+    "objects_read",
+    "rests_on_meshes",
+    "with_surroundings",
+]
 
 # A custom property that marks Carve's node group.
 CARVE_KEY = "fair_curves_carve"
@@ -71,7 +83,7 @@ def with_surroundings(
 
     Raises `Refusal` if an object or a collection is missing, or is of no use.
     """
-    profile = _profile(settings)
+    profile, job = _profile(settings), SlicedJob.running
     seen = _LastFit(_gravity(depsgraph), _surface_parts(settings, depsgraph), _shape_of(profile))
     drawn = obstacles_drawn(settings, depsgraph, curve) if rests_on_meshes(settings) else None
     if curve is not None:
@@ -94,7 +106,8 @@ def with_surroundings(
         profile=profile,
         faces=faces,
         obstacles=obstacles if drawn else None,
-        progress=progress,
+        progress=job.watching(progress) if job else progress,
+        checkpoints=job.checkpoints if job else None,
         seen=seen,
     )
     return replace(settings, surroundings=surroundings)

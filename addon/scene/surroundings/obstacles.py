@@ -1,5 +1,6 @@
 """Chooses the meshes that a hanging cable rests on."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import bpy
@@ -11,6 +12,8 @@ from .placed import Drawn, drawn_meshes, own_mesh
 
 # Objects that are displayed like this show no faces. They are mostly the cutters of Boolean modifiers.
 _NO_FACES = ("WIRE", "BOUNDS")
+# A custom property of a curve: the number of its lot, and its place in it.
+_LOT = "fair_curves_lot"
 
 
 def rests_on_meshes(settings: Settings) -> bool:
@@ -19,22 +22,41 @@ def rests_on_meshes(settings: Settings) -> bool:
 
 def obstacles_drawn(settings: Settings, depsgraph: Any, curve: Any) -> list[Drawn]:
     """The meshes of the `obstacles` collection, even hidden ones; or else all that are visible."""
+    beneath = cables_beneath(curve) if curve is not None else []
     if not settings.obstacles:
-        return list(drawn_meshes(depsgraph, lambda obj: _is_obstacle(obj, curve)))
+        return list(drawn_meshes(depsgraph, lambda obj: obj in beneath or _is_obstacle(obj, curve)))
     collection: Any = bpy.data.collections.get(settings.obstacles)
     if collection is None:
         raise Refusal(f"Obstacles: there is no collection named '{settings.obstacles}'")
-    members = [obj for obj in collection.all_objects if curve is None or obj.data != curve]
-    visible = list(drawn_meshes(depsgraph, set(members).__contains__))
+    members = [obj for obj in collection.all_objects if obj.type != "CURVE" or _is_curve_obstacle(obj, curve)]
+    visible = list(drawn_meshes(depsgraph, {*members, *beneath}.__contains__))
     shown = {each.owner for each in visible}
     return visible + [own_mesh(obj, depsgraph) for obj in members if obj.type == "MESH" and obj not in shown]
 
 
+def mark_as_one_lot(curves: Sequence[Any]) -> None:
+    """Cables that one press made from several objects: each will rest on those before it."""
+    lot = 1 + max((each[_LOT][0] for each in bpy.data.curves if _LOT in each), default=0)
+    for rank, curve in enumerate(curves):
+        curve[_LOT] = lot, rank
+
+
+def cables_beneath(curve: Any) -> list[Any]:
+    """The objects that come before this curve in its lot."""
+    if _LOT not in curve:
+        return []
+    lot, rank = curve[_LOT]
+    others = (obj for obj in bpy.data.objects if obj.type == "CURVE" and _LOT in obj.data)
+    return [obj for obj in others if obj.data[_LOT][0] == lot and obj.data[_LOT][1] < rank]
+
+
 def _is_obstacle(obj: Any, curve: Any) -> bool:
-    """Hanging cables are left out, or two of them would each climb on to the other without end."""
-    if obj.display_type in _NO_FACES:
-        return False
-    return obj.type != "CURVE" or not (obj.data == curve or _hangs(obj.data))
+    return obj.display_type not in _NO_FACES and (obj.type != "CURVE" or _is_curve_obstacle(obj, curve))
+
+
+def _is_curve_obstacle(obj: Any, curve: Any) -> bool:
+    """Other hanging cables are not, or two of them would each climb on to the other without end."""
+    return obj.data != curve and not _hangs(obj.data)
 
 
 def _hangs(curve: Any) -> bool:

@@ -40,6 +40,8 @@ class Cable:
         NaN it turns freely.
     sag_variation: each span's sag is more or less, at random, by up to this share.
     seed: picks those shares, and the meanders of spare length on a floor.
+    checkpoints: an empty dict, in which finished work is kept. If `progress` breaks the work off, the same
+        call with the same dict goes on from there.
 
     `sag`, `stiffness` and `radius` are each one number, or one for each curve.
     """
@@ -53,6 +55,7 @@ class Cable:
     directions: Sequence[Any] | None = None
     sag_variation: float = 0.0
     seed: int = 0
+    checkpoints: dict[Any, Any] | None = None
 
 
 @dataclass(frozen=True)

@@ -43,7 +43,11 @@ def hang(batch: Batch, cable: Cable, progress: Callable[[float], None] | None = 
 
     spans = spans_of(batch, cable)
     collides = cable.obstacles is not None or cable.stack
-    layer = Layer(spans, hang_freely(spans, part(0, 0.2 if collides else 0.9)))
+    layer = Layer(
+        spans,
+        hang_freely(spans, part(0, 0.2 if collides else 0.9)),
+        {} if cable.checkpoints is None else cable.checkpoints,
+    )
     if cable.obstacles is not None:
         layer.lay_on_obstacles(cable.obstacles, part(0.2, 0.6 if cable.stack else 0.9))
     if cable.stack and spans.layout.size > 1:
@@ -142,7 +146,8 @@ def _troubles(layer: Layer) -> list[tuple[Kind, Array, str]]:
         (Kind.ITERATION_CAP, layer.unrest, "the cable had not quite settled when the solver stopped"),
         (Kind.ITERATION_CAP, layer.crossings, "the cable could not be laid clear of another"),
     ]
-    if len(short := np.flatnonzero((lengths > spans.lengths * (1 + _STRETCHED)) & ~blocked)):
+    is_settled = ~spans.layout.mask(layer.unrest.astype(int))
+    if len(short := np.flatnonzero((lengths > spans.lengths * (1 + _STRETCHED)) & is_settled & ~blocked)):
         places = np.minimum(
             nodes.stations[nodes.layout.argmax(_from_chord(nodes, spans))], nodes.chain + 0.999
         )

@@ -10,6 +10,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -36,7 +37,9 @@ _LEAST_STIFFNESS = 0.01
 _TAUT = 50.0
 # A round ends with a step below this share of the clearance: the last one, and those before it.
 _REST, _COARSE_REST = 0.04, 0.1
-_MOST_STEPS, _ATTEMPTS = 60, 3
+_MOST_STEPS, _RETRIES = 60, 2
+# So many spans are laid down together.
+_LOT = 8
 # Friction reaches its strength over this share of the span's length.
 _SLIP = 2e-3
 # The radius of the ball that tests for room beside a node, as such a share.
@@ -53,7 +56,9 @@ class Layer:
         leeway  how far it could move along that face
     """
 
-    def __init__(self, spans: Spans, free: Solved) -> None:
+    def __init__(self, spans: Spans, free: Solved, checkpoints: dict[Any, Any]) -> None:
+        self._checkpoints, self._lots_done = checkpoints, 0
+        self._digest = np.concatenate([*spans.starts, *spans.ends, spans.lengths, spans.radius]).tobytes()
         self.spans, self.unrest, count = spans, free.unrest, spans.layout.size
         size = free.nodes.layout.size
         self.nodes = free.nodes.with_values(
@@ -94,58 +99,93 @@ class Layer:
         A stiff cable bends on both sides of a support, so the spans beside them move too, unless `alone`.
         """
         spans, layout = self.spans, self.spans.layout
+        # They go in lots, after each of which the work can be broken off. A stiff cable is never divided.
+        begins = layout.mask(layout.first) | (spans.stiffness == 0)
+        lots = ((np.cumsum(chosen) - chosen)[begins] // _LOT)[np.cumsum(begins) - 1]
+        numbers = np.unique(lots[chosen]).tolist()
+        for done, number in enumerate(numbers):
+            own, key = chosen & (lots == number), (self._digest, self._lots_done)
+            progress(done / len(numbers))
+            if key not in self._checkpoints:
+                within = partial(_part_of, progress, done / len(numbers), 1 / len(numbers))
+                self._checkpoints[key] = self._laid(surface, supports, own, within, alone)
+            solved, blocked_at = self._checkpoints[key]
+            self._lots_done += 1
+            self.blocked_at[own] = blocked_at[own]
+            self.is_lying |= own & np.isnan(blocked_at)
+            if solved is not None:
+                self.nodes = replaced(self.nodes, solved.nodes)
+                is_outdated = np.isin(self.unrest.astype(int), solved.nodes.chain)
+                self.unrest = np.append(self.unrest[~is_outdated], solved.unrest)
+
+    def _laid(
+        self,
+        surface: Surface,
+        supports: Supports,
+        chosen: Array,
+        progress: Callable[[float], None],
+        alone: bool,
+    ) -> tuple[Solved | None, Array]:
+        """The spans that have moved, and the new `blocked_at`."""
+        spans, layout, blocked_at = self.spans, self.spans.layout, self.blocked_at.copy()
         thickest = np.maximum(spans.radius, _THICKEST * spans.lengths)
-        nodes = replace(self.nodes, values={"tension": self.nodes.values["tension"]})
-        if ways := self._ways(surface, supports, np.flatnonzero(chosen), thickest):
-            nodes = replaced(
-                nodes, draped(surface, ways, spans, lambda each: supports.clearance(each, spans, thickest))
-            )
-        is_free = np.isnan(self.blocked_at)
-        self.is_lying |= chosen & is_free
-        linked, chosen = spans.is_linked & (not alone), chosen & is_free
-        chosen = (chosen | layout.ahead(chosen & linked) | (layout.behind(chosen) & linked)) & is_free
-        # One that slips off something while it is thin falls slowly, so it is made thick again.
-        for attempt in range(_ATTEMPTS):
-            if not chosen.any():
+        ways, blocked_at[chosen] = _ways(surface, spans, supports, np.flatnonzero(chosen), thickest)
+        if ways is None:
+            return None, blocked_at
+        is_linked, chosen = spans.is_linked & (not alone), layout.mask(ways.chain)
+        chosen |= (layout.ahead(chosen & is_linked) | (layout.behind(chosen) & is_linked)) & np.isnan(
+            blocked_at
+        )
+        held = _held_at_cuts(spans, self.nodes, chosen)
+        nodes = replace(self.nodes, values={"tension": self.nodes.values["tension"]}).select(chosen)
+        nodes = replaced(
+            nodes, draped(surface, ways, spans, partial(supports.clearance, spans=spans, radius=thickest))
+        )
+        solved = _thinned(surface, nodes, held, supports, thickest, partial(_part_of, progress, 0, 0.8))
+        # A cable that slips off something while it is thin falls slowly, so it is made thick again.
+        for attempt in range(_RETRIES):
+            if not len(solved.unrest):
                 break
-            held = _held_at_cuts(spans, self.nodes, chosen)
-            solved = _thinned(
-                surface, nodes.select(chosen), held, supports, thickest, partial(_after, progress, attempt)
-            )
-            nodes = self.nodes = replaced(self.nodes, solved.nodes)
-            self.unrest = np.append(self.unrest[~chosen[self.unrest.astype(int)]], solved.unrest)
-            restless = layout.mask(solved.unrest.astype(int))
-            chosen &= restless | (np.isin(layout.path, layout.path[restless]) & (spans.stiffness > 0))
-
-    def _ways(self, surface: Surface, supports: Supports, numbers: Array, clearance: Array) -> Nodes | None:
-        """Straight legs from support to support that pass no face, for those of the spans that have such."""
-        spans, exits = self.spans, supports.exits[..., numbers]
-        between: list[Array | None] = [np.zeros((3, 0))] * len(numbers)
-        shares = _blocked_at(surface, exits)
-        blocked = np.flatnonzero(np.isfinite(shares))
-        own = numbers[blocked]
-        found = ways_round(surface, exits[..., blocked], spans.lengths[own], clearance[own], spans.down)
-        for index, way in zip(blocked.tolist(), found, strict=True):
-            between[index] = way
-        has_way = np.array([way is not None for way in between])
-        self.blocked_at[numbers] = np.where(has_way, np.nan, numbers + np.minimum(shares, 0.999))
-        if not has_way.any():
-            return None
-        chains = [
-            np.column_stack(
-                [spans.starts[:, number], exits[:, 0, index], way, exits[:, 1, index], spans.ends[:, number]]
-            )
-            for index, (number, way) in enumerate(zip(numbers.tolist(), between, strict=True))
-            if way is not None
-        ]
-        nodes = span_nodes(numbers[has_way], np.array([each.shape[1] for each in chains]), np.hstack(chains))
-        layout, is_short = nodes.layout, nodes.lengths < 1e-9 * nodes.of_chain(spans.chords)
-        kept = layout.is_end | ~(layout.behind(is_short) | (is_short & layout.ahead(layout.is_end)))
-        return span_nodes(nodes.chain, layout.keep(kept).counts, nodes.points[:, kept])
+            restless, nodes = solved.unrest.astype(int), solved.nodes
+            is_stiff = np.isin(layout.path, layout.path[restless]) & (spans.stiffness > 0)
+            some = nodes.select((layout.mask(restless) | is_stiff)[nodes.chain])
+            within = partial(_part_of, progress, 0.8 + 0.2 * attempt / _RETRIES, 0.2 / _RETRIES)
+            solved = _thinned(surface, some, held, supports, thickest, within)
+            solved = solved._replace(nodes=replaced(nodes, solved.nodes))
+        return solved, blocked_at
 
 
-def _after(progress: Callable[[float], None], attempts: int, share: float) -> None:
-    progress(1 - 0.2 ** (attempts + share))
+def _ways(
+    surface: Surface, spans: Spans, supports: Supports, numbers: Array, clearance: Array
+) -> tuple[Nodes | None, Array]:
+    """Straight legs that pass no face; and the station at which a span that has none is blocked."""
+    exits = supports.exits[..., numbers]
+    between: list[Array | None] = [np.zeros((3, 0))] * len(numbers)
+    shares = _blocked_at(surface, exits)
+    blocked = np.flatnonzero(np.isfinite(shares))
+    own = numbers[blocked]
+    found = ways_round(surface, exits[..., blocked], spans.lengths[own], clearance[own], spans.down)
+    for index, way in zip(blocked.tolist(), found, strict=True):
+        between[index] = way
+    has_way = np.array([way is not None for way in between])
+    blocked_at = np.where(has_way, np.nan, numbers + np.minimum(shares, 0.999))
+    if not has_way.any():
+        return None, blocked_at
+    chains = [
+        np.column_stack(
+            [spans.starts[:, number], exits[:, 0, index], way, exits[:, 1, index], spans.ends[:, number]]
+        )
+        for index, (number, way) in enumerate(zip(numbers.tolist(), between, strict=True))
+        if way is not None
+    ]
+    nodes = span_nodes(numbers[has_way], np.array([each.shape[1] for each in chains]), np.hstack(chains))
+    layout, is_short = nodes.layout, nodes.lengths < 1e-9 * nodes.of_chain(spans.chords)
+    kept = layout.is_end | ~(layout.behind(is_short) | (is_short & layout.ahead(layout.is_end)))
+    return span_nodes(nodes.chain, layout.keep(kept).counts, nodes.points[:, kept]), blocked_at
+
+
+def _part_of(progress: Callable[[float], None], start: float, size: float, share: float) -> None:
+    progress(start + size * share)
 
 
 def reach_of(spans: Spans, lengths: Array) -> Array:

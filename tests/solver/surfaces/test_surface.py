@@ -98,3 +98,15 @@ def test_no_queries_give_no_hits():
 def test_a_bad_mesh_is_refused(vertices, triangles, message):
     with pytest.raises(FitError, match=message):
         Surface(vertices, triangles)
+
+
+def test_a_swept_segment_stops_where_the_nearest_of_many_rays_from_it_does():
+    rng = np.random.default_rng(5)
+    surface, (starts, edges, directions) = ball(rng, 60), rng.normal(size=(3, 60, 3))
+    starts, shares = 1.3 * starts, np.linspace(0, 1, 400)[:, None, None]
+    rays = surface.cast((starts + shares * edges).reshape(-1, 3), np.tile(directions, (400, 1))).distances
+    wanted = rays.reshape(400, -1).min(axis=0)
+    is_apart = ~surface.cast(starts, edges, np.linalg.norm(edges, axis=1)).found
+    found = surface.sweep(starts, starts + edges, directions, np.inf)
+    assert np.isfinite(wanted[is_apart]).sum() > 5
+    np.testing.assert_allclose(found[is_apart], wanted[is_apart], atol=0.02)
