@@ -98,7 +98,7 @@ PRESETS = {
     "HANGING": Preset(
         "Hanging",
         "A cable that hangs from its points, and rests on whatever is below",
-        _SMOOTH | {"body": "TUBE", "sag": 0.05, "collide": True},
+        _SMOOTH | {"body": "TUBE", "sag": 0.05, "stiffness": 0.08, "collide": True},
         ("width", "sag", "stiffness", "collide"),
         "SPHERECURVE",
     ),
