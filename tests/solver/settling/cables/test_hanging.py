@@ -27,7 +27,7 @@ def test_a_chain_is_a_catenary(run, rise, sag):
 
 
 @pytest.mark.parametrize(
-    ("sag", "stiffness", "held"), [(0.05, 1.5, 0), (0.6, 1.5, 0), (0.2, 4, 0), (0.1, 1.5, 1)]
+    ("sag", "stiffness", "held"), [(0.05, 1.5, 0), (0.1, 2, 0), (0.2, 4, 0), (0.1, 1.5, 1)]
 )
 def test_a_stiff_cable_is_a_heavy_elastica(sag, stiffness, held):
     directions = [[(1, 0, 0), (1, 0, 0)]] if held else None
