@@ -76,7 +76,8 @@ class FAIR_CURVES_OT_make_mesh(bpy.types.Operator):
             return {"CANCELLED"}
 
         made = [
-            new_object(f"{obj.name} Mesh", body, obj, collection_for(obj, context)) for obj, body in bodies
+            new_object(obj.name.removesuffix(" Curve") + " Mesh", body, obj, collection_for(obj, context))
+            for obj, body in bodies
         ]
         select(context, made)
         for (curve, body), obj in zip(bodies, made, strict=True):

@@ -31,15 +31,18 @@ class Tour(Stage):
             source.hide_set(True)
             bpy.ops.ed.undo_push()
         yield 0.2
-        yield from hand.push("UI", "fair_curves.make_mesh", 70)
-        if network is NETWORKS[0]:  # later runs remember it
+        if network is not NETWORKS[0]:
+            with bpy.context.temp_override(window=hand.window, area=hand.area):
+                bpy.ops.fair_curves.make_mesh("INVOKE_DEFAULT", True, weld=True)
+        else:
+            yield from hand.push("UI", "fair_curves.make_mesh", 70)
             yield from self.open_redo_panel()
             yield from hand.push("HUD", "weld", hand.region("HUD").width // 2)
+            assert bpy.context.window_manager.operators[-1].weld
         made, solid = bpy.context.view_layer.objects.active, bmesh.new()
         solid.from_mesh(made.data)
         assert name == "road" or all(edge.is_contiguous for edge in solid.edges)
         assert [obj.name for obj in bpy.context.view_layer.objects if obj.visible_get()] == [made.name]
-        assert bpy.context.window_manager.operators[-1].weld
         shading.color_type = "TEXTURE"
         yield from self.shoot(f"{name}-checker")
         shading.color_type, made.show_wire, made.show_all_edges = "OBJECT", True, True

@@ -7,6 +7,7 @@ It is for the add-on, and is not public.
 
 from .caps import Caps, can_be_round
 from .centrelines import Centrelines, Samples
+from .gathering import gathered
 from .junctions import Touches, chained, joints_with_branches, necked, seats, touches
 from .polygons import PolygonMesh
 from .rings import CREASE, Rings
@@ -27,6 +28,7 @@ __all__ = [
     "can_be_round",
     "chained",
     "folds",
+    "gathered",
     "is_mirror",
     "joints_with_branches",
     "ladder",

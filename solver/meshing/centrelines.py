@@ -20,8 +20,8 @@ _STRAIGHT = 2e-5
 _SAMPLES_PER_FACET = 2
 # A radius that is not linear along a segment is sampled at least this often.
 _RADIUS_STEPS = 8
-# Steps that still turn by a facet are divided again, this often at most: at a cusp they always would.
-_ROUNDS = 4
+# Steps that still turn by this share of a facet are divided again, a few times: at a cusp they always do.
+_COARSEST, _ROUNDS = 0.7, 4
 
 
 @dataclass(frozen=True)
@@ -106,7 +106,7 @@ class Centrelines:
             is_last = np.append(segments[1:] != segments[:-1], True)
             arriving = np.roll(tangents, -1, axis=1)
             arriving[:, is_last] = self._end_tangents[1]
-            coarse = np.flatnonzero(dot(tangents, arriving) < np.cos(facet_angle))
+            coarse = np.flatnonzero(dot(tangents, arriving) < np.cos(_COARSEST * facet_angle))
             if not len(coarse):
                 break
             more = np.ceil(angle(pick(tangents, coarse), pick(arriving, coarse)) / step).astype(np.intp) - 1

@@ -47,6 +47,8 @@ class PolygonMesh:
 
     def merged(self, targets: Array | None = None) -> PolygonMesh:
         """With each vertex replaced by its target. Edges and faces that shrink to nothing are dropped."""
+        if targets is not None and (targets == np.arange(len(targets))).all():
+            return self
         corners = self.corners if targets is None else targets[self.corners]
         kept = corners != self.faces.ahead(corners)
         sizes = np.add.reduceat(kept, self.faces.first, dtype=np.intp)

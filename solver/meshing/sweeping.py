@@ -75,11 +75,9 @@ def tile_of(rings: Rings, section: Section, matrix: Array) -> float:
     return across_section(section, matrix @ x_axes, matrix @ y_axes)[2]
 
 
-def tip_targets(rings: Rings, section: Section, mesh: PolygonMesh) -> Array | None:
-    """For `PolygonMesh.merged`: makes each ring of no radius one vertex. None if there is no such ring."""
+def tip_targets(rings: Rings, section: Section, mesh: PolygonMesh) -> Array:
+    """For `PolygonMesh.merged`: makes each ring of no radius one vertex."""
     tips, count = np.flatnonzero(_is_point(rings)), section.layout.size
-    if not len(tips):
-        return None
     targets = np.arange(len(mesh.vertices), dtype=np.int32)
     targets[tips[:, None] * count + np.arange(count)] = tips[:, None] * count
     return targets

@@ -42,7 +42,7 @@ class Body(NamedTuple):
 def body_of(obj: Any, depsgraph: Any, options: MeshOptions) -> Body:
     """The body as the artist sees it, before any modifier that acts on its faces. Raises `Refusal`."""
     if obj.type not in SOURCE_TYPES:
-        raise Refusal("It is not a curve. Make a Cable, a Pipe or a Road of it first")
+        raise Refusal("It is not a curve. Make a Cable, a Pipe or a Road of it first" + _about_nodes(obj))
     inverse(obj.matrix_world)  # refuses a scale of zero
     location, rotation, _ = obj.matrix_world.decompose()
     matrix = Matrix.LocRotScale(location, rotation.normalized(), None)
@@ -64,6 +64,11 @@ def _as_deformed(obj: Any, depsgraph: Any) -> Iterator[Any]:
         yield evaluated.to_curve(depsgraph, apply_modifiers=True)
     finally:
         evaluated.to_curve_clear()
+
+
+def _about_nodes(obj: Any) -> str:
+    has_nodes = any(each.type == "NODES" for each in obj.modifiers)
+    return ". A modifier's tube is a mesh already: for that, use Object > Convert > Mesh" * has_nodes
 
 
 def _left_out(obj: Any) -> list[str]:
@@ -89,7 +94,7 @@ class _Builder:
         section = section_of(settings, self.options) if has_section(settings) else None
         found = read_splines(curve, exact_twist=bool(section and not section.is_round))
         if not section and not (is_filled(settings) and found and found.centrelines.layout.closed.any()):
-            raise Refusal(_NO_BODY)
+            raise Refusal(_NO_BODY + _about_nodes(self.obj))
         if not found or settings.bevel_factor_start == settings.bevel_factor_end:
             raise Refusal("The curve has no spline with a length")
         if lost := len(curve.splines) - len(found.numbers):
@@ -161,11 +166,11 @@ class _Builder:
         welds_solids = self.options.weld and not section.is_ribbon
         mesh = meshing.sweep(rings, section, "FLAT" if welds_solids and caps == "NONE" else caps, self.linear)
         targets = meshing.tip_targets(rings, section, mesh)
+        if section.is_ribbon:
+            mesh, targets = meshing.gathered(mesh, rings, targets)
         if self.options.weld and section.is_ribbon:
-            mesh = without_overlaps(
-                mesh, rings, section, np.arange(len(mesh.vertices)) if targets is None else targets
-            )
-        elif targets is not None:
+            mesh = without_overlaps(mesh, rings, section, targets)
+        else:
             mesh = mesh.merged(targets)
         if welds_solids and len(mesh.sizes):
             mesh = self._welded(mesh, rings, section)
@@ -182,11 +187,9 @@ class _Builder:
             raise Refusal(
                 f"{what} is open, so its body is no solid and cannot be welded. Close it, or turn Weld off"
             )
-        thinnest = rings.layout.reduce(np.maximum, abs(rings.radii))[
-            rings.layout.path[np.append(first, second)]
-        ].min()
-        scale = np.linalg.norm(self.linear, axis=0).min()
-        result = united(mesh, rings.layout.path[np.stack([first, second])], thinnest * section.reach * scale)
+        pairs = rings.layout.path[np.stack([first, second])]
+        radii = rings.layout.reduce(np.maximum, abs(rings.radii))[pairs]
+        result = united(mesh, pairs, radii.min() * section.reach * np.linalg.norm(self.linear, axis=0).min())
         if not result:
             raise Refusal(
                 "The weld failed: Blender's Boolean gave no watertight solid. "
@@ -203,7 +206,8 @@ class _Builder:
             return f"on spline {numbers[rings.layout.path[slots[0]]]} near ({x:.4g}, {y:.4g}, {z:.4g}){more}"
 
         if len(slots := meshing.folds(rings, section)):
-            self.warnings.append(f"The body folds over itself {place(slots)}: it is too wide for the bend")
+            fate = "is gathered or folds" if section.is_ribbon else "folds through itself"
+            self.warnings.append(f"The body is too wide for its bend {place(slots)}, and {fate} there")
         if len(slots := np.flatnonzero(rings.half_cosines < 1 / meshing.MITRE_LIMIT)):
             self.warnings.append(f"The body narrows {place(slots)}: the corner is too sharp to mitre")
         if self.options.caps == "ROUND" and section.cap and not meshing.can_be_round(section):

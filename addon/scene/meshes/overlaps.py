@@ -1,6 +1,7 @@
 """Cuts ribbons where they meet, so that none overlap, and joins them along the cuts."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, TypeAlias
 
@@ -28,16 +29,16 @@ _DEEPEST = 16  # branches on branches are ranked this deep
 def without_overlaps(body: PolygonMesh, rings: Rings, section: Section, targets: Array) -> PolygonMesh:
     """A branch gives way to the ribbon that it starts on.
 
-    `body` has a face for each step of the rings. Its vertices are merged into their `targets` afterwards.
+    `body` has a face for each step of the rings. Its vertices are first merged into their `targets`.
     """
     covers = defaultdict(list)
     for loser, winner in _overlapping_faces(rings, section).T.tolist():
         covers[loser].append(winner)
-    cutter = _Cutter(body)
+    cutter = _Cutter(replace(body, corners=targets[body.corners]))
     pieces = {
         face: found for face, winners in covers.items() if (found := cutter.cut(face, winners)) is not None
     }
-    return cutter.assemble(pieces, targets)
+    return cutter.assemble(pieces)
 
 
 def _overlapping_faces(rings: Rings, section: Section) -> Array:
@@ -63,6 +64,22 @@ def _edge(a: int, b: int) -> Edge:
     return min(a, b), max(a, b)
 
 
+def _area(outline: Array) -> float:
+    return float(signed_areas(one_outline(len(outline), True), outline.T)[0])
+
+
+def _simple_loops(outline: list[int]) -> Iterator[list[int]]:
+    """The outline, cut apart wherever it comes back to a vertex, and without what then has no area."""
+    open_part: list[int] = []
+    for vertex in (*outline, outline[0]):
+        if vertex in open_part:
+            start = open_part.index(vertex)
+            if len(open_part) - start > 2:
+                yield open_part[start:]
+            del open_part[start:]
+        open_part.append(vertex)
+
+
 class _Cutter:
     """Cuts each face in its own plane. A new vertex is known by the edges that cross there, so cuts agree."""
 
@@ -75,52 +92,47 @@ class _Cutter:
 
     def cut(self, face: int, winners: list[int]) -> list[Piece] | None:
         """What the winners leave of the face; None if that is all of it."""
-        quads = self.quads[[*winners, face]]
-        given = list(dict.fromkeys(quads.ravel().tolist()))
+        polygons = [list(dict.fromkeys(quad)) for quad in self.quads[[*winners, face]].tolist()]
+        polygons, own = [each for each in polygons[:-1] if len(each) > 2], polygons[-1]
+        if len(own) < 3:
+            return None
+        given = list(dict.fromkeys(vertex for each in (*polygons, own) for vertex in each))
         flat, local = self._flattened(face, given), {vertex: k for k, vertex in enumerate(given)}
-        outlines = [[local[vertex] for vertex in quad] for quad in quads.tolist()]
-        areas = [signed_areas(one_outline(4, True), flat[each].T)[0] for each in outlines]
-        outlines = [each if area > 0 else each[::-1] for each, area in zip(outlines, areas, strict=True)]
+        outlines = [[local[vertex] for vertex in each] for each in (*polygons, own)]
+        outlines = [each if _area(flat[each]) > 0 else each[::-1] for each in outlines]
         sides: Any = list(dict.fromkeys(_edge(*side) for each in outlines for side in sides_of(each)))
-        merge = _MERGE * abs(areas[-1]) / (np.ptp(flat[outlines[-1]], axis=0).max() + TINY)
+        merge = _MERGE * _area(flat[outlines[-1]]) / (np.ptp(flat[outlines[-1]], axis=0).max() + TINY)
         spots, lines, triangles, of_spots, of_lines, of_triangles = delaunay_2d_cdt(
             flat.tolist(), sides, outlines, 1, merge
         )
-        own = [each for each in of_triangles if len(winners) in each]
-        kept = [
-            tuple(each)
-            for each, within in zip(triangles, of_triangles, strict=True)
-            if within == [len(winners)]
-        ]
-        if len(kept) == len(own):
+        spots, last = np.array(spots), len(polygons)
+        kept = [tuple(each) for each, within in zip(triangles, of_triangles, strict=True) if within == [last]]
+        if len(kept) == sum(last in within for within in of_triangles):
             return None
 
         along: dict[Edge, list[Edge]] = {}
         through: dict[int, set[int]] = defaultdict(set)
         for (a, b), numbers in zip(lines, of_lines, strict=True):
-            numbers = [k for k in numbers if k < len(sides)]  # noqa: PLW2901
-            along[_edge(a, b)] = [_edge(given[sides[k][0]], given[sides[k][1]]) for k in numbers]
-            through[a].update(numbers)
-            through[b].update(numbers)
-        vertices = {}
+            real = [k for k in numbers if k < len(sides)]
+            along[_edge(a, b)] = [_edge(given[sides[k][0]], given[sides[k][1]]) for k in real]
+            through[a].update(real)
+            through[b].update(real)
+        vertices, firsts = {}, len({vertex for each in polygons for vertex in each})
         for spot in {spot for triangle in kept for spot in triangle}:
-            passing = [sides[k] for k in sorted(through[spot]) if not set(sides[k]) & set(of_spots[spot])]
+            present = sorted(of_spots[spot])
+            passing = [sides[k] for k in sorted(through[spot]) if not set(sides[k]) & set(present)]
             edges = [_edge(given[a], given[b]) for a, b in passing]
-            vertex = vertices[spot] = self._vertex([given[k] for k in sorted(of_spots[spot])], edges)
-            if passing and (not of_spots[spot] or (vertex in quads[-1] and vertex not in quads[:-1])):
-                (a, b), here = passing[0], np.array(spots[spot])
-                share = (here - flat[a]) @ (flat[b] - flat[a]) / (((flat[b] - flat[a]) ** 2).sum() + TINY)
+            vertex = vertices[spot] = self._vertex([given[k] for k in present], edges)
+            if passing and min(present, default=firsts) >= firsts:  # it takes its height from the winner
+                (a, b), step = passing[0], flat[passing[0][1]] - flat[passing[0][0]]
+                share = (spots[spot] - flat[a]) @ step / (step @ step + TINY)
                 self.points[vertex] = (1 - share) * self.points[given[a]] + share * self.points[given[b]]
 
         loops = boundary(kept)[0]
-        is_simple = all(
-            len(set(loop)) == len(loop)
-            and signed_areas(one_outline(len(loop), True), np.array([spots[k] for k in loop]).T) > 0
-            for loop in loops
-        )
+        has_hole = any(len(set(loop)) < len(loop) or _area(spots[loop]) <= 0 for loop in loops)
         return [
             [(vertices[a], along[_edge(a, b)]) for a, b in sides_of(each)]
-            for each in (loops if is_simple else kept)
+            for each in (kept if has_hole else loops)
         ]
 
     def _flattened(self, face: int, vertices: list[int]) -> Array:
@@ -147,15 +159,15 @@ class _Cutter:
             vertex = self.doubles[vertex]
         return vertex
 
-    def assemble(self, pieces: dict[int, list[Piece]], targets: Array) -> PolygonMesh:
+    def assemble(self, pieces: dict[int, list[Piece]]) -> PolygonMesh:
         """With the cut faces replaced, and each new vertex added to every face whose side it lies on."""
         body, is_split = self.body, np.zeros(len(self.body.vertices), bool)
         is_split[[vertex for edge in self.splits for vertex in edge]] = True
         for face in np.flatnonzero(is_split[self.quads].sum(axis=1) > 1).tolist():
             pieces.setdefault(face, [[(a, [_edge(a, b)]) for a, b in sides_of(self.quads[face].tolist())]])
         corners, uvs, sizes, faces = [], [], [], []
-        for face, each in ((face, each) for face, found in pieces.items() for each in found):
-            outline = self._with_splits(each)
+        outlines = ((face, self._with_splits(each)) for face, found in pieces.items() for each in found)
+        for face, outline in ((face, loop) for face, each in outlines for loop in _simple_loops(each)):
             corners += outline
             uvs += self._uvs(face, outline)
             sizes.append(len(outline))
@@ -172,7 +184,7 @@ class _Cutter:
         whole = PolygonMesh.join(
             [replace(body, vertices=np.array(self.points[: len(body.vertices)])), added], renumber=False
         )
-        targets = np.append(targets, np.arange(len(targets), len(self.points), dtype=np.int32))
+        targets = np.arange(len(self.points), dtype=np.int32)
         targets[list(self.doubles)] = [self._final(vertex) for vertex in self.doubles]
         stays = ~np.isin(np.arange(len(whole.sizes)), list(pieces))
         return replace(whole, corners=targets[whole.corners]).only(stays).merged()
@@ -185,7 +197,10 @@ class _Cutter:
             shares = {
                 vertex: (self.points[vertex] - origin) @ step / (step @ step + TINY) for vertex in on_it
             }
-            outline += [start, *sorted((k for k in on_it if 0 < shares[k] < 1), key=shares.__getitem__)]
+            outline += [
+                self._final(start),
+                *sorted((k for k in on_it if 0 < shares[k] < 1), key=shares.__getitem__),
+            ]
         return outline
 
     def _uvs(self, face: int, vertices: list[int]) -> list[Array]:

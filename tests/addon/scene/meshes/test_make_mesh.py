@@ -3,7 +3,7 @@
 import bpy
 import numpy as np
 import pytest
-from meshing import GAME, apart, area, densities, is_solid, meshed, points, uvs
+from meshing import GAME, apart, area, densities, is_solid, layers, meshed, points, uvs
 from scenery import (
     HELIX,
     SADDLE,
@@ -65,6 +65,13 @@ def test_a_road_is_mapped_evenly_along_its_length():
     np.testing.assert_allclose(densities(found), 1 / 2**2, rtol=0.02)
     assert all(face.normal.z > 0.999 for face in found.faces)
     assert {round(v, 5) for face in found.faces for v in uvs(found, face)[:, 1]} == {0, 1}
+
+
+def test_a_hairpins_inner_edge_is_gathered_so_that_no_face_folds():
+    wire([(0, 0, 0), (20, 0, 0), (40, 0, 0), (43, 2, 0), (40, 4.5, 0), (20, 8, 0), (0, 12, 0)])
+    found = meshed(make(preset="ROAD", width=6))
+    assert all(face.normal.z > 0.999 for face in found.faces)
+    assert layers(found, np.random.default_rng(0).uniform((30, -4), (48, 9), (5000, 2))).max() == 1
 
 
 def test_a_rectangular_ribbon_is_four_mitred_faces():
@@ -293,7 +300,7 @@ def test_what_the_mesh_cannot_hold_is_reported(capfd):
     assert np.isfinite(points(meshed(obj))).all()
     said = capfd.readouterr().out
     assert all(
-        words in said for words in ("folds over itself on spline 0 near (", "Left out 2 splines", "'Row'")
+        words in said for words in ("too wide for its bend on spline 0 near (", "Left out 2 splines", "'Row'")
     )
 
 

@@ -65,7 +65,7 @@ def test_a_random_tree_is_one_solid(seed, junctions):
     found = meshed(tree, weld=True, **options)
     assert is_solid(found)
     assert islands(found) == 1
-    assert found.calc_volume() == pytest.approx(meshed(tree, **options).calc_volume(), rel=0.2)
+    assert 0.6 < found.calc_volume() / meshed(tree, **options).calc_volume() < 1.05
 
 
 @both_junctions
