@@ -6,6 +6,7 @@ from typing import Any
 
 import bpy
 
+from ..scene.surroundings import cables_beneath
 from .stored import recipe_of, supports_of
 
 # These modifiers use only where their object is, and these constraints use its shape too.
@@ -43,6 +44,7 @@ def _evaluated_for(curve: Any) -> set[Any]:
     recipe = recipe_of(curve)
     waiting = [(recipe.source, recipe.use_modifiers), (recipe.profile, True)]
     waiting += [(each, each is not None and each.data is not None) for each in supports_of(curve)]
+    waiting += [(each, True) for each in cables_beneath(curve)]
     while waiting:
         obj, shaped = use = waiting.pop()
         if isinstance(obj, bpy.types.Object) and use not in seen:

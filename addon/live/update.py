@@ -54,7 +54,12 @@ def update(scene: Any, depsgraph: Any, is_new_frame: bool = False) -> None:
         _REQUESTED.clear()
     if due:
         involved = [
-            each for each in curves if each in due or follows_objects(each) or recipe_of(each).profile
+            each
+            for each in curves
+            if each in due
+            or follows_objects(each)
+            or recipe_of(each).profile
+            or surroundings.cables_beneath(each)
         ]
         _refresh_in_order(involved, due, forced, scene, depsgraph)
     for curve in () if depsgraph.mode == "RENDER" else curves:
@@ -115,7 +120,10 @@ def _refresh_in_order(curves: list[Any], due: set[Any], forced: set[Any], scene:
                 depsgraph.update()  # Blender would do so only after the handlers, too late for this one
                 unevaluated.clear()
         profile = recipe_of(curve).profile
-        if refresh(curve, depsgraph, curve in forced or bool(profile and profile.data in written), obstacle):
+        is_forced = curve in forced or bool(profile and profile.data in written)
+        if not is_forced and any(each.data in written for each in surroundings.cables_beneath(curve)):
+            is_forced = _sees_a_change(curve, depsgraph, set())
+        if refresh(curve, depsgraph, is_forced, obstacle):
             written.add(curve)
             unevaluated.add(curve)
 

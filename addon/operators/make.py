@@ -13,7 +13,7 @@ from ..forms.form import draw_options
 from ..forms.properties import choices_of, with_options
 from ..live import following, link
 from ..live.link import supports
-from ..live.rebuild import Fit, create, fit_route
+from ..live.rebuild import Fit, create, fit_route, rebuild
 from ..live.route import Route
 from ..live.stored import recipe_of
 from ..recipe.body import shared_depth
@@ -21,9 +21,10 @@ from ..recipe.errors import Refusal, counted
 from ..recipe.geometry import Reading
 from ..recipe.presets import PRESETS, SIZED
 from ..recipe.settings import Settings, applying, from_text, settings_from, to_text, values_of
-from ..scene import sources
+from ..scene import sources, surroundings
 from ..scene.placing import collection_for, select
-from .runner import Outcome, Progress, is_editing, last_choices, objects_in_hand, run
+from ..scene.surroundings import SlicedJob, rests_on_meshes
+from .runner import Cancellable, Outcome, Progress, is_editing, last_choices, objects_in_hand, run
 
 # Besides the edit modes. In the others, Undo records only the brush's work, and would leave the curve behind.
 _MODES = {"OBJECT", "PAINT_GPENCIL", "PAINT_GREASE_PENCIL", "SCULPT_CURVES"}
@@ -36,7 +37,7 @@ class _Plan(NamedTuple):
 
 
 @with_options()
-class FAIR_CURVES_OT_make(bpy.types.Operator):
+class FAIR_CURVES_OT_make(Cancellable, bpy.types.Operator):
     bl_idname = "fair_curves.make"
     bl_label = "Make Fair Curve"
     bl_description = (
@@ -94,7 +95,7 @@ class FAIR_CURVES_OT_make(bpy.types.Operator):
         if not self.properties.is_property_set("choices"):
             self.choices = to_text(last_choices(self))
         self.from_button = True
-        return self.execute(context)
+        return self.execute_in_slices(context)
 
     def execute(self, context: Any) -> set[Any]:
         if self.live and choices_of(self).get("keep_fair"):
@@ -192,9 +193,29 @@ class FAIR_CURVES_OT_make(bpy.types.Operator):
             if self.chose_steady and getattr(settings.scheme, "steady", False):
                 text += ". The source moves, so Steady is on"
             outcomes.append(Outcome(source.name, fit.fitted, text, reading.warnings, reading.hints))
+        outcomes = _stacked(curves, outcomes, context)
         self.has_handles = any(plan.reading.geometry.handles is not None for plan in plans)
         select(context, curves)
         return outcomes
+
+
+def _stacked(curves: list[Any], outcomes: list[Outcome], context: Any) -> list[Outcome]:
+    """Lays the cables of several objects on one another, from the lowest up."""
+    fits = [each.fitted for each in outcomes if each.fitted and rests_on_meshes(each.fitted.settings)]
+    if len(fits) < max(len(curves), 2):
+        return outcomes
+    depths = [
+        np.vstack([p.points for p in f.paths]).mean(axis=0) @ f.settings.surroundings.gravity for f in fits
+    ]
+    order = sorted(range(len(curves)), key=lambda index: (-round(depths[index], 4), curves[index].name))
+    surroundings.mark_as_one_lot([curves[index].data for index in order])
+    SlicedJob.running = None  # the curves exist now, so the work must not start again
+    for index in order[1:]:
+        obj, depsgraph = curves[index], context.evaluated_depsgraph_get()
+        if surroundings.has_changed(fits[index].settings, depsgraph, obj.data):
+            with suppress(Refusal):  # the cable then stays as it is, and the next update says why
+                outcomes[index] = outcomes[index]._replace(fitted=rebuild(obj, depsgraph))
+    return outcomes
 
 
 def _read(obj: Any, use_modifiers: bool, context: Any, depsgraph: Any) -> tuple[Reading, Route]:

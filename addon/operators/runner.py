@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple, TypeVar
 
+import bpy
+
 from ...solver import FitError
 from ..forms.properties import DECLARED, choices_of, remember_sizes, show_choices, unused_options
 from ..recipe.errors import Hint, NothingSelected, Refusal, counted
@@ -11,6 +13,7 @@ from ..recipe.fitted import Fitted
 from ..recipe.hints import hints
 from ..recipe.presets import PRESET, PRESETS
 from ..recipe.settings import Settings, from_text, settings_from
+from ..scene.surroundings import SlicedJob
 from ..view.overlay.studies import reveal
 
 Plan = TypeVar("Plan")
@@ -85,6 +88,45 @@ def run(
         operator.report({"WARNING"}, text)
     reveal(context)
     return {"FINISHED"}
+
+
+class Cancellable:
+    """For an operator whose button may start long work. That goes on in slices, which Esc cancels."""
+
+    def execute_in_slices(self: Any, context: Any) -> set[Any]:
+        if bpy.app.background or context.window is None:
+            return self.execute(context)
+        self._job = SlicedJob()
+        if (result := self._job.run_slice(lambda: self.execute(context))) is not None:
+            return result
+        self._timer = context.window_manager.event_timer_add(0.01, window=context.window)
+        context.window_manager.modal_handler_add(self)
+        self._show_progress(context)
+        return {"RUNNING_MODAL"}
+
+    def modal(self: Any, context: Any, event: Any) -> set[Any]:
+        result = None
+        if event.type in ("ESC", "RIGHTMOUSE"):
+            self.report({"INFO"}, "Cancelled. Nothing was made")
+            result = {"CANCELLED"}
+        elif event.type == "TIMER":
+            try:
+                result = self._job.run_slice(lambda: self.execute(context))
+            except BaseException:
+                self.cancel(context)
+                raise
+        if result is None:
+            self._show_progress(context)
+            return {"RUNNING_MODAL"}
+        self.cancel(context)
+        return result
+
+    def cancel(self: Any, context: Any) -> None:
+        context.window_manager.event_timer_remove(self._timer)
+        context.workspace.status_text_set(None)
+
+    def _show_progress(self: Any, context: Any) -> None:
+        context.workspace.status_text_set(f"Laying cables: {self._job.share:.0%}. Esc cancels")
 
 
 def last_choices(operator: Any) -> dict[str, Any]:

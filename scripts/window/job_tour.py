@@ -58,7 +58,7 @@ class Tour(Stage):
         yield from self.begin("PIPE")
         yield from self.hand.push("UI", "PIPE", 190)
         before = [point.co[:] for point in newest().data.splines[0].bezier_points]
-        yield from self.hand.push("UI", "fair_curves.refair")
+        yield from self.hand.push("UI", "fair_curves.refair", 190)
         assert [point.co[:] for point in newest().data.splines[0].bezier_points] == before
         assert bpy.context.window_manager.operators[-1].preset == "PIPE"
         yield from self.shoot("refair")
@@ -72,9 +72,9 @@ class Tour(Stage):
                     source.modifiers.new("Sway", "WAVE")
                     bpy.ops.ed.undo_push()
             yield from hand.push("UI", "fair_curves.make")
-            if moves:  # the second run remembers Live Link, but not Steady
-                yield from hand.push("HUD", "live", hand.region("HUD").width // 2)
+            assert not newest().data.fair_curves_recipe.live, "Live Link is not remembered"
+            yield from hand.push("HUD", "live", hand.region("HUD").width // 2)
             assert not newest().data.bevel_depth
-            assert newest().data.fair_curves_link.source
-            assert newest().data.fair_curves_link.steady == moves
+            assert newest().data.fair_curves_recipe.source
+            assert newest().data.fair_curves_recipe.steady == moves
             yield from self.shoot("steady" if moves else "still")

@@ -87,7 +87,7 @@ class Tour(Stage):
             point.handle_left_type = point.handle_right_type = "AUTO"
         add(bpy.data.objects.new("Kept", data))
         hand.region("WINDOW").data.view_distance = 18
-        yield from hand.push("UI", "fair_curves.keep_fair", inset=38)
+        yield from hand.push("UI", "follows", inset=210)
         states = [handles_of(data)]
 
         def curve() -> Any:
