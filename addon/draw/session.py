@@ -13,7 +13,7 @@ from ..view.overlay.symbols import MarkerBatch
 from ..view.study.note_labels import MarkerShape
 from .pointer import Pointer
 from .preview import Preview
-from .sketch import Sketch
+from .sketch import SNAP, Sketch
 
 KEYS = {
     "Click": "add a point",
@@ -48,7 +48,7 @@ class DrawSession:
         self.is_closed = False
         self._preview, self._area = Preview(), context.area
         self._is_pressed = self._would_close = False
-        self._last_pointer: Any = None  # of the drag that is under way
+        self._last_pointer: Any = None  # where the button was pressed, or the drag last went
         self._markers = bpy.types.SpaceView3D.draw_handler_add(self._draw_points, (), "WINDOW", "POST_VIEW")
         context.window.cursor_modal_set("CROSSHAIR")
         context.workspace.status_text_set("   |   ".join(f"{key}: {use}" for key, use in KEYS.items()))
@@ -108,11 +108,11 @@ class DrawSession:
         self._is_pressed, self._last_pointer = sketch.can_drag, pointer
 
     def _drag(self, context: Any, pointer: Pointer, along_axis: bool) -> None:
-        point = self.sketch.aim(context, pointer, along_axis, self._preview.objects).point
-        if along_axis:
-            self.sketch.stroke = []
-        self.sketch.drag_to(pointer, point)
-        self._last_pointer = pointer
+        sketch = self.sketch
+        # A click whose mouse slips a little is no drag.
+        if sketch.stroke or (pointer.place - self._last_pointer.place).length > SNAP * self._scale:
+            point = sketch.aim(context, pointer, along_axis, self._preview.objects).point
+            sketch.stroke, self._last_pointer = [point] if along_axis else [*sketch.stroke, point], pointer
 
     def _release(self, context: Any, pointer: Pointer | None) -> None:
         sketch, count = self.sketch, len(self.sketch.points)

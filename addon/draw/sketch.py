@@ -66,11 +66,6 @@ class Sketch:
         if hit.mesh and preset in _ON_CLICKED_MESH:
             self.defaults |= {"surface": hit.mesh.name} | _ON_CLICKED_MESH[preset]
 
-    def drag_to(self, pointer: Pointer, point: Vector) -> None:
-        """A click whose mouse slips a little is no drag."""
-        if self.stroke or pointer.pixels_from(self.points[-1]) > SNAP * self._scale:
-            self.stroke.append(point)
-
     def dragged(self, pointer: Pointer) -> list[Vector]:
         """The points that the drag adds to the route, so far."""
         if not self.stroke:

@@ -35,6 +35,7 @@ class FAIR_CURVES_OT_draw(bpy.types.Operator):
     if TYPE_CHECKING:
         choices: str
         defaults: str
+        preset: str
         points: Any
         from_tool: bool
     else:
@@ -52,6 +53,13 @@ class FAIR_CURVES_OT_draw(bpy.types.Operator):
         cls.poll_message_set("Switch to Object Mode")
         return context.mode == "OBJECT"
 
+    @classmethod
+    def description(cls, context: Any, properties: Any) -> str:
+        is_named = properties.is_property_set("preset")
+        return (
+            f"{PRESETS[properties.preset].help}.\nClick or drag in the viewport" if is_named else _DESCRIPTION
+        )
+
     def draw(self, context: Any) -> None:
         draw_options(self.layout, self, False)
 
@@ -61,8 +69,13 @@ class FAIR_CURVES_OT_draw(bpy.types.Operator):
         if context.area is None or context.area.type != "VIEW_3D":
             self.report({"ERROR"}, "Draw needs a 3D viewport")
             return {"CANCELLED"}
-        if not self.properties.is_property_set("choices"):  # Blender has filled in the last run's
-            self.choices = to_text({"preset": from_text(self.choices).get("preset", PRESET.default)})
+        # Unless they are set, Blender has filled in the last run's choices. A menu sets only the preset.
+        given = (
+            from_text(self.choices) if self.properties.is_property_set("choices") else {"preset": self.preset}
+        )
+        if given.get("width") == 0:  # as the tool's settings show it at first
+            del given["width"]
+        self.choices = to_text(given)
         try:
             settings_from(choices_of(self))
         except FitError as error:
