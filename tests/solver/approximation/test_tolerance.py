@@ -210,7 +210,10 @@ def test_too_many_knots_is_noted(monkeypatch):
 
 def test_a_cap_in_the_curve_through_every_point_is_noted(monkeypatch):
     monkeypatch.setattr(rounds, "LAST_ROUND", 0)
-    paths = [path for path in many("scattered", 20) if path.points[:, 2].any()]  # flat ones are untangled too
+    # Through every point, a flat path's curve is also untangled, which the fallback does not do.
+    paths = [
+        each for each in many("scattered", 10) if np.linalg.svd(np.diff(each.points, axis=0))[1][2] > 1e-3
+    ]
     capped = [noted(spline, "iteration_cap") for spline in fit_all(paths, Fair())]
     assert any(capped)
     assert [noted(spline, "iteration_cap") for spline in fit_all(paths, Fair(), tolerance=1e-13)] == capped
