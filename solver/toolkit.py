@@ -8,6 +8,7 @@ from .finishing.folds import TightBends, tight_bends, worst_of_each_fold
 from .finishing.frames import carried_normals, roll_between, rolled, rolls, running, upright, wrapped
 from .finishing.steps import StepRules, plan_steps, steps_needed
 from .finishing.ups import GRAVITY, road_ups
+from .judging.continuity import continuity_of
 from .judging.notes import FAULTS, KINDS, Kind
 from .numerics.bezier import as_control, as_segments, curvature, derivative, evaluate, sample, split, value
 from .numerics.blocks import in_blocks
@@ -51,6 +52,7 @@ __all__ = [
     "by_batch",
     "carried_normals",
     "chain_by_nearness",
+    "continuity_of",
     "curvature",
     "derivative",
     "edge_keys",
