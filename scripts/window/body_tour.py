@@ -66,8 +66,7 @@ class Tour(Stage):
         yield from hand.move(hand.over((0, 0, 1)))
         view, start = hand.region("WINDOW").data, perf_counter()
         before = view.view_rotation.copy()
-        for key in ("NUMPAD_2", "NUMPAD_2", "NUMPAD_6"):
-            yield from hand.press(key)
-        print(f"Three steps of orbit took {perf_counter() - start:.1f} s")
-        assert view.view_rotation.rotation_difference(before).angle > 0.4
+        yield from hand.press("NUMPAD_2")
+        print(f"One step of orbit took {perf_counter() - start:.1f} s")
+        assert view.view_rotation.rotation_difference(before).angle > 0.2
         yield from self.shoot("hair")

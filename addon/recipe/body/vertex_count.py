@@ -23,6 +23,8 @@ _LEAN = 100_000
 _OF_WIDTH, _OF_SIZE = 0.01, 1e-5
 # A NURBS that takes this many times its need leaves no room for the splits that tight bends want.
 _WASTEFUL = 2.0
+# With Keep Fair the points are the artist's, so each edge counts as this many steps before any are added.
+_KEPT_FAIR = 32
 BLENDERS_RESOLUTION = 12  # of a new curve
 # An open NURBS is not drawn through its joints. Joints this near a corner keep a step from cutting it off.
 _BESIDE_CORNER = 0.02
@@ -36,6 +38,7 @@ def step_rules(fitted: Fitted, batch: SplineBatch, facet_angle: float) -> StepRu
     # A fill's depth, or a tube far wider than its path, says nothing of the size of its details.
     width = np.minimum(2 * fitted.body.half_width, sizes * (0.03 if settings.body == "FILL" else 1))
     edges = np.minimum([len(path.points) - (not path.closed) for path in fitted.paths], layout.counts)
+    edges = edges * (_KEPT_FAIR if settings.keep_fair else 1)
     stride = batch.segments.shape[1] - 1 if settings.output == "NURBS" else 1
     return StepRules(facet_angle, np.maximum(_OF_WIDTH * width, _OF_SIZE * sizes), edges, stride)
 
@@ -63,7 +66,12 @@ def with_steps(fitted: Fitted, batch: SplineBatch) -> Fitted:
             _check(fitted, need, batch)
         if rules.stride > 1:
             keys = merged(keys, _beside_corners(batch, rules.facet_angle))
-        steps, counts = split_for(batch, keys, rules._replace(lean=is_fill or need > _LEAN), is_fill=is_fill)
+        steps, counts = split_for(
+            batch,
+            keys,
+            rules._replace(lean=(is_fill or need > _LEAN) and not settings.keep_fair),
+            is_fill=is_fill,
+        )
         count = counts.sum()
     else:
         count = batch.layout.size * BLENDERS_RESOLUTION * rules.stride

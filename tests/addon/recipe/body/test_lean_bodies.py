@@ -81,6 +81,11 @@ def test_splitting_changes_no_shape_and_an_even_curve_is_not_split():
     assert_close(joints(make(preset="CABLE")), HELIX)
 
 
+def test_a_curve_that_is_kept_fair_has_only_its_own_points():
+    wire(PATHS["one hairpin"][:-1])
+    assert_close(joints(make(preset="CABLE", keep_fair=True)), PATHS["one hairpin"][:-1])
+
+
 def test_a_bend_far_smaller_than_the_body_is_a_corner():
     counts = {}
     for width in (1e-4, 0.5):
