@@ -9,7 +9,8 @@ import numpy as np
 
 from .curves.batch import Batch
 from .curves.tightest import tightest
-from .judging.notes import FAULTS, KINDS, Kind, Note
+from .judging.continuity import continuity_of
+from .judging.notes import FAULTS, KINDS, Note
 from .vectors import Array
 
 
@@ -58,9 +59,8 @@ class Report:
 
     @property
     def continuity(self) -> str:
-        """ "G0" with corners, "G1" with curvature jumps, else "G2"."""
-        kinds = {note.kind for note in self.notes}
-        return "G0" if Kind.CORNER in kinds else "G1" if Kind.CURVATURE_JUMP in kinds else "G2"
+        """G0 with a corner or a cusp, G1 with a jump in curvature, and otherwise G2."""
+        return continuity_of({note.kind for note in self.notes})
 
     @property
     def notes(self) -> tuple[Note, ...]:
