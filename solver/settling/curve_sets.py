@@ -32,14 +32,14 @@ def gathered(splines: Sequence[Spline]) -> Batch:
         curves, index = np.unique(indices, return_inverse=True)
         order[places] = index + sum(len(part.noise) for part in parts)
         parts.append(_as_cubics(_without_path(batch.select(curves))))
-    return _in_order(parts, order)
+    return in_order(parts, order)
 
 
 def with_curves(batch: Batch, curves: Array, others: Batch) -> Batch:
     """The batch, with `others` in the place of these curves."""
     order = np.arange(len(batch.noise))
     order[curves] = len(order) + np.arange(len(curves))
-    return _in_order([batch, others], order)
+    return in_order([batch, others], order)
 
 
 def given_joints(batch: Batch) -> Array:
@@ -74,7 +74,7 @@ def _as_cubics(batch: Batch) -> Batch:
     return replace(reduce_to_cubics(batch, allowed), deviation=batch.deviation, findings=[])
 
 
-def _in_order(parts: list[Batch], order: Array) -> Batch:
+def in_order(parts: list[Batch], order: Array) -> Batch:
     """The curves at `order` of all the parts, end to end."""
 
     def column(name: str) -> Array:
@@ -89,5 +89,6 @@ def _in_order(parts: list[Batch], order: Array) -> Batch:
     notes = VertexNotes.joined(
         *(part.vertex_notes.renumbered(n) for part, n in zip(parts, own, strict=False))
     )
-    per_curve = (column(name)[order] for name in ("end_stations", "noise", "deviation"))
-    return Batch(column("segments")[slots], layout, column("stations")[slots], *per_curve, vertex_notes=notes)
+    ends, noise, deviation = (column(name)[order] for name in ("end_stations", "noise", "deviation"))
+    segments, stations = column("segments")[slots], column("stations")[slots]
+    return Batch(segments, layout, stations, ends, noise, deviation, vertex_notes=notes)

@@ -9,19 +9,19 @@ from typing import NamedTuple
 import numpy as np
 
 from ...surfaces import Surface
-from ...vectors import Array, angle, dot, norm, pick, unit
+from ...vectors import Array, angle, cross, dot, norm, pick, unit
 from ..nodes import Nodes
-from .projecting import Landing, distinct, folds, land, land_beside, landed, rerouted, without
+from .projecting import SMOOTH, Landing, distinct, folds, land, land_beside, landed, rerouted, without
 
 # As shares of an edge: how near the spline keeps to the nodes, and their spacing; the latter again on a chain
 # that has met a border, whose corners must not be cut.
 TOLERANCE, SPACING, NEAR_BORDER = 0.04, 0.5, 0.08
 # However fine the mesh, an edge counts as at least this share of a span.
-FINEST = 2.5e-3
+FINEST = 1e-3
 # Lifting magnifies the facets, so the tolerance grows by this share of the lift.
 OF_LIFT = 0.02
 # Faces that meet at more than this, in radians, make a crease. There the tolerance is at most this share of
-# a span, and of the body's width.
+# the body's width; or of a span, if there is no body.
 CREASE, CREASE_OF_SPAN, CREASE_OF_WIDTH = 0.9, 3e-3, 0.2
 # Edges are halved until the faces under them stray by at most this share of the tolerance.
 STRAY, MOST_HALVINGS = 0.4, 10
@@ -39,28 +39,28 @@ class Scales(NamedTuple):
     at_creases: Array  # the tolerance there
 
     @staticmethod
-    def of(surface: Surface, nodes: Nodes, faces: Array, lift: float, width: Array) -> Scales:
-        """`faces` are those under the pinned nodes."""
+    def of(surface: Surface, typical: float, nodes: Nodes, faces: Array, lift: float, width: Array) -> Scales:
+        """`typical` is the whole mesh's edge, and `faces` are those under the pinned nodes."""
         pins = nodes.layout.select(np.flatnonzero(nodes.pinned))
         span = nodes.layout.reduce(np.add, nodes.widths) / (pins.counts - ~pins.closed)
         corners = surface.vertices[surface.triangles[faces]]
         shortest = np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2).min(axis=1)
         local = 2 * pins.reduce(np.add, shortest) / pins.counts
-        edge = np.clip(np.minimum(surface.edge_length, local), FINEST * span, span)
+        edge = np.clip(np.minimum(typical, local), FINEST * span, span)
         tolerance = TOLERANCE * edge + OF_LIFT * abs(lift)
-        sharp = np.minimum(CREASE_OF_SPAN * span, np.where(width > 0, CREASE_OF_WIDTH * width, np.inf))
+        sharp = np.where(width > 0, CREASE_OF_WIDTH * width, CREASE_OF_SPAN * span)
         return Scales(span, edge, tolerance, np.clip(sharp + OF_LIFT * abs(lift), tolerance / 50, tolerance))
 
 
 def detailed(nodes: Nodes, surface: Surface, scales: Scales) -> Nodes:
     """Nodes on the faces, so close that the chain is too, each with its value "tolerance"."""
     layout = nodes.layout
-    has_border = layout.spread(layout.reduce(np.maximum, nodes.values["border"]) > 0)
+    has_border = layout.spread(layout.reduce(np.maximum, nodes.values["border"] + nodes.values["taut"]) > 0)
     spacing = nodes.of_chain(scales.edge) * np.where(has_border, NEAR_BORDER, SPACING)
     parts = np.where(folds(nodes), 1, np.minimum(np.ceil(nodes.lengths / spacing), MOST_PARTS)).astype(int)
-    values = {name: nodes.values[name] for name in ("normal", "face", "free", "spacing")}
-    nodes = replace(nodes, values=values | {"tolerance": nodes.of_chain(scales.tolerance)})
+    nodes = nodes.with_values(tolerance=nodes.of_chain(scales.tolerance))
     nodes = nodes.at(nodes.divided(parts))
+    nodes = nodes.with_values(settled=nodes.points, **{"settled normal": nodes.values["normal"]})
 
     def onto_faces(points: Array, normals: Array, depth: Array) -> Landing:
         return land_beside(surface, points, unit(normals), depth)
@@ -74,6 +74,18 @@ def detailed(nodes: Nodes, surface: Surface, scales: Scales) -> Nodes:
         nodes = nodes.at(nodes.divided(np.clip(parts, 1, MOST_PARTS).astype(int)), curved=False)
         nodes = distinct(landed(nodes, land(surface, nodes.points)))
     return nodes
+
+
+def contacts(nodes: Nodes) -> Array:
+    """Masks the detailed nodes at which a border pushed the settled chain furthest aside."""
+    layout, values = nodes.layout, nodes.values
+    offsets = nodes.points - values["settled"]
+    side = unit(cross(values["normal"], layout.ahead(values["settled"]) - layout.behind(values["settled"])))
+    pushed = abs(dot(offsets, side))
+    is_aside = pushed > np.maximum(values["tolerance"], 3 * abs(dot(offsets, values["normal"])))
+    is_flat = dot(values["normal"], values["settled normal"]) > SMOOTH  # or it is a crease that pushed
+    slots, runs = layout.runs(is_aside & is_flat & ~values["free"])
+    return layout.mask(slots[runs.argmax(pushed[slots])] if len(slots) else slots)
 
 
 def lifted(nodes: Nodes, surface: Surface, lift: float, scales: Scales) -> Nodes:

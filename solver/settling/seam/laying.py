@@ -11,33 +11,52 @@ from ...errors import FitError
 from ...judging.notes import Kind
 from ...surfaces import Surface
 from ...vectors import Array, norm, pick
-from ..curve_sets import shaping_joints, straight_segments, with_curves
-from ..iteration import iterate
+from ..curve_sets import in_order, shaping_joints, straight_segments, with_curves
 from ..nodes import Nodes, sampled
 from ..radius import Resting, limit_radius
-from ..splining import to_batch, to_spline, unsettled_notes
-from .detail import Scales, detailed, lifted
-from .fairing import MOST_EDGES, GeodesicBending, OnFaces, sideways, with_folds_pinned
-from .projecting import distinct, folds, land, landed, rerouted, without
+from ..splining import to_batch, to_spline
+from .attempts import first_chains, settled_on
+from .detail import Scales, lifted
+from .projecting import land
+from .shells import shells_of
 
 # A span has this many edges while it settles, but no more than the second for each edge of the mesh, and at
 # least the third.
 PARTS, PER_EDGE, FEWEST = 16, 4, 6
-# Neighbours that land this many times further apart than they were have jumped.
-JUMP = 2.0
-# A chain is at rest when it moves by less than this share of a span.
-REST, MOST_STEPS = 4e-3, 30
 
 
 def lay_on_surface(batch: Batch, surface: Surface, lift: float, radius: Array, width: Array) -> Batch:
     """The curves on the faces, through the nearest places to their points. One that is there already stays.
 
-    The least `radius` and the `width` of the body are one for each curve, and zero for none.
+    The least `radius` and the `width` of the body are one for each curve, and zero for none. A curve whose
+    points are all on one shell keeps to that shell, however near another comes.
     """
-    nodes = _first_nodes(batch, surface)
+    shells = shells_of(surface)
+    if shells.is_one:
+        return _lay(batch, surface, surface.edge_length, lift, radius, width)
+    joints = sampled(batch, np.ones(batch.layout.size, int), shaping_joints(batch))
+    pins = np.flatnonzero(joints.pinned | joints.layout.mask(joints.layout.first))
+    under, runs = shells.of_face[surface.nearest(joints.points.T[pins]).faces], joints.layout.select(pins)
+    shell = runs.reduce(np.minimum, under)
+    shell[runs.reduce(np.maximum, under) != shell] = -1
+    parts, groups = [], [np.flatnonzero(shell == each) for each in np.unique(shell)]
+    for curves in groups:
+        faces = surface if shell[curves[0]] < 0 else shells.alone(int(shell[curves[0]]))
+        try:
+            parts.append(
+                _lay(batch.select(curves), faces, surface.edge_length, lift, radius[curves], width[curves])
+            )
+        except FitError as error:
+            raise FitError(error.argument, error.rule, error.vertex, int(curves[error.path or 0])) from None
+    return in_order(parts, np.argsort(np.concatenate(groups)))
+
+
+def _lay(batch: Batch, surface: Surface, edge: float, lift: float, radius: Array, width: Array) -> Batch:
+    """`edge` is the typical one of the whole mesh."""
+    nodes = _first_nodes(batch, edge)
     pins = np.flatnonzero(nodes.pinned)
     feet = land(surface, pick(nodes.points, pins))
-    scales = Scales.of(surface, nodes, feet.faces, lift, width)
+    scales = Scales.of(surface, edge, nodes, feet.faces, lift, width)
     shifts = feet.points - pick(nodes.points, pins)
     nodes = replace(nodes, points=nodes.points + _spread(nodes, shifts))
     landing = land(surface, nodes.points)
@@ -50,29 +69,29 @@ def lay_on_surface(batch: Batch, surface: Surface, lift: float, radius: Array, w
         own = np.flatnonzero(stays)
         stays[own] = _furthest(batch.select(own), surface, lift, scales.edge[own])[0] <= scales.tolerance[own]
     if not stays.all():
-        before = nodes.with_values(normal=landing.normals, face=landing.faces, foot=landing.points).select(
-            ~stays
+        on_faces = replace(nodes, points=landing.points).with_values(
+            normal=landing.normals, face=landing.faces
         )
-        laid = _laid(before, surface, lift, scales)
+        before = nodes.select(~stays)
+        laid = _laid(first_chains(on_faces.select(~stays), before, surface), surface, lift, scales)
         own = batch.select(before.chain)
         laid = replace(laid, deviation=own.deviation, vertex_notes=own.vertex_notes.joined(laid.vertex_notes))
         batch = with_curves(batch, before.chain, laid)
     return _with_radius(batch, surface, lift, radius, width, scales) if radius.any() else batch
 
 
-def _first_nodes(batch: Batch, surface: Surface) -> Nodes:
+def _first_nodes(batch: Batch, edge: float) -> Nodes:
     layout, pins = batch.layout, shaping_joints(batch) | batch.corners | batch.layout.mask(batch.layout.first)
     sizes = norm(np.diff(batch.control, axis=0).swapaxes(0, 1)).sum(axis=0)
     stretch = np.cumsum(pins) - 1
     spans = np.bincount(stretch, sizes)[stretch]
-    spacing = spans / np.clip(PER_EDGE * spans / surface.edge_length, FEWEST, PARTS)
+    spacing = spans / np.clip(PER_EDGE * spans / edge, FEWEST, PARTS)
     parts = np.maximum(np.rint(sizes / spacing), 1).astype(int)
     nodes = sampled(batch, parts, pins)
     counts, nowhere = parts + layout.mask(layout.ends), np.zeros(nodes.layout.size)
-    straight = straight_segments(batch)
-    return nodes.with_values(
-        spacing=spacing.repeat(counts), straight=straight.repeat(counts), free=nowhere > 0, border=nowhere
-    )
+    values = {"spacing": spacing.repeat(counts), "straight": straight_segments(batch).repeat(counts)}
+    values |= {"given": nodes.pinned, "free": nowhere > 0, "border": nowhere, "last move": 0 * nodes.points}
+    return nodes.with_values(**values)
 
 
 def _spread(nodes: Nodes, at_pins: Array) -> Array:
@@ -83,50 +102,16 @@ def _spread(nodes: Nodes, at_pins: Array) -> Array:
     return pick(at_pins, stretch) + share * pick(change, stretch)
 
 
-def _laid(before: Nodes, surface: Surface, lift: float, scales: Scales) -> Batch:
-    nodes = _start(before, surface)
-    given = nodes.stations[nodes.pinned] + _stride(nodes) * nodes.chain[nodes.layout.path[nodes.pinned]]
-    terms = [GeodesicBending(scales.span), OnFaces(surface)]
-    settled = iterate(with_folds_pinned(nodes), terms, REST * scales.span, MOST_STEPS, sideways)
-    nodes = settled.nodes
-    keys = nodes.stations + _stride(nodes) * nodes.layout.spread(nodes.chain)
-    nodes = replace(nodes, pinned=nodes.pinned & np.isin(keys, given) | nodes.layout.is_end)
-    nodes = detailed(nodes, surface, scales)
+def _laid(start: Nodes, surface: Surface, lift: float, scales: Scales) -> Batch:
+    nodes, notes = settled_on(surface, start, scales)
     gaps = np.flatnonzero(nodes.values["free"] & nodes.layout.is_span)
     message = "the surface has a gap in the span from here, which the curve bridges"
-    notes = VertexNotes.of(Kind.OFF_SURFACE, nodes.layout.path[gaps], nodes.stations[gaps], message)
+    notes = notes.joined(
+        VertexNotes.of(Kind.OFF_SURFACE, nodes.layout.path[gaps], nodes.stations[gaps], message)
+    )
     if lift:
         nodes = lifted(nodes, surface, lift, scales)
-    spline = to_spline(nodes, nodes.values["tolerance"])
-    return to_batch(nodes, spline, notes.joined(unsettled_notes(settled)))
-
-
-def _stride(nodes: Nodes) -> float:
-    return 2 * np.ceil(nodes.end_stations.max()) + 2
-
-
-def _start(before: Nodes, surface: Surface) -> Nodes:
-    """The projected chains, with the shortest way over the mesh for each span in which they jump."""
-    layout, values = before.layout, dict(before.values)
-    nodes = replace(before, points=values.pop("foot"), values=values)
-    if len(
-        lost := np.flatnonzero(
-            layout.reduce(np.add, nodes.widths) <= 1e-6 * layout.reduce(np.add, before.widths)
-        )
-    ):
-        raise FitError(
-            "surface", "all the points are nearest to one place on it", 0, int(nodes.chain[lost[0]])
-        )
-    jumps = ((nodes.lengths > JUMP * before.lengths) & layout.is_span) | folds(nodes)
-    if not jumps.any():
-        return distinct(nodes)
-    stretch = np.cumsum(nodes.pinned) - 1
-    broken = (np.bincount(stretch, jumps) > 0)[stretch]
-    dropped = broken & ~nodes.pinned
-    slots = np.flatnonzero(broken[~dropped])
-    mended = rerouted(surface, without(nodes, dropped), slots, np.full(len(slots), np.inf))
-    mended = mended.at(mended.evenly(mended.values["spacing"], 2, MOST_EDGES), curved=False)
-    return distinct(landed(mended, land(surface, mended.points)))
+    return to_batch(nodes, to_spline(nodes, nodes.values["tolerance"]), notes)
 
 
 def _furthest(batch: Batch, surface: Surface, lift: float, edge: Array) -> tuple[Array, Array]:

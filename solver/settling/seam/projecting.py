@@ -1,7 +1,7 @@
 """Puts nodes on the faces, and mends a chain where two neighbours land far apart.
 
-Nodes on a surface have the values "normal", "face", and "free": whether the edge that leaves the node spans
-a gap between shells.
+Nodes on a surface have the values "normal" and "face"; "given", which is true of a pin that the caller gave;
+and "free", which is true where the edge that leaves the node spans a gap between shells.
 """
 
 from __future__ import annotations
@@ -87,7 +87,9 @@ def distinct(nodes: Nodes) -> Nodes:
         last = np.searchsorted(run, run[source], "right") - 1
         stations[last] = nodes.stations[source]
     dropped = same & ~layout.mask(layout.first[np.bincount(layout.path, ~same, len(layout.counts)) == 0])
-    return without(replace(nodes, pinned=pinned, corners=corners, stations=stations), dropped)
+    given = np.bincount(run, nodes.pinned & nodes.values["given"])[run] > 0
+    nodes = replace(nodes, pinned=pinned, corners=corners, stations=stations)
+    return without(nodes.with_values(given=given), dropped)
 
 
 def rerouted(surface: Surface, nodes: Nodes, slots: Array, limits: Array) -> Nodes:

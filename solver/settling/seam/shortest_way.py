@@ -12,6 +12,7 @@ import numpy as np
 from ...numerics.layout import positions
 from ...surfaces import Surface
 from ...vectors import Array
+from .shells import shells_of
 
 # A way that crosses few edges has this many points on each; one that crosses more than the second has one.
 MOST_POINTS, MANY_EDGES = 7, 24
@@ -26,49 +27,43 @@ def shortest_way(surface: Surface, points: Array, faces: Array, limit: float = n
 
     None if the faces are on separate shells, or every way is longer than `limit`.
     """
+    start, goal = shells_of(surface).of_face[faces]
+    if start != goal:
+        return None
     if surface not in _KNOWN:
         _KNOWN[surface] = EdgeGraph(surface)
     return _KNOWN[surface].way(points[:, 0], points[:, 1], faces, limit)
 
 
 class EdgeGraph:
-    """Which edges share a face. Vertices that lie in one place count as one, as they do along a UV seam."""
+    """Which edges share a face."""
 
     def __init__(self, surface: Surface) -> None:
         self._vertices, self._typical = np.ascontiguousarray(surface.vertices), surface.edge_length
-        order = np.lexsort(surface.vertices.T)
-        is_new = np.append(True, np.diff(self._vertices[order], axis=0).any(axis=1))
-        welded = np.empty(len(order), int)
-        welded[order] = order[is_new][np.cumsum(is_new) - 1]
-        start = welded[surface.triangles]
+        start, count = shells_of(surface).welded[surface.triangles], len(surface.vertices)
         end = np.roll(start, -1, axis=1)
-        keys = (np.minimum(start, end) * len(order) + np.maximum(start, end)).ravel()
+        keys = (np.minimum(start, end) * count + np.maximum(start, end)).ravel()
         sides = np.argsort(keys)
         is_new = np.diff(keys[sides], prepend=-1) > 0
-        self._ends = np.array(np.divmod(keys[sides[is_new]], len(order)))
+        self._ends = np.array(np.divmod(keys[sides[is_new]], count))
         self._edges = np.empty(start.shape, np.int32)  # of each face
         self._edges.ravel()[sides] = np.cumsum(is_new) - 1
         self._faces = (sides // 3).astype(np.int32)  # those of edge e start at `_starts[e]`
         self._starts = np.append(np.flatnonzero(is_new), len(keys))
-        self._shell = np.zeros(
-            self._ends.shape[1], np.int32
-        )  # a number for each shell that a search has filled
 
     def way(self, start: Array, goal: Array, faces: Array, limit: float) -> Array | None:
         first, last = self._edges[faces]
         if faces[0] == faces[1]:
             return np.zeros((3, 0))
-        if self._shell[first[0]] != self._shell[last[0]]:
-            return None
         crossed = np.linalg.norm(goal - start) / self._typical
-        count = int(np.clip(MANY_EDGES / (crossed + 1e-9), 1, MOST_POINTS))
+        count = int(np.clip(MANY_EDGES / (crossed + 1e-9), 1 + (crossed < MANY_EDGES * 4), MOST_POINTS))
         shares = ((np.arange(count) + 0.5) / count)[:, None]
 
         def places(edges: Array) -> Array:
             a, b = self._vertices[self._ends[:, edges], None]
             return a + shares * (b - a)
 
-        lengths = np.full((len(self._shell), count), np.inf)
+        lengths = np.full((self._ends.shape[1], count), np.inf)
         parents = np.empty(lengths.shape, int)
         lengths[first], parents[first] = _size(places(first) - start), -1
         remaining, waiting = _size(places(last) - goal), np.unique(first)
@@ -90,8 +85,6 @@ class EdgeGraph:
 
         totals = lengths[last] + remaining
         if not totals.min() < limit:
-            if not len(waiting) and totals.min() == np.inf:
-                self._shell[lengths[:, 0] < np.inf] = self._shell.max() + 1
             return None
         way = [int(last[totals.argmin() // count]) * count + int(totals.argmin() % count)]
         while (parent := int(parents.flat[way[-1]])) >= 0:
