@@ -83,7 +83,7 @@ def tangent_arcs(chains: Sequence[Array], tolerance: float, noise: float = 0.0) 
     order = np.argsort(places, kind="stable")
     points = np.concatenate([cubics[lines, 0], start, joint[~is_one]])[order]
     sweeps = np.concatenate([np.zeros(len(lines)), first + second * is_one, second[~is_one]])[order]
-    sweeps[abs(sweeps) < _LINE] = 0
+    sweeps[np.abs(sweeps) < _LINE] = 0
     bounds = np.searchsorted(places[order], np.append(layout.first, layout.size)).tolist()
     return [
         ArcChain(np.append(points[low:high], chain[-1, -1]), sweeps[low:high])
@@ -193,7 +193,7 @@ def _off_arc(points: Array, row: Array, start: Array, end: Array, sweep: Array) 
 
 def _cuts(source: _Source, starts: Array, stops: Array, tolerance: float) -> Array:
     """The arguments of `_Source.biarcs`, as rows, for the biarcs that cover the runs between these places."""
-    found = [np.zeros((4, 0))]
+    found: list[Array] = [np.zeros((4, 0))]
     at, guess, bad = starts.astype(float), np.ones(len(starts)), np.full(len(starts), np.inf)
     good, tilt, share, searches, density = at.copy(), 0 * at, 0 * at, 0 * at, np.ones(len(at))
     while len(at):

@@ -46,7 +46,7 @@ def fill_boundary(outlines: Sequence[Array], nonzero: bool) -> list[Array] | Non
     found, leaving, seen = [], {}, set()
     for index in np.flatnonzero(left != right).tolist():
         if rings.counts[rings.path[index]] == 1 and starts[index] < 0:
-            found.append(outlines[rings.path[index]])
+            found.append(outlines[int(rings.path[index])])
             continue
         own = pieces[stretches.first[index] : stretches.last[index] + 1] * size + origin
         start, end = (starts[index], ends[index]) if left[index] else (ends[index], starts[index])

@@ -12,8 +12,8 @@ from fair_curves.solver.toolkit import evaluate
 STEPS = 200  # for each segment, span or arc
 
 
-def traced(segments, weights=None):
-    t = np.linspace(0, 1, STEPS + 1)
+def traced(segments, weights=None, steps=STEPS):
+    t = np.linspace(0, 1, steps + 1)
     weights = np.ones((*segments.shape[:2], 1)) if weights is None else weights[..., None]
     return (evaluate(segments * weights, t) / evaluate(weights, t)).reshape(-1, 3)
 
@@ -75,10 +75,19 @@ def farthest(lines, others):
     starts = starts[edge] + steps * (np.arange(len(edge)) - (np.cumsum(parts) - parts)[edge])[:, None]
     points = np.concatenate(lines)
     points = points[:: len(points) // 3000 + 1]
-    near = cKDTree(starts + steps / 2).query(points, k=40)[1]
-    offsets, steps = points[:, None] - starts[near], steps[near]
-    shares = ((offsets * steps).sum(axis=2) / (steps**2).sum(axis=2)).clip(0, 1)
-    return np.linalg.norm(offsets - shares[..., None] * steps, axis=2).min(axis=1).max()
+
+    def distances(points, edges):
+        offsets, own = points[:, None] - starts[edges], steps[edges]
+        shares = ((offsets * own).sum(axis=-1) / (own**2).sum(axis=-1)).clip(0, 1)
+        return np.linalg.norm(offsets - shares[..., None] * own, axis=2).min(axis=1)
+
+    bounds = distances(points, cKDTree(starts + steps / 2).query(points, k=16)[1])
+    found = 0.0
+    for at in np.argsort(-bounds)[:200]:  # many short edges nearby can hide the nearest one
+        if bounds[at] <= found:
+            return found
+        found = max(found, *distances(points[at : at + 1], slice(None)))
+    return max(found, bounds[at])
 
 
 def apart(lines, others):

@@ -57,7 +57,7 @@ def _polyline(entity: Entity) -> Stroke | None:
     has_length = (edges[:, 0] != edges[:, 1]).any(axis=1)
     if not ((abs(sweeps[:count]) > _FLAT) & has_length).any():
         return Stroke(edges @ axes, lines, closed)
-    parts = [_bulged(edges[at], sweeps[at]) for at in np.flatnonzero(has_length)]
+    parts = [_bulged(edges[at], float(sweeps[at])) for at in np.flatnonzero(has_length)]
     return Stroke(np.concatenate(parts) @ axes, np.repeat(lines[has_length], list(map(len, parts))), closed)
 
 

@@ -25,6 +25,7 @@ _PATTERNS = {
 }
 _COMMAND = re.compile(r"[\s,]*([MLHVCSQTAZmlhvcsqtaz])?")
 _DATA = re.compile(r"""\s(?:d|points)\s*=\s*(?:"([^"]*+)"|'([^']*+)')""")
+_FEWEST_POINTS = {"line": 2, "rect": 4, "circle": 8, "ellipse": 8}
 _BLOCK = 2**23  # characters of path data that are counted at a time
 _SAME = 1e-9  # relative steps add up to a point within this share of its distance from the origin
 
@@ -45,7 +46,8 @@ def check_points(text: str) -> None:
     per_point = np.zeros(256)
     for command, kinds in _ARGUMENTS.items():
         per_point[[ord(command), ord(command.lower())]] = len(kinds) or np.inf
-    count, command = 0.0, ord("M")
+    count = sum(points * text.count(f"<{tag} ") for tag, points in _FEWEST_POINTS.items())
+    command = ord("M")
     for at in range(0, len(data), _BLOCK):
         letters = np.frombuffer(data[max(at - 1, 0) : at + _BLOCK], np.uint8)
         in_number = ((letters - ord("0")) < 10) | (letters == ord(".")) | ((letters | 32) == ord("e"))

@@ -74,7 +74,7 @@ class _Source:
         if settings.as_drawn and settings.tolerance:
             # A dense polygon's kinks are smoothed where an arc through them would stay in tolerance.
             shorter = np.minimum(norm(chord), layout.behind(norm(chord)))
-            visible = shorter * np.tan(angle(arriving, leaving) / 2) / 4 > settings.tolerance
+            visible = shorter * np.tan(angle(arriving, leaving) / 2) / 4 > float(settings.tolerance)
             self.corner &= visible | ~self.is_bezier
         self.traced = layout.spread(np.array([path.traced for path in paths])) & self.is_bezier
         self.traced &= follows

@@ -6,7 +6,7 @@ from itertools import pairwise
 import ezdxf
 import numpy as np
 import pytest
-from drawing_judges import apart, dxf_lines, entity_points, size_of, svg_lines, traced
+from drawing_judges import STEPS, apart, dxf_lines, entity_points, size_of, svg_lines, traced
 
 from fair_curves.addon.files.drawings.sheet import Shape
 from fair_curves.addon.files.drawings.writing import write_drawing
@@ -51,14 +51,14 @@ def random_chain(random, is_flat):
             )
 
 
-def random_drawing(seed, is_flat=True):
+def random_drawing(seed, is_flat=True, steps=STEPS):
     """Its shapes, and their polylines in metres."""
     random = np.random.default_rng(seed)
     unit, scale = random.choice([1, 0.001, 0.0254, 0.37]), 10 ** random.uniform(-1, 3)
     shift = random.normal(size=3) * (1, 1, 0) * random.choice([0, 1000])
     chains = [random_chain(random, is_flat) for _ in range(3)]
     chains = [BezierChain(scale * (each.segments + shift), each.closed, each.weights) for each in chains]
-    lines = [unit * traced(each.segments, each.weights) for each in chains]
+    lines = [unit * traced(each.segments, each.weights, steps) for each in chains]
     return [Shape("One", chains[:2], unit), Shape("Two", chains[2:], unit)], lines
 
 
@@ -110,7 +110,7 @@ def test_an_svg_has_the_curves_at_true_size(write, seed):
 
 @pytest.mark.parametrize("seed", DRAWINGS)
 def test_arcs_stay_within_the_tolerance(write, seed):
-    shapes, lines = random_drawing(seed)
+    shapes, lines = random_drawing(seed, steps=4 * STEPS)
     tolerance = size_of(lines) * 10 ** np.random.default_rng(seed).uniform(-3.7, -2)
     form = {"arcs": True, "arc_tolerance": tolerance / shapes[0].unit}
     document, found = dxf_lines(write("a.dxf", shapes, **form))
