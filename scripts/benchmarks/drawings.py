@@ -56,7 +56,7 @@ def time_rows(folder: Path) -> Iterator[str]:
         assert bool(outcome.error) == (source == "huge.svg"), outcome.error
         return f"{process_time() - start:.2f}"
 
-    for count in (300, 3000):
+    for count in (100, 1000):
         hearts = (HEART.format(100 * (index % 10), 100 * (index // 10 % 10)) for index in range(count))
         (folder / "a.svg").write_text(SVG.format("".join(hearts)))
         yield f"| {count:,} hearts, SVG to DXF | {seconds('a.svg', 'a.dxf')} |"
@@ -71,8 +71,9 @@ if __name__ == "__main__":
         print(
             "### Drawings",
             "",
-            "Tangent arcs for five flat curves (an oval, an eight, a flower, a spiral and a wave), against the "
-            "fewest edges of a polyline within the same tolerance. Then processor seconds to convert a file.",
+            "Tangent arcs for five flat curves (an oval, an eight, a flower, a spiral and a wave), "
+            "against the fewest edges of a polyline within the same tolerance. "
+            "Then processor seconds to convert a file.",
             "",
             "| Tolerance, of the size | Lines and arcs | Polyline edges | Ratio |",
             "|---|---:|---:|---:|",

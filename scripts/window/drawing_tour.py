@@ -13,7 +13,7 @@ EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
 
 class Tour(Stage):
     def steps(self) -> Sequence[Callable[[], Action[None]]]:
-        return [self.bring_in, self.change_the_preset, self.export, self.bring_in_a_table]
+        return [self.bring_in, self.fill, self.export, self.bring_in_a_table]
 
     def drop(self, name: str) -> Action[None]:
         hand = self.hand
@@ -31,7 +31,7 @@ class Tour(Stage):
         assert [round(side, 3) for side in bpy.data.objects["Plate"].dimensions] == [80, 40, 0]
         yield from self.shoot("as-drawn")
 
-    def change_the_preset(self) -> Action[None]:
+    def fill(self) -> Action[None]:
         yield from self.hand.push("HUD", "body", 3 * self.hand.region("HUD").width // 5)
         yield from self.hand.press("F")
         plate = bpy.data.objects["Plate"]
@@ -55,7 +55,8 @@ class Tour(Stage):
         yield from self.shoot("written")
         written = (self.folder / "plate.dxf").read_text("utf-8")
         assert re.search(r"\$INSUNITS\s+70\s+4\s", written)
-        assert "\nARC\n" in written and "\nSPLINE\n" not in written
+        assert "\nARC\n" in written
+        assert "\nSPLINE\n" not in written
 
     def bring_in_a_table(self) -> Action[None]:
         """The next file does not start from the preset that a drawing implied."""

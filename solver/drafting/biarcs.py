@@ -19,6 +19,7 @@ from .primitives import are_straight
 
 _KINK = 1e-4  # tangents further apart, in radians, meet in a corner
 _LONGEST_RUN = 256  # segments; longer runs are cut, so that their parts advance side by side
+_BLOCK = 500  # runs at a time, which bounds the memory
 _FEWEST_SAMPLES, _PER_SEGMENT = 24, 6  # at which a biarc is compared with the cubics during the search
 _DENSER = (
     16  # times as many confirm it. If they find more, as at a tight bend, the search is repeated with them
@@ -72,9 +73,9 @@ def tangent_arcs(chains: Sequence[Array], tolerance: float, noise: float = 0.0) 
     )
     firsts = np.flatnonzero(begins)
     curved = ~straight[firsts]
-    starts, ends, *tilts = _cuts(
-        source, firsts[curved], np.append(firsts[1:], len(cubics))[curved], tolerance
-    )
+    runs = np.array([firsts, np.append(firsts[1:], len(cubics))])[:, curved]
+    blocks = np.array_split(runs, runs.shape[1] // _BLOCK + 1, axis=1)
+    starts, ends, *tilts = np.hstack([_cuts(source, *block, tolerance) for block in blocks])
 
     start, joint, end, first, second, _ = source.biarcs(starts, ends, *tilts)
     allowed = (1 - _MARGIN) / 2 * tolerance / (abs(end - start) + TINY)
