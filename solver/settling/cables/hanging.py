@@ -10,7 +10,7 @@ import numpy as np
 
 from ...curves.batch import Batch, VertexNotes
 from ...judging import measures
-from ...judging.notes import Finding, Kind
+from ...judging.notes import KINDS, Finding, Kind
 from ...numerics import bezier
 from ...numerics.layout import Layout, positions
 from ...vectors import TINY, Array, dot, norm, pick
@@ -89,11 +89,10 @@ def _finished(layer: Layer, given: Batch) -> Batch:
         for kind, places, message in _troubles(layer)
         if len(places)
     ]
-    return replace(
-        to_batch(cables, spline, _buried(layer).joined(given.vertex_notes)),
-        findings=findings,
-        merged=given.merged,
-    )
+    # Of the notes on the given curves, only those about their points still hold.
+    is_kept = given.vertex_notes.kind == KINDS.index(Kind.MERGED)
+    notes = _buried(layer).joined(VertexNotes(*(column[is_kept] for column in given.vertex_notes)))
+    return replace(to_batch(cables, spline, notes), findings=findings)
 
 
 def _first_knots(nodes: Nodes) -> Array:
