@@ -46,7 +46,7 @@ def cables_beneath(curve: Any) -> list[Any]:
     if _LOT not in curve:
         return []
     lot, rank = curve[_LOT]
-    others = (obj for obj in bpy.data.objects if obj.type == "CURVE" and _LOT in obj.data)
+    others: Any = (obj for obj in bpy.data.objects if obj.type == "CURVE" and _LOT in obj.data)
     return [obj for obj in others if obj.data[_LOT][0] == lot and obj.data[_LOT][1] < rank]
 
 

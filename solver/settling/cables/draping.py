@@ -74,11 +74,11 @@ class _Lowering:
         self.steps = 1 / legs.spread(legs.counts)  # the share of its leg that each edge is
         self._shares = legs.before(self.steps)
         self._squares = legs.spread(legs.reduce(np.add, nodes.lengths)) ** 2
-        reach = nodes.of_chain(spans.lengths) / 2
+        reach = nodes.of_chain(spans.lengths)
         falls = surface.sweep(nodes.points.T, (nodes.points + nodes.edges).T, spans.down.T, reach)
         falls = np.minimum(
             np.minimum(falls, np.where(layout.behind(layout.is_span), layout.behind(falls), np.inf)),
-            4 * reach,
+            reach,
         )
         self._depths = np.maximum(falls - clearance, 0) * (clearance > 0)
 

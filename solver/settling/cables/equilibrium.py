@@ -16,7 +16,7 @@ from .span_nodes import lengths_of, linked, shares_of, unlinked
 from .terms import Bending, Length, Weight
 
 # An edge leaves the true curve by at most this share of its span's straight distance ...
-EDGE_ERROR = 3e-4
+_EDGE_ERROR = 3e-4
 # ... turns by no more than this from the next, in radians, and is no longer than this share of the span.
 _EDGE_TURN, _LONGEST_EDGE = 0.3, 1 / 16
 # Away from a support that resists turning, edges grow by this share of their distance from it.
@@ -41,7 +41,7 @@ def spacing_for(nodes: Nodes, spans: Spans) -> Array:
     layout, lengths = nodes.layout, nodes.of_chain(spans.lengths)
     bends = norm(nodes.bends) + TINY
     bends = np.maximum(bends, layout.ahead(bends))
-    spacing = np.minimum(np.sqrt(8 * EDGE_ERROR * nodes.of_chain(spans.chords) / bends), _EDGE_TURN / bends)
+    spacing = np.minimum(np.sqrt(8 * _EDGE_ERROR * nodes.of_chain(spans.chords) / bends), _EDGE_TURN / bends)
     if spans.resists_turning.any():
         distances = _from_stiff_supports(nodes, spans)
         spacing = np.minimum(

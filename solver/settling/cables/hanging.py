@@ -4,19 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
 from ...curves.batch import Batch, VertexNotes
-from ...judging import measures
 from ...judging.notes import KINDS, Finding, Kind
-from ...numerics import bezier
-from ...numerics.layout import Layout, positions
-from ...vectors import TINY, Array, dot, norm, pick
+from ...vectors import Array, norm
 from ..nodes import Nodes
-from ..splining import to_batch, to_spline
+from ..splining import to_batch
 from .cable import Cable, Spans, spans_of
+from .cable_spline import fitted_spline
 from .free import hang_freely
 from .lying import Layer
 from .span_nodes import lengths_of, linked, shares_of
@@ -27,10 +24,6 @@ from .stacking import stack
 _TOLERANCE, _LYING_TOLERANCE = 4e-4, 3e-3
 # ... and towards a face, within this share of its radius, plus so much of the gap that is left.
 _OF_RADIUS, _OF_GAP = 0.13, 0.25
-# A cubic of length h misses by about h⁴ times the fourth derivative over this.
-_CUBIC_ERROR = 400.0
-# It is shorter than its nodes by at most this share.
-_SHORTFALL = 0.0015
 # A span that is longer than was asked by more than this share was too short.
 _STRETCHED = 0.005
 
@@ -78,12 +71,8 @@ def _finished(layer: Layer, given: Batch) -> Batch:
         },
     )
     cables = linked(cables, nodes.chain, spans.layout)
-    held, derivatives = cables.values["held"], None
-    if held.any():
-        derivatives = np.array([np.where(held.any(axis=0), held, np.nan), np.full(held.shape, np.nan)])
-    check = partial(_excess, cables) if layer.is_lying.any() else None
-    spline = to_spline(cables, cables.values["tolerance"], check, _first_knots(cables), derivatives)
-    joints = cables.values["own"][spline.slots]
+    dense, spline, slots = fitted_spline(cables)
+    joints = cables.values["own"][slots]
     findings = [
         Finding(kind, np.maximum(joints.searchsorted(places, "right") - 1, 0), message)
         for kind, places, message in _troubles(layer)
@@ -92,44 +81,7 @@ def _finished(layer: Layer, given: Batch) -> Batch:
     # Of the notes on the given curves, only those about their points still hold.
     is_kept = given.vertex_notes.kind == KINDS.index(Kind.MERGED)
     notes = _buried(layer).joined(VertexNotes(*(column[is_kept] for column in given.vertex_notes)))
-    return replace(to_batch(cables, spline, notes), findings=findings)
-
-
-def _first_knots(nodes: Nodes) -> Array:
-    """Masks the nodes at which knots are likely to be needed, by the fourth derivative."""
-    layout, is_smooth = nodes.layout, ~(nodes.corners | nodes.layout.is_end)
-    third = (layout.ahead(nodes.bends) - nodes.bends) / nodes.lengths
-    fourth = (third - layout.behind(third)) / nodes.widths
-    fourth = fourth * (is_smooth & layout.ahead(is_smooth) & layout.behind(is_smooth))
-    errors = np.maximum(norm(fourth) / nodes.values["tolerance"], abs(dot(fourth, nodes.values["normal"])))
-    needs = np.minimum((errors / _CUBIC_ERROR) ** 0.25 * nodes.widths, 0.4) + TINY
-    firsts = np.flatnonzero(nodes.pinned)
-    spans = Layout(np.diff(firsts, append=layout.size), np.zeros(len(firsts), bool))
-    totals = spans.spread(spans.reduce(np.add, needs))
-    parts = np.floor(spans.before(needs / totals) * np.ceil(totals))
-    return (parts > layout.behind(parts)) & (parts < np.ceil(totals)) & ~nodes.pinned
-
-
-def _excess(nodes: Nodes, control: Array, starts: Array, ends: Array) -> Array:
-    """Each cubic's error as a share of what is allowed: towards the faces, and in its span's length.
-
-    The length of a node's "normal" is 1 over the distance that is allowed along it.
-    """
-    layout = nodes.layout
-    counts = np.where(ends > starts, ends, layout.last[layout.path[starts]] + 1) - starts
-    cubics, slots = Layout(counts, np.zeros(len(counts), bool)), starts.repeat(counts) + positions(counts)
-    lengths = nodes.lengths[slots]
-    shares = cubics.before(lengths / cubics.spread(cubics.reduce(np.add, lengths)))
-    misses = bezier.value(cubics.spread(control), shares) - pick(nodes.points, slots)
-    towards = cubics.reduce(np.maximum, abs(dot(misses, pick(nodes.values["normal"], slots))))
-
-    # A span that cuts its bends short gets more knots where it misses most.
-    span, worst = nodes.values["span"][starts], cubics.reduce(np.maximum, norm(misses))
-    wanted = np.bincount(span, cubics.reduce(np.add, lengths))[span]
-    is_short = np.bincount(span, measures.lengths(control))[span] < (1 - _SHORTFALL) * wanted
-    most = np.zeros(span.max() + 1)
-    np.maximum.at(most, span, worst)
-    return np.maximum(towards, 1.5 * is_short * worst / (most[span] + TINY))
+    return replace(to_batch(dense, spline, notes), findings=findings)
 
 
 def _troubles(layer: Layer) -> list[tuple[Kind, Array, str]]:

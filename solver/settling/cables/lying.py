@@ -297,7 +297,15 @@ def _with_leeway(surface: Surface, nodes: Nodes, spans: Spans) -> Nodes:
     radius, size = nodes.of_chain(spans.radius), _BALL * nodes.of_chain(spans.lengths)
     hits = surface.nearest(nodes.points.T, radius + size)
     normal = unit(np.where(hits.found, nodes.points - hits.points.T, 0))
-    is_open = hits.found & ~surface.nearest((nodes.points + size * normal).T, size + 0.9 * radius).found
+    # A support may be right on a face, where it has no way out of its own.
+    normal[:, nodes.layout.first] = normal[:, nodes.layout.first + 1]
+    normal[:, nodes.layout.last] = normal[:, nodes.layout.last - 1]
+    is_open = (
+        hits.found
+        & ~surface.nearest(
+            (nodes.points + size * normal).T, size + np.minimum(0.9 * radius, hits.distances - 0.1 * radius)
+        ).found
+    )
     return nodes.with_values(normal=normal * is_open, leeway=np.sqrt(0.2 * radius * size) * is_open)
 
 

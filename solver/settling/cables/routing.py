@@ -10,7 +10,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...surfaces import Surface
-from ...vectors import TINY, Array, cross, norm, unit
+from ...vectors import TINY, Array, cross, dot, norm, unit
 from .catenary import level_directions
 
 # A way may be this many times as long as the straight line, however short the cable is.
@@ -78,6 +78,9 @@ def _roadmap(
     wanted = clearance.repeat(count)
     gaps = surface.cast((feet + 0.01 * wanted * away).T, away.T, 2 * wanted).distances
     drawn = (feet + np.minimum(wanted, gaps / 2) * away).reshape(3, -1, count)
+    if over:  # places that were drawn out of a solid's side or bottom would lead round it or under it
+        is_below = dot(drawn - ends[:, 0, :, None], up[..., None] + 0 * drawn) < 0
+        drawn = np.where(is_below | is_behind.reshape(-1, count), ends[:, 0, :, None], drawn)
     return np.concatenate([ends.swapaxes(1, 2), drawn, scattered.reshape(3, -1, count)[..., ::4]], axis=2)
 
 

@@ -74,14 +74,16 @@ class Length(Term):
         layout, directions = nodes.layout, nodes.directions
         span, rest, tension = (nodes.values[name] for name in ("span", "rest", "tension"))
         excess = (nodes.lengths - rest) * layout.is_span
-        strain = np.bincount(span, excess)[span] / np.bincount(span, rest * layout.is_span)[span]
+        wanted = np.bincount(span, rest * layout.is_span)[span]
+        strain = np.bincount(span, excess)[span] / wanted
         self._springs = self._most_tension[span] / (np.maximum(strain, _GIVE) * rest)
         force = tension + self._springs * excess
         tension = np.where(tension < self._most_tension[span], tension, np.maximum(force, tension))
-        # Compression would make the model indefinite. But `Bending` overstates the cost of turning a bent
-        # stretch as a whole, and so much compression only makes up for that.
-        turns = dot(nodes.bends, nodes.bends) * nodes.values["rigidity"]
-        sideways = np.maximum(tension, -0.8 * np.minimum(turns, layout.ahead(turns))) / nodes.lengths
+        # Compression could make the model indefinite. It counts up to nearly Euler's buckling load, or to
+        # what makes up for `Bending`, which overstates the cost of turning a bent stretch as a whole.
+        bends = dot(nodes.bends, nodes.bends)
+        bearable = np.maximum(0.8 * np.minimum(bends, layout.ahead(bends)), 0.95 * (np.pi / wanted) ** 2)
+        sideways = np.maximum(tension, -bearable * nodes.values["rigidity"]) / nodes.lengths
         blocks = (self._springs - sideways) * directions[:, None] * directions + sideways * _IDENTITY
         model.add_edge_blocks(force * directions, blocks)
 

@@ -43,9 +43,17 @@ def test_it_rests_at_its_radius_with_its_length_and_few_spans(name):
     assert not kinds(spline)
 
 
-def test_a_line_through_a_table_goes_over_it():
-    points = along(laid(*DRAPES["through a table"]).segments)
-    assert points[points[:, 0] < 1.1, 2].min() > 0.78
+@pytest.mark.parametrize(
+    ("table", "ends"),
+    [
+        (TABLE, [(0, 0, 0.81), (3, 0.3, 0.03)]),
+        (TABLE, [(-2, 0, 0.705), (2, 0, 0.705)]),
+        (((-1, -0.1, 0), (1.1, 0.1, 0.78)), [(-2, 0, 0.2), (2, 0, 0.2)]),
+    ],
+)
+def test_a_line_through_a_table_goes_over_it(table, ends):
+    points = along(laid([FLOOR, table], ends, 0.2).segments)
+    assert points[abs(points[:, 0]) < 1, 2].min() > 0.78
 
 
 @pytest.mark.parametrize("radius", [RADIUS, 0.003])
@@ -63,7 +71,18 @@ def test_supports_on_a_sheet_leave_it_on_top_whichever_way_it_faces(faces):
     sheet = Surface([(-20, -20, 0), (20, -20, 0), (0, 20, 0)], faces)
     spline = laid([FLOOR], [(0, 0, 0), (3, 0, 0)], 0.1, obstacles=sheet)
     assert abs(along(spline.segments)[200:-200, 2] / RADIUS - 1).max() < 0.25
+    assert spline.report.min_radius > 2 * RADIUS
     assert not kinds(spline)
+
+
+@pytest.mark.parametrize("stiffness", [0, 0.08])
+@pytest.mark.parametrize("end", [(2, 0, 2), (0.05, 0, 0.3)])
+def test_a_thin_cable_between_supports_on_a_wall_is_smooth_and_clear(end, stiffness):
+    boxes, ends = [FLOOR, ((-9, 0, 0), (9, 1, 3))], np.array([(0, 0, 2), end])
+    spline = laid(boxes, ends, 0.5, radius=0.004, stiffness=stiffness)
+    assert clearance(along(spline.segments)[30:-30], *boxes).min() > 0.75 * 0.004
+    assert spline.length == pytest.approx(1.5 * length(ends), rel=0.003)
+    assert spline.report.min_radius > 2 * 0.004
 
 
 def test_a_cable_that_touches_nothing_hangs_as_if_nothing_were_there():
