@@ -9,7 +9,7 @@ import numpy as np
 from .curves.batch import Batch
 from .errors import FitError
 from .finishing.cutting import elevated
-from .finishing.strands import wind
+from .finishing.strands import blended, wind
 from .numerics.bezier import as_control
 from .numerics.layout import Layout, positions
 from .options import Option
@@ -75,8 +75,8 @@ def lay_ropes(
     wound = wind(control, layout, scales, count, width / 2, twist_length)
     strands = Layout(wound.layout.counts.repeat(count), layout.closed.repeat(count))
     part = strands.spread(wound.layout.first.repeat(count)) + positions(strands.counts)
-    t, segment = np.array([wound.low, wound.high])[:, part], wound.segment[part]
-    stations, scales = (each[0, segment] * (1 - t) + each[1, segment] * t for each in (stations, scales))
+    t, segment = [wound.low[part], wound.high[part]], wound.segment[part]
+    stations, scales = (blended(each[:, segment], t) for each in (stations, scales))
     none = np.zeros(len(strands.counts))
     chains = wound.control[strands.path % count, :, :, part]
     batch = Batch(chains, strands, stations[0], stations[1, strands.last], none, none)

@@ -58,6 +58,11 @@ class StepRules(NamedTuple):
     stride: int = 1  # the steps in a segment for each unit of resolution
     lean: bool = False  # whether to prefer few steps to few joints
 
+    @property
+    def bound(self) -> float:
+        """The most steps that a spline may take, as a multiple of its need."""
+        return _BOUND
+
 
 class _Parts(NamedTuple):
     """Parts of segments, with their needs in steps."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -26,6 +27,10 @@ _MOST_SQUEEZE = 0.4
 _SHARPEST = 0.3
 # Segments that meet within this angle share one direction for their strands.
 _SMOOTH = np.radians(0.5)
+# The winding pauses up to this far beyond a mitre, and resumes over the second length. Both are in radii.
+_PAUSE, _RAMP = 0.5, 1.5
+# A segment's start, middle and end. Just inside the ends, a handle of no length still has a direction.
+_INSIDE = np.array([1e-7, 0.5, 1 - 1e-7])
 
 
 class Winding(NamedTuple):
@@ -44,18 +49,23 @@ def wind(
 ) -> Winding:
     """`count` strands within `radius` of each axis, times the `scales` (2, m) at its segments' two ends."""
     rate = 2 * np.pi / twist_length if twist_length else 0.0
-    lengths, turns = _lengths_and_turns(control)
-    weights = np.maximum(turns / _TURN, lengths * rate / _WINDING) + 1e-9
-    parts = np.maximum(np.ceil(weights.sum(axis=0)), np.where(layout.spread(layout.closed), 2, 1)).astype(int)
-    segment, low, high = even_splits(weights, parts)
-    axis = part_between(pick(control, segment), low, high)
-    layout = Layout(layout.reduce(np.add, parts), layout.closed)
-    scales = scales[0, segment] + np.array([low, high]) * (scales[1] - scales[0])[segment]
+    segment, ends, paces = _paused_at_corners(control, layout, radius * scales[0] * (rate > 0))
+    lengths, turns = _lengths_and_turns(part_between(pick(control, segment), *ends))
+    weights = np.maximum(turns / _TURN, lengths * rate * paces.max(axis=0) / _WINDING) + 1e-9
+    fewest = np.where((layout.closed & (layout.counts == 1))[layout.path[segment]], 2, 1)
+    part, *shares = even_splits(weights, np.maximum(np.ceil(weights.sum(axis=0)), fewest).astype(int))
+    segment, (low, high), paces = (
+        segment[part],
+        blended(ends[:, part], shares),
+        blended(paces[:, part], shares),
+    )
+    axis, scales = part_between(pick(control, segment), low, high), blended(scales[:, segment], [low, high])
+    layout = Layout(np.bincount(layout.path[segment]), layout.closed)
 
     lengths, turns = _lengths_and_turns(axis)
     squeeze = 1 - radius * (scales.max(axis=0) * turns.sum(axis=0) / (lengths.sum(axis=0) + TINY)).max()
     lengths = lengths.sum(axis=0)
-    tangents, normals, rates = _winding_frames(axis, layout, lengths, rate)
+    tangents, normals, rates = _winding_frames(axis, layout, lengths, rate, paces)
     steepness = abs(rates).max() * radius * scales.max() / max(squeeze, _MOST_SQUEEZE)
     thickness, places = cross_section(count, float(steepness))
     # An offset is linear in its place, so two of them give every strand.
@@ -65,6 +75,48 @@ def wind(
     ]
     strands = axis + np.einsum("si,ikcn->skcn", places, offsets)
     return Winding(strands, layout, segment, low, high, _CLEAR * thickness * radius)
+
+
+def blended(ends: Array, shares: Sequence[Array]) -> Array:
+    """Values given at both ends of n segments, at two parameters of each: both are (2, n)."""
+    return ends[0] * (1 - np.array(shares)) + ends[1] * np.array(shares)
+
+
+def _paused_at_corners(control: Array, layout: Layout, radii: Array) -> tuple[Array, Array, Array]:
+    """Strands that wound through a mitre would cut into one another, so they run side by side there.
+
+    Gives parts of the segments: each one's segment, and at both ends the parameter and the pace of winding,
+    from 0 to 1. `radii` are the rope's, at the start of each segment.
+    """
+    count, tangents = layout.size, unit(bezier.sample(bezier.derivative(control), _INSIDE[::2]))
+    turns = angle(layout.behind(tangents[:, 1]), tangents[:, 0]) * ~layout.mask(layout.starts)
+    corners = np.flatnonzero((turns > _SMOOTH) & (radii > 0))
+    if not len(corners):
+        return np.arange(count), np.array([[0.0], [1.0]]).repeat(count, 1), np.ones((2, count))
+    along = np.append(0, np.cumsum(_lengths_and_turns(control)[0].T + TINY))
+    places = np.arange(len(along)) / (len(_SAMPLES) - 1)
+    # Each corner twice, as the end of one segment and the start of the next, which differ at a loop's seam.
+    beside = np.concatenate([layout.previous[corners], corners])
+    way, path = np.repeat([-1, 1], len(corners)), layout.path[beside]
+    at, turns, radii = (
+        np.interp(beside + (way < 0), places, along),
+        np.tile(turns[corners], 2),
+        np.tile(radii[corners], 2),
+    )
+    pause = radii * (np.sin(turns) / np.maximum(1 + np.cos(turns), _SHARPEST) + _PAUSE * np.sin(turns / 2))
+    reaches = np.interp(at + way * np.array([pause, pause + _RAMP * radii]), along, places)
+    cuts = np.clip(reaches, layout.first[path], layout.last[path] + 1).ravel()
+    cuts = np.union1d(np.arange(count + 1), np.round(cuts, 4))
+    segment, ends = cuts[:-1].astype(int), np.array([cuts[:-1], cuts[1:]])
+    paces, distances = np.ones(ends.shape), np.interp(ends, places, along)
+    for side in (-1, 1):  # the nearest corner ahead of each part, and then the nearest behind it
+        own = np.flatnonzero(way == side)
+        own = own[np.argsort(beside[own])]
+        found = np.searchsorted(beside[own], segment, "left" if side < 0 else "right") - (side > 0)
+        near = own[np.clip(found, 0, len(own) - 1)]
+        pace = np.clip((abs(distances - at[near]) - pause[near]) / (_RAMP * radii[near]), 0, 1)
+        paces = np.minimum(paces, np.where(path[near] == layout.path[segment], pace, 1))
+    return segment, ends - segment, paces
 
 
 @lru_cache(maxsize=32)
@@ -109,21 +161,25 @@ def _lengths_and_turns(control: Array) -> tuple[Array, Array]:
     return in_blocks(measure, control, block=SAMPLED_BLOCK)
 
 
-def _winding_frames(axis: Array, layout: Layout, lengths: Array, rate: float) -> tuple[Array, Array, Array]:
-    """Tangents and winding normals at both ends of each segment, (3, 2, n), and each one's rate of winding.
+def _winding_frames(
+    axis: Array, layout: Layout, lengths: Array, rate: float, paces: Array
+) -> tuple[Array, Array, Array]:
+    """Tangents and winding normals at both ends of each segment, (3, 2, n), and the rates of winding there.
 
     A closed rope winds a whole number of times, so that each strand meets itself.
     """
-    # Just inside the ends, where a handle of no length still has a direction.
-    tangents = unit(bezier.sample(bezier.derivative(axis), np.array([1e-7, 0.5, 1 - 1e-7])))
+    tangents = unit(bezier.sample(bezier.derivative(axis), _INSIDE))
     samples = Layout(3 * layout.counts, layout.closed)
     normals, gaps = carried_normals(samples, np.ascontiguousarray(tangents.swapaxes(1, 2)).reshape(3, -1))
     normals, tangents = normals.reshape(3, -1, 3).swapaxes(1, 2)[:, ::2], tangents[:, ::2]
+    lengths = lengths * paces.mean(axis=0)
     total = layout.reduce(np.add, lengths)
     windings = np.maximum(np.rint((total * rate - gaps) / (2 * np.pi)), 1) * (rate > 0)
-    rates = layout.spread(np.where(layout.closed, (gaps + 2 * np.pi * windings) / (total + TINY), rate))
+    rates = layout.spread(
+        np.where(layout.closed, (gaps + 2 * np.pi * windings) / np.maximum(total, 1e-30), rate)
+    )
     along = running(layout, lengths)
-    return tangents, rolled(normals, tangents, rates * np.array([along, along + lengths])), rates
+    return tangents, rolled(normals, tangents, rates * np.array([along, along + lengths])), rates * paces
 
 
 def _offset(

@@ -65,6 +65,13 @@ def test_a_closed_rope_has_no_seam(twist):
         assert np.linalg.norm(strand.curvature(np.linspace(0, len(strand.segments), 999)), axis=1).max() < 5
 
 
+@pytest.mark.parametrize("closed", [False, True])
+@pytest.mark.parametrize(("count", "twist"), [(3, 0.8), (5, 0.4), (12, 1.0)])
+def test_twisted_strands_do_not_cut_into_one_another_at_corners(count, twist, closed):
+    axis = fit([(0, 0, 0), (3, 0, 0), (3, 2, 1), (1, 3, 0)], corners=[0, 1, 2, 3], closed=closed)
+    assert least_gap(rope(axis, count, 0.2, twist)) >= 1
+
+
 def test_strands_keep_their_distance_round_a_corner():
     made = rope(fit([(0, 0, 0), (3, 0, 0), (3, 3, 0)], corners=[1]), 2, 0.4)
     assert least_gap(made) >= 1

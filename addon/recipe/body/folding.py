@@ -18,8 +18,8 @@ from .vertex_count import BLENDERS_RESOLUTION, step_rules
 # Without fine steps of its own, a curve is searched in parts that steps of this angle would draw.
 _SEARCH_ANGLE = np.radians(8)
 _UPS_IN_A_SEGMENT = 4
-# The radius that is offered is this many times the body's reach, since settling may miss it by 1%.
-_CURE = 1.05
+# The radius that is offered is this many times the body's reach. Uneven steps need some of that room.
+_CURE = 1.35
 
 
 def with_folds(fitted: Fitted, source: AttributeInterpolator) -> Fitted:

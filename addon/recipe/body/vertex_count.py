@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ....solver.toolkit import StepRules, as_control, steps_needed
+from ....solver.toolkit import Layout, StepRules, as_control, curvature, derivative, sample, steps_needed
 from ....solver.vectors import Array, angle, norm
 from ..control_points.steps import merged, split_for
 from ..errors import Refusal
-from ..fitted import Fitted
+from ..fitted import Body, Fitted, Steps
 from ..spline_batch import SplineBatch
 
 # Blender takes about 2.5 GB to build this many vertices. A bare curve counts as a ribbon, two for each step.
@@ -25,6 +25,8 @@ _OF_WIDTH, _OF_SIZE = 0.01, 1e-5
 _WASTEFUL = 2.0
 # With Keep Fair the points are the artist's, so each edge counts as this many steps before any are added.
 _KEPT_FAIR = 32
+# Steps are evened, in up to so many rounds, until the body reaches at most this share of the way to a fold.
+_EVENING_ROUNDS, _DEEPEST = 6, 0.96
 BLENDERS_RESOLUTION = 12  # of a new curve
 # An open NURBS is not drawn through its joints. Joints this near a corner keep a step from cutting it off.
 _BESIDE_CORNER = 0.02
@@ -72,6 +74,8 @@ def with_steps(fitted: Fitted, batch: SplineBatch) -> Fitted:
             rules._replace(lean=(is_fill or need > _LEAN) and not settings.keep_fair),
             is_fill=is_fill,
         )
+        if settings.body in ("TUBE", "RIBBON") and need <= _LEAN and not settings.keep_fair:
+            steps, counts = _evened(batch, steps, counts, body)
         count = counts.sum()
     else:
         count = batch.layout.size * BLENDERS_RESOLUTION * rules.stride
@@ -115,6 +119,44 @@ def _check(fitted: Fitted, steps: float, batch: SplineBatch) -> None:
         f"That would take {vertices / 1e6:,.1f} million vertices or more, and the limit is "
         f"{MOST_VERTICES // 1_000_000} million. To lower the count, {', or '.join(cures)}"
     )
+
+
+def _evened(batch: SplineBatch, steps: Steps, counts: Array, body: Body) -> tuple[Steps, Array]:
+    """With the `_evening_keys`, at the same resolution for as long as that keeps the bound on the steps."""
+    rules, most = steps.rules, None
+    for _ in range(_EVENING_ROUNDS):
+        if not len(more := _evening_keys(batch, steps.keys, body)):
+            break
+        if most is None:
+            most = rules.bound * (steps_needed(as_control(batch.segments), batch.layout, rules) + rules.edges)
+        steps = steps._replace(keys=merged(steps.keys, more))
+        counts = (batch.layout_of(steps.keys).counts - 1) * steps.resolution * rules.stride
+        if (counts > most).any():
+            steps, counts = split_for(batch, steps.keys, rules)
+    return steps, counts
+
+
+def _evening_keys(batch: SplineBatch, keys: Array, body: Body) -> Array:
+    """Keys that shorten long steps beside short ones, where that alone would fold the body.
+
+    Blender turns each cross-section halfway between its two steps, so a short step takes a quarter of its
+    neighbour's turn, and three quarters of its own.
+    """
+    joints, control = batch.layout_of(keys), as_control(batch.between(keys))
+    layout, spans = Layout(joints.counts - 1, batch.layout.closed), joints.spans
+    reach = body.half_width * (1 if body.radii is None else np.interp(keys[spans], *body.radii))
+    first, second = (sample(derivative(control, k), np.array([0.0, 1.0])) for k in (1, 2))
+    speeds, bends = norm(first), norm(curvature(first, second))
+    # At each segment's start: a row for that segment, and one for the segment before it.
+    speeds, depths = (np.array([each[0], layout.behind(each[1])]) for each in (speeds, bends))
+    depths *= reach
+    room = (4 * _DEEPEST - 3 * depths[::-1]) * speeds[::-1]
+    side, at = np.nonzero(
+        (depths * speeds > room) & (depths < _DEEPEST).all(axis=0) & ~layout.mask(layout.starts)
+    )
+    share = np.clip(room[side, at] / (depths * speeds)[side, at], 0.1, 0.5)
+    slots = spans[np.where(side, layout.previous[at], at)]
+    return keys[slots] + np.where(side, 1 - share, share) * (keys[slots + 1] - keys[slots])
 
 
 def _beside_corners(batch: SplineBatch, facet_angle: float) -> Array:

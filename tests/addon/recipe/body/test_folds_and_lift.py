@@ -46,7 +46,7 @@ def test_the_warning_names_the_vertex_and_the_radius_that_cures_it(capfd):
     source = wire(HAIRPIN)
     make(preset="ROAD", width=6)
     cure = float(re.search(r"near vertex 3, .* Least Radius of ([\d.]+),", capfd.readouterr().out)[1])
-    assert 3 < cure < 3.5
+    assert 3 < cure < 4.5
     choose(source)
     assert not runs_backward(make(preset="ROAD", width=6, min_radius=cure))
     assert "folds" not in capfd.readouterr().out
@@ -59,6 +59,13 @@ def test_a_sharp_corner_warns_exactly_when_it_runs_backward(width, facet_angle, 
     options = {"facet_angle": facet_angle} if facet_angle else {}
     made = make(body="RIBBON", corner_angle=1, width=width, **options)
     assert runs_backward(made) == ("vertex 2, at a sharp corner" in capfd.readouterr().out)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_cure_leaves_no_step_running_backward(seed):
+    headings = np.cumsum(np.random.default_rng(seed).choice([-1.5, -0.6, 0.6, 1.5], 7))
+    wire(np.cumsum(np.column_stack([np.cos(headings), np.sin(headings), 0 * headings]), axis=0))
+    assert not runs_backward(make(preset="ROAD", width=1, min_radius=0.68))
 
 
 def test_a_pipe_folds_on_a_short_jog(folds):
