@@ -31,10 +31,3 @@ def warning_box(layout: Any, context: Any, title: str, text: str) -> Any:
         words.label(text=title, icon="ERROR")
     paragraph(box, context, f"{text}.")
     return box
-
-
-def button_if_installed(layout: Any, name: str, **look: Any) -> None:
-    import bpy
-
-    if hasattr(bpy.types, f"FAIR_CURVES_OT_{name}"):
-        layout.operator(f"fair_curves.{name}", **look)

@@ -5,7 +5,7 @@ from typing import Any
 
 import bpy
 
-from ..forms.sidebar import Sidebar, button_if_installed
+from ..forms.sidebar import Sidebar
 from ..live.route_editing import owner_of
 from ..recipe.presets import PRESETS
 from ..recipe.settings import to_text
@@ -33,17 +33,16 @@ class FAIR_CURVES_PT_make(Sidebar, bpy.types.Panel):
 
     def draw(self, context: Any) -> None:
         layout: Any = self.layout
-        column = layout.column()
-        column.scale_y = 1.3
-        column.operator("fair_curves.make", icon="CURVE_BEZCURVE")
+        row = layout.split(factor=0.66, align=True)
+        row.scale_y = 1.3
+        row.operator("fair_curves.make", icon="CURVE_BEZCURVE")
+        row.operator("fair_curves.draw", text="Draw", icon="GREASEPENCIL")
         jobs = layout.grid_flow(row_major=True, columns=2, even_columns=True, align=True)
         for key, preset in PRESETS.items():
             if preset.icon:
                 button = jobs.operator("fair_curves.make", text=preset.label, icon=preset.icon)
                 button.choices, button.preset = to_text({"preset": key}), key
-        row = layout.row(align=True)
-        button_if_installed(row, "draw", text="Draw", icon="GREASEPENCIL")
-        row.operator("fair_curves.add_modifier", text="Modifier", icon="MODIFIER")
+        jobs.operator("fair_curves.add_modifier", text="Modifier", icon="MODIFIER")
         obj = context.active_object
         if obj and obj.type in EDITABLE_TYPES and not owner_of(obj):
             column = layout.column(align=True)
@@ -60,6 +59,8 @@ def _menu_entries(menu: Any, context: Any) -> None:
     menu.layout.operator("fair_curves.make", icon="CURVE_BEZCURVE")
     if context.active_object and context.active_object.type == "CURVE":
         menu.layout.operator("fair_curves.refair", icon="MOD_SMOOTH")
+        menu.layout.operator("fair_curves.edit_route", icon="EDITMODE_HLT")
+        menu.layout.operator("fair_curves.make_mesh", icon="MESH_DATA")
 
 
 def _menus() -> Iterator[Any]:

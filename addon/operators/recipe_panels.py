@@ -5,7 +5,7 @@ from typing import Any
 import bpy
 
 from ..forms.form import draw_options
-from ..forms.sidebar import Sidebar, button_if_installed, paragraph, warning_box
+from ..forms.sidebar import Sidebar, paragraph, warning_box
 from ..live import keep, link, renders
 from ..live.edits import EDITED
 from ..live.route_editing import owner_of
@@ -122,7 +122,6 @@ def _draw_recipe(panel: Any, curve: Any, context: Any) -> None:
         row.operator("fair_curves.edit_route", icon="EDITMODE_HLT")
         row.operator("fair_curves.refair", text="Refair", icon="MOD_SMOOTH")
     if has_recipe(curve):
-        _draw_messages(panel, curve, context)
         recipe, body = recipe_of(curve), panel.column()
         body.enabled = not is_from_library(curve)
         has_handles = bool(build_facts(curve).get("has_handles"))
@@ -132,6 +131,7 @@ def _draw_recipe(panel: Any, curve: Any, context: Any) -> None:
             has_handles,
             without={"keep_fair"} | (set() if is_linked(curve) else {"use_modifiers"}),
         )
+        _draw_messages(panel, curve, context)  # below the options, which then stay put during a drag
     elif not is_from_library(curve):
         paragraph(panel, context, "Refair it to give it a preset and options")
     if is_active:
@@ -160,12 +160,12 @@ def _draw_next_steps(panel: Any, curve: Any) -> None:
     )
     grid = panel.grid_flow(row_major=True, columns=2, even_columns=True, align=True)
     if recipe and recipe.surface and (recipe.use_max_grade or recipe.preset == "ROAD"):
-        button_if_installed(grid, "carve", text="Carve", icon="MOD_DISPLACE")
+        grid.operator("fair_curves.carve", text="Carve", icon="MOD_DISPLACE")
     if has_body:
-        button_if_installed(grid, "make_mesh", text="Make Mesh", icon="MESH_DATA")
+        grid.operator("fair_curves.make_mesh", text="Make Mesh", icon="MESH_DATA")
     if not has_body or (recipe and recipe.body == "RIBBON"):
         grid.operator("fair_curves.fly", text="Fly", icon="CAMERA_DATA")
-    button_if_installed(grid, "export_curves", text="Export", icon="EXPORT")
+    grid.operator("fair_curves.export_curves", text="Export", icon="EXPORT")
 
 
 def _draw_follows(panel: Any, curve: Any, context: Any) -> None:

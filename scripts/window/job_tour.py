@@ -11,7 +11,7 @@ from mathutils import Euler
 from stage import Stage
 
 
-class _PresetHand(Hand):
+class PresetHand(Hand):
     """Knows a preset's button by its preset."""
 
     def _hovered(self, region: Any) -> str:
@@ -25,7 +25,7 @@ def newest() -> Any:
 
 class Tour(Stage):
     def steps(self) -> Sequence[Callable[[], Action[None]]]:
-        self.hand = _PresetHand()
+        self.hand = PresetHand()
         return self.press_each_preset, self.refair_a_pipe, self.link_a_moving_source
 
     def begin(self, job: str) -> Action[Any]:
