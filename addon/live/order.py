@@ -17,14 +17,14 @@ _Use = tuple[Any, bool]  # an object, and whether its shape counts, besides its 
 
 
 @dataclass(frozen=True)
-class Needs:
+class Dependencies:
     """The data whose changes change what a curve follows."""
 
     every: set[Any]  # through other curves too
     evaluated: set[Any]  # those that reach it only once Blender has evaluated them
 
 
-def in_order(curves: list[Any]) -> dict[Any, Needs]:
+def in_order(curves: list[Any]) -> dict[Any, Dependencies]:
     """Each curve, after those that it needs. One in a circle needs itself."""
     evaluated = {curve: _evaluated_for(curve) for curve in curves}
     needs = {}
@@ -35,7 +35,7 @@ def in_order(curves: list[Any]) -> dict[Any, Needs]:
             found = (evaluated[each] | {source.data} if source else set()) - every
             every |= found
             waiting += found & evaluated.keys()
-        needs[curve] = Needs(every, evaluated[curve])
+        needs[curve] = Dependencies(every, evaluated[curve])
     return dict(sorted(needs.items(), key=lambda item: len(item[1].every)))
 
 

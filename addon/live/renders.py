@@ -7,13 +7,13 @@ from ..recipe.errors import counted
 
 
 @dataclass
-class _Missed:
+class _MissedFrames:
     frames: set[int]
     problem: str  # on the first of them
 
 
 # By the curve's session_uid. It is not in the file, since a failure to write there must be told too.
-_MISSED: dict[int, _Missed] = {}
+_MISSED: dict[int, _MissedFrames] = {}
 
 
 def carry_animation(curve: Any) -> None:
@@ -25,7 +25,7 @@ def carry_animation(curve: Any) -> None:
 
 
 def note_missed(curve: Any, frame: int, problem: str) -> None:
-    frames = _MISSED.setdefault(curve.session_uid, _Missed(set(), problem)).frames
+    frames = _MISSED.setdefault(curve.session_uid, _MissedFrames(set(), problem)).frames
     if frame not in frames:  # motion blur visits a frame several times
         frames.add(frame)
         print(

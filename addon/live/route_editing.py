@@ -16,7 +16,7 @@ from ..scene import bulk
 from ..scene.guards import users_of
 from ..scene.placing import collection_for, select
 from ..scene.sources.mesh import current_mesh
-from .link.track import Track
+from .link.track import TrackedPaths
 from .route import Route
 from .stored import curves_with_recipes, read_route, recipe_of, store_route
 
@@ -102,7 +102,7 @@ def edited_route(curve: Any) -> Route | None:
             np.array_equal(old[name], new[name].astype(old[name].dtype), equal_nan=True) for name in old
         )
         return None if is_same else route
-    routes = Track.of(earlier.geometry, earlier.routes).like(geometry, routes_from_edges(edges))
+    routes = TrackedPaths.of(earlier.geometry, earlier.routes).like(geometry, routes_from_edges(edges))
     shared = {name: each for name, each in earlier.details.items() if each.count(each[0]) == len(each)}
     details = {name: each[:1] * len(routes) for name, each in shared.items()}
     return Route(_with_whole_handles(geometry, routes), routes, details=details)

@@ -25,13 +25,13 @@ from .update import reads_scene, request, update
 
 
 @dataclass
-class _State:
+class _WatchState:
     updating: bool = False
     rendering: bool = False  # on a thread of its own
     seen: set[int] = field(default_factory=set)  # the session_uid of each curve
 
 
-_STATE = _State()
+_STATE = _WatchState()
 
 
 def _meet_new_curves(is_opening: bool = False) -> None:
@@ -93,7 +93,8 @@ def _on_load(*_: Any) -> None:
         each.forget()
     _STATE.seen.clear()
     _meet_new_curves(is_opening=True)
-    if (layer := bpy.context.view_layer) and curves_with_recipes():
+    layer: Any = bpy.context.view_layer
+    if layer and curves_with_recipes():
         layer.update()  # the first of a file calls no handler
         _update(bpy.context.scene, layer.depsgraph)
         layer.update()

@@ -63,7 +63,7 @@ class FAIR_CURVES_OT_link(bpy.types.Operator):
 
     def execute(self, context: Any) -> set[Any]:
         named = (each for each in bpy.data.curves if each.name == self.curve)
-        curve = next(named if self.curve else iter(curves_in_hand(context.active_object)), None)
+        curve = next(named if self.curve else iter(target_curves(context.active_object)), None)
         try:
             self._act(curve, context)
         except Refusal as refusal:
@@ -112,10 +112,10 @@ def keep_edits(curve: Any, context: Any) -> None:
         plan.apply()
 
 
-def curves_in_hand(obj: Any) -> list[Any]:
+def target_curves(obj: Any) -> list[Any]:
     """The object's own curve if that follows something, else those that follow it, else its own."""
     own = [obj.data] if obj is not None and obj.type == "CURVE" else []
-    if own and follows_objects(obj.data):
+    if own and follows_objects(own[0]):
         return own
     return (curves_following(obj) if obj else []) or own
 

@@ -30,7 +30,7 @@ from .runner import Cancellable, Outcome, Progress, is_editing, last_choices, ob
 _MODES = {"OBJECT", "PAINT_GPENCIL", "PAINT_GREASE_PENCIL", "SCULPT_CURVES"}
 
 
-class _Plan(NamedTuple):
+class _SourceFit(NamedTuple):
     source: Any
     reading: Reading
     fit: Fit
@@ -126,11 +126,13 @@ class FAIR_CURVES_OT_make(Cancellable, bpy.types.Operator):
         self.defaults = to_text(defaults[objects[0]])
         self.chose_steady = any("steady" in each for each in defaults.values())
 
-        def plan(obj: Any, _: Settings, progress: Progress) -> _Plan:
+        def plan(obj: Any, _: Settings, progress: Progress) -> _SourceFit:
             settings = settings_from(applying(defaults[obj] | given))
             settings = replace(settings, width=depth) if depth else settings
             reading, route = _read(obj, settings.use_modifiers, context, depsgraph)
-            return _Plan(obj, reading, fit_route(route, settings, depsgraph, source=obj, progress=progress))
+            return _SourceFit(
+                obj, reading, fit_route(route, settings, depsgraph, source=obj, progress=progress)
+            )
 
         return run(self, context, objects, plan, lambda plans: self._create(context, plans))
 
@@ -176,7 +178,7 @@ class FAIR_CURVES_OT_make(Cancellable, bpy.types.Operator):
 
         return run(self, context, objects[:1], plan, apply)
 
-    def _create(self, context: Any, plans: list[_Plan]) -> list[Outcome]:
+    def _create(self, context: Any, plans: list[_SourceFit]) -> list[Outcome]:
         curves, outcomes = [], []
         for source, reading, fit in plans:
             curves.append(

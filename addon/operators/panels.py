@@ -36,7 +36,7 @@ class FAIR_CURVES_PT_make(Sidebar, bpy.types.Panel):
         row = layout.split(factor=0.66, align=True)
         row.scale_y = 1.3
         row.operator("fair_curves.make", icon="CURVE_BEZCURVE")
-        row.operator("fair_curves.draw", text="Draw", icon="GREASEPENCIL")
+        row.operator_menu_enum("fair_curves.draw", "preset", text="Draw", icon="GREASEPENCIL")
         jobs = layout.grid_flow(row_major=True, columns=2, even_columns=True, align=True)
         for key, preset in PRESETS.items():
             if preset.icon:

@@ -18,7 +18,7 @@ from ..scene.output import inverse
 from ..scene.sources.curve import selected_splines
 from .runner import Outcome, Progress, is_editing, last_choices, objects_in_hand, run
 
-_Plan = tuple[Any, refairing.Refairing | None]
+_Planned = tuple[Any, refairing.Refairing | None]
 
 
 @with_options(without={"use_modifiers"})
@@ -64,7 +64,7 @@ class FAIR_CURVES_OT_refair(bpy.types.Operator):
             migrate(curves[0].data)
             self.defaults = to_text({"preset": PRESET.default, **settings_of(curves[0].data).choices})
 
-        def plan(obj: Any, _: Settings, progress: Progress) -> _Plan:
+        def plan(obj: Any, _: Settings, progress: Progress) -> _Planned:
             _check(obj, None if is_editing(context) else curves)
             return obj, _plan(obj, depsgraph, from_text(self.choices), is_editing(context), progress)
 

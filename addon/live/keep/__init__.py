@@ -15,7 +15,7 @@ from ..link.track import position_keys
 from ..stored import KEEP_KEY, follows_objects, is_kept, settings_of
 from . import store
 from .fairing import faired
-from .roles import Points, Roles
+from .roles import BezierPoints, HandleRoles
 
 # Undo in Edit Mode brings back a curve's points, but not its store. So the corners and held handles of each
 # state are kept, by its digest. A drag adds two states a step, so this many last for minutes of dragging.
@@ -38,12 +38,12 @@ def start(curve: Any, settings: Settings) -> None:
         fixed or settings.surface or settings.min_radius or settings.sag is not None or settings.strands > 1
     )
     splines = np.full(len(points.counts), settings.tolerance is None)
-    roles = Roles.of(points, hold=bool(fixed))
+    roles = HandleRoles.of(points, hold=bool(fixed))
     if is_kept(curve):  # Refair may have left some splines alone, and their handles stay the artist's
         before, earlier = store.recall(curve)
         tips = position_keys(points.tips.reshape(-1, 3))
         held = np.isin(tips, position_keys(before.tips[earlier.held])).reshape(-1, 2)
-        roles = Roles(roles.corner, roles.held | held, np.where(held[:, :, None], np.nan, roles.usual))
+        roles = HandleRoles(roles.corner, roles.held | held, np.where(held[:, :, None], np.nan, roles.usual))
     _refit(curve, points, roles, splines, settings)
 
 
@@ -62,7 +62,7 @@ def release(curve: Any) -> None:
         chosen = store.selected(curve).any(axis=1)
     if not roles.held[chosen].any():
         raise Refusal("No selected point has a handle that was placed by hand")
-    roles = Roles(roles.corner, roles.held & ~chosen[:, None], roles.usual)
+    roles = HandleRoles(roles.corner, roles.held & ~chosen[:, None], roles.usual)
     _refit(
         curve, points, roles, points.layout.reduce(np.logical_or, chosen), settings_of(curve), is_new=False
     )
@@ -101,7 +101,7 @@ def update(curve: Any, undone: bool = False, whole: bool = False) -> bool:
     if undone and digest in _EARLIER:
         corner, held = np.zeros_like(roles.corner), np.zeros_like(roles.held)
         corner[_EARLIER[digest][0]] = held.flat[_EARLIER[digest][1]] = True
-        roles = Roles(corner, held, np.where((held & ~roles.held)[:, :, None], np.nan, roles.usual))
+        roles = HandleRoles(corner, held, np.where((held & ~roles.held)[:, :, None], np.nan, roles.usual))
     splines = np.ones(len(points.counts), bool)
     if np.array_equal(points.counts, before.counts) and not whole:
         edited = (points.positions != before.positions).any(axis=1)
@@ -111,7 +111,12 @@ def update(curve: Any, undone: bool = False, whole: bool = False) -> bool:
 
 
 def _refit(
-    curve: Any, points: Points, roles: Roles, splines: Array, settings: Settings, is_new: bool = True
+    curve: Any,
+    points: BezierPoints,
+    roles: HandleRoles,
+    splines: Array,
+    settings: Settings,
+    is_new: bool = True,
 ) -> bool:
     """`is_new` if the roles are those that `points` should have again when Undo brings them back."""
     result = faired(points, roles, splines, settings) if splines.any() else points
@@ -136,6 +141,6 @@ def _picked(curve: Any) -> Array | None:
     return selected[:, 1:] & ~selected[:, :1]
 
 
-def _digest(curve: Any, points: Points) -> bytes:
+def _digest(curve: Any, points: BezierPoints) -> bytes:
     parts = (getattr(points, each.name).tobytes() for each in fields(points))
     return sha1(b"".join((str(curve.session_uid).encode(), *parts)), usedforsecurity=False).digest()

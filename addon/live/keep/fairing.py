@@ -9,13 +9,13 @@ from ....solver.vectors import Array, norm, unit
 from ...recipe.errors import Refusal
 from ...recipe.handles import ALIGNED, FREE, VECTOR, kinked, rounding
 from ...recipe.settings import Settings
-from .roles import Points, Roles
+from .roles import BezierPoints, HandleRoles
 
 # Points closer than this many times their rounding are one, as an extruded point is with its origin at first.
 _DOUBLED = 16
 
 
-def faired(points: Points, roles: Roles, splines: Array, settings: Settings) -> Points:
+def faired(points: BezierPoints, roles: HandleRoles, splines: Array, settings: Settings) -> BezierPoints:
     """With new handles, all but the held ones, for the splines where `splines` is true."""
     layout, places = points.layout, points.positions.astype(float)
     if len(broken := np.flatnonzero(~np.isfinite(places).all(axis=1))):
@@ -28,7 +28,7 @@ def faired(points: Points, roles: Roles, splines: Array, settings: Settings) -> 
     for spline in usable:
         own = np.arange(layout.first[spline], layout.last[spline] + 1)
         starts = own[is_long[own]]
-        plans.append(_Plan(points, roles, own, starts, bool(layout.closed[spline])))
+        plans.append(_SplineInput(points, roles, own, starts, bool(layout.closed[spline])))
         handles[own] = 0
     try:
         fitted = fit_many(
@@ -54,10 +54,12 @@ def faired(points: Points, roles: Roles, splines: Array, settings: Settings) -> 
     return replace(points, tips=tips, types=types.astype(points.types.dtype))
 
 
-class _Plan:
+class _SplineInput:
     """One spline as the solver is given it. Doubled points are one joint, with the outer handles of them."""
 
-    def __init__(self, points: Points, roles: Roles, own: Array, starts: Array, closed: bool) -> None:
+    def __init__(
+        self, points: BezierPoints, roles: HandleRoles, own: Array, starts: Array, closed: bool
+    ) -> None:
         self.closed, self._starts, self._stops = closed, starts, own[(starts + 1 - own[0]) % len(own)]
         leaving = starts if closed else np.append(starts, self._stops[-1])
         arriving = np.roll(self._stops, 1) if closed else np.append(starts[0], self._stops)

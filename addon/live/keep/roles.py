@@ -19,7 +19,7 @@ _AUTO = 1  # beside the other handle types
 
 
 @dataclass(frozen=True)
-class Points:
+class BezierPoints:
     """A curve's Bézier splines, end to end."""
 
     counts: Array
@@ -51,7 +51,7 @@ class Points:
 
 
 @dataclass(frozen=True)
-class Roles:
+class HandleRoles:
     corner: Array  # (n,)
     held: Array  # (n, 2) the handles that the artist has placed
     # (n, 2, 3) Handles that are not the artist's doing: as Blender last left them or, for held ones, as they
@@ -59,7 +59,7 @@ class Roles:
     usual: Array
 
     @classmethod
-    def of(cls, points: Points, hold: bool = False) -> Self:
+    def of(cls, points: BezierPoints, hold: bool = False) -> Self:
         """For a curve that is first seen. Its kinks are its corners."""
         is_vector, handles = points.types == VECTOR, points.handles
         corner = vector_corners(points.positions, handles, is_vector)
@@ -67,7 +67,9 @@ class Roles:
         held = np.full(is_vector.shape, hold) & (points.types != _AUTO)
         return cls(corner, held, np.where(held[:, :, None], np.nan, handles))
 
-    def after_edit(self, before: Points, now: Points, picked: Array | None, by_hand: bool = True) -> Self:
+    def after_edit(
+        self, before: BezierPoints, now: BezierPoints, picked: Array | None, by_hand: bool = True
+    ) -> Self:
         """These were the roles of `before`. Unless `by_hand`, no handle is taken to have been moved.
 
         `picked` is (n, 2) in Edit Mode: the handles that are selected without their point.
@@ -87,7 +89,9 @@ class Roles:
         same = _has_same_splines(before, now) and np.array_equal(old, np.arange(len(old)))
         return roles._with_hand(self, before, now, picked) if by_hand and same else roles
 
-    def _with_hand(self, earlier: "Roles", before: Points, now: Points, picked: Array | None) -> Self:
+    def _with_hand(
+        self, earlier: "HandleRoles", before: BezierPoints, now: BezierPoints, picked: Array | None
+    ) -> Self:
         moved = (now.positions != before.positions).any(axis=1)
         changed, is_usual = now.differ(before.handles), ~now.differ(earlier.usual)
         # A transform can move the handles of a point that stays: at its pivot, or at the rim of proportional
@@ -113,11 +117,11 @@ class Roles:
         return replace(self, corner=corner, held=held, usual=usual)
 
 
-def _has_same_splines(before: Points, now: Points) -> bool:
+def _has_same_splines(before: BezierPoints, now: BezierPoints) -> bool:
     return np.array_equal(before.counts, now.counts) and np.array_equal(before.closed, now.closed)
 
 
-def _matches(before: Points, now: Points) -> Array:
+def _matches(before: BezierPoints, now: BezierPoints) -> Array:
     """For each point, its number before the edit, or -1 if it is new."""
     own = np.arange(len(now.positions))
     if not len(before.positions):

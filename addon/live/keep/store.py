@@ -15,7 +15,7 @@ from ...scene import bulk
 from ...scene.record import store_group
 from ...scene.splines import SELECTION
 from ..stored import KEEP_KEY
-from .roles import Points, Roles
+from .roles import BezierPoints, HandleRoles
 
 FORMAT = 1
 _ARRAYS = {  # the type of each stored array, and the shape of its rows
@@ -31,13 +31,13 @@ _ARRAYS = {  # the type of each stored array, and the shape of its rows
 _SIDES = ("handle_left", "handle_right")
 
 
-def remember(curve: Any, points: Points, roles: Roles) -> None:
+def remember(curve: Any, points: BezierPoints, roles: HandleRoles) -> None:
     arrays = {each.name: getattr(part, each.name) for part in (points, roles) for each in fields(part)}
     packed = {name: np.asarray(arrays[name], dtype).tobytes() for name, (dtype, _) in _ARRAYS.items()}
     store_group(curve, KEEP_KEY, {"format": FORMAT, **packed})
 
 
-def recall(curve: Any) -> tuple[Points, Roles]:
+def recall(curve: Any) -> tuple[BezierPoints, HandleRoles]:
     """Raises `Refusal` for a store that this version could misread."""
     stored = curve[KEEP_KEY]
     check_format(stored.get("format") if hasattr(stored, "get") else None, FORMAT, "Keep Fair's store")
@@ -46,10 +46,10 @@ def recall(curve: Any) -> tuple[Points, Roles]:
         arrays = {
             name: np.frombuffer(stored[name], kind).reshape(-1, *row) for name, (kind, row) in _ARRAYS.items()
         }
-        points, roles = ([arrays[each.name] for each in fields(part)] for part in (Points, Roles))
+        points, roles = ([arrays[each.name] for each in fields(part)] for part in (BezierPoints, HandleRoles))
         if {len(each) for each in (*points[2:], *roles)} != {points[0].sum()}:
             raise ValueError("The arrays differ in length")
-        return Points(*points), Roles(*roles)
+        return BezierPoints(*points), HandleRoles(*roles)
     except (KeyError, TypeError, ValueError) as error:
         raise Refusal("Keep Fair's store is damaged. Switch it off and on again") from error
 
@@ -62,10 +62,10 @@ def _splines(curve: Any) -> list[Any]:
     return [spline for spline in curve.splines if spline.type == "BEZIER" and len(spline.bezier_points)]
 
 
-def read_points(curve: Any) -> Points:
+def read_points(curve: Any) -> BezierPoints:
     splines = _splines(curve)
     points = [spline.bezier_points for spline in splines]
-    return Points(
+    return BezierPoints(
         np.array([len(each) for each in points], np.int32),
         np.array([spline.use_cyclic_u for spline in splines], bool),
         bulk.gather(points, "co", width=3),
@@ -74,7 +74,7 @@ def read_points(curve: Any) -> Points:
     )
 
 
-def write_handles(curve: Any, points: Points) -> None:
+def write_handles(curve: Any, points: BezierPoints) -> None:
     """In place, since a drag that is under way holds on to the points."""
     columns = {name: points.tips[:, side] for side, name in enumerate(_SIDES)}
     columns |= {f"{name}_type": points.types[:, side] for side, name in enumerate(_SIDES)}

@@ -15,7 +15,7 @@ from ..route import Route
 from ..stored import LINK_KEY, OLD_LINK, amend_build, is_linked, matrix_of, read_route, recipe_of, settings_of
 from . import tracing
 from .store import LinkState, recall, remember
-from .track import Track
+from .track import TrackedPaths
 
 NO_SOURCE = "Pick the source to follow"
 _DEPENDENCY = "fair_curves_link_dependency"
@@ -125,7 +125,7 @@ def digest(curve: Any, route: Route, matrix: Array) -> str:
 def _attach(curve: Any, source: Any, reading: Reading, whole: bool, state: Any) -> None:
     recipe, routes = recipe_of(curve), reading.routes
     cage = tracing.cage_of(source, reading.geometry, state)
-    known = LinkState(Track.of(reading.geometry, routes), whole)
+    known = LinkState(TrackedPaths.of(reading.geometry, routes), whole)
     remember(curve, tracing.with_paths(known, cage, reading.geometry, routes))
     tracing.forget(curve)
     recipe.source_name, recipe.source_is_part = source.name, not whole

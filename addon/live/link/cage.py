@@ -14,7 +14,7 @@ from ...recipe.geometry import Geometry
 
 
 @dataclass(frozen=True)
-class Cage:
+class SubdivisionCage:
     geometry: Geometry  # its vertices are where subdividing has moved them
     chains: Array  # (e, pieces + 1) the subdivided mesh's vertices along each of its edges
 

@@ -10,16 +10,16 @@ from ....solver.vectors import Array
 from ...recipe.errors import Refusal, check_format
 from ...scene.record import store_group
 from ..stored import LINK_KEY
-from .track import Track
+from .track import TrackedPaths
 
 FORMAT = 1
 
 
 @dataclass(frozen=True)
 class LinkState:
-    track: Track
+    track: TrackedPaths
     whole: bool  # the paths were all that the source had, and not a selection
-    cage: Track | None = None  # the same paths under the source's Subdivision, whose level may change
+    cage: TrackedPaths | None = None  # the same paths under the source's Subdivision, whose level may change
 
 
 def remember(curve: Any, state: LinkState) -> None:
@@ -38,7 +38,7 @@ def recall(curve: Any) -> LinkState:
         raise Refusal("The link is damaged") from error
 
 
-def _packed(track: Track) -> dict[str, Any]:
+def _packed(track: TrackedPaths) -> dict[str, Any]:
     """The exits, like the cage, are hints within format 1: an older release can do without them."""
     packed = {
         "vertices": track.routes.vertices.astype("<i4").tobytes(),
@@ -55,14 +55,14 @@ def _packed(track: Track) -> dict[str, Any]:
     return packed
 
 
-def _unpacked(stored: Any) -> Track:
+def _unpacked(stored: Any) -> TrackedPaths:
     routes = Routes.of(
         _array(stored["vertices"], "<i4"), _array(stored["counts"], "<i4"), _array(stored["closed"], bool)
     )
     facts = [stored[name] for name in ("along_edges", "vertex_count", "edge_sum")]
     if "exits" in stored:
         facts += [_array(stored["exits"], "<i4", 2), _array(stored["exit_positions"], "<f4", 3)]
-    return Track(routes, _array(stored["positions"], "<f4", 3), *facts)
+    return TrackedPaths(routes, _array(stored["positions"], "<f4", 3), *facts)
 
 
 def _array(stored: bytes, dtype: Any, *row: int) -> Array:

@@ -14,10 +14,10 @@ from ...recipe.geometry import Geometry
 from ...scene import bulk, sources
 from ...scene.sources.mesh import current_mesh
 from ..route import Route
-from .cage import Cage
+from .cage import SubdivisionCage
 from .rerouting import ShareFace
 from .store import LinkState
-from .track import Track, find_keys, position_keys
+from .track import TrackedPaths, find_keys, position_keys
 
 _DRAWINGS = ("GPENCIL", "GREASEPENCIL")
 _SUBDIVISIONS = ("SUBSURF", "MULTIRES")
@@ -25,7 +25,7 @@ _UNDO_STEPS = 256  # the most that Blender keeps
 
 # Undo in Edit Mode takes back the source's edges, but not the link's state. So the tracks that each curve
 # has left behind are kept, by its session_uid, for as long as Undo's own steps are.
-_EARLIER: dict[int, deque[Track]] = {}
+_EARLIER: dict[int, deque[TrackedPaths]] = {}
 
 
 def forget(curve: Any = None) -> None:
@@ -36,11 +36,11 @@ def forget(curve: Any = None) -> None:
         _EARLIER.pop(curve.session_uid, None)
 
 
-def with_paths(known: LinkState, cage: Cage, geometry: Geometry, routes: Routes) -> LinkState:
+def with_paths(known: LinkState, cage: SubdivisionCage, geometry: Geometry, routes: Routes) -> LinkState:
     """The state of a link to these paths."""
     coarse = cage.coarse(routes) if cage.is_cut else None
-    under = None if coarse is None else Track.of(cage.geometry, coarse)
-    return replace(known, track=Track.of(geometry, routes), cage=under)
+    under = None if coarse is None else TrackedPaths.of(cage.geometry, coarse)
+    return replace(known, track=TrackedPaths.of(geometry, routes), cage=under)
 
 
 def traced(curve: Any, source: Any, known: LinkState, geometry: Geometry, state: Any) -> LinkState:
@@ -71,7 +71,7 @@ def traced(curve: Any, source: Any, known: LinkState, geometry: Geometry, state:
     return with_paths(known, cage, geometry, routes)
 
 
-def cage_of(source: Any, geometry: Geometry, state: Any) -> Cage:
+def cage_of(source: Any, geometry: Geometry, state: Any) -> SubdivisionCage:
     cutting = [
         (each.show_render and each.render_levels)
         if state.mode == "RENDER"
@@ -79,10 +79,10 @@ def cage_of(source: Any, geometry: Geometry, state: Any) -> Cage:
         for each in source.modifiers
         if state and each.type in _SUBDIVISIONS
     ]
-    return Cage.of(geometry, sum(map(bool, cutting)))
+    return SubdivisionCage.of(geometry, sum(map(bool, cutting)))
 
 
-def _followed(curve: Any, track: Track, geometry: Geometry, share_face: ShareFace) -> Routes:
+def _followed(curve: Any, track: TrackedPaths, geometry: Geometry, share_face: ShareFace) -> Routes:
     earlier = _EARLIER.setdefault(curve.session_uid, deque(maxlen=_UNDO_STEPS))
     routes = next((each.routes for each in reversed(earlier) if _is_back(each, geometry)), None)
     if routes is None:
@@ -118,7 +118,7 @@ def _faces_of(source: Any, state: Any) -> ShareFace:
     return share_face
 
 
-def _is_back(track: Track, geometry: Geometry) -> bool:
+def _is_back(track: TrackedPaths, geometry: Geometry) -> bool:
     """Equal edges alone could be those of another path with as many vertices."""
     return (
         track.fits(geometry) and (geometry.positions[track.routes.vertices] == track.positions).all(1).any()

@@ -18,7 +18,7 @@ from .rerouting import Rerouting, ShareFace, aligned, exits_of
 
 
 @dataclass(frozen=True)
-class Track:
+class TrackedPaths:
     """Paths in a source, and how that last looked."""
 
     routes: Routes

@@ -154,7 +154,7 @@ def store_route(curve: Any, route: Route) -> None:
 def read_build(curve: Any) -> Build | None:
     def build(items: dict[str, Any]) -> Build:
         snapshot = Snapshot(*(items.pop(name) for name in ("forms", "places", "values")))
-        return Build(snapshot, **items | {"warnings": tuple(items["warnings"])})
+        return Build(snapshot, warnings=tuple(items.pop("warnings")), **items)
 
     return _read(curve, "build", build)
 

@@ -81,8 +81,9 @@ def read_all(obj: Any, after_modifiers: Any) -> tuple[Geometry, Routes]:
 
 def with_face_tilt(curve: Any, geometry: Geometry) -> Geometry:
     """A ribbon's tilt is that of its faces."""
-    is_turned = geometry.tilt is not None and is_ribbon(curve)
-    return replace(geometry, tilt=geometry.tilt - QUARTER) if is_turned else geometry
+    if geometry.tilt is None or not is_ribbon(curve):
+        return geometry
+    return replace(geometry, tilt=geometry.tilt - QUARTER)
 
 
 def read_splines(curve: Any) -> tuple[Geometry, Routes]:

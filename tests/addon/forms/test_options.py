@@ -5,6 +5,7 @@ from math import radians
 import bpy
 import numpy as np
 import pytest
+from buttons import panel
 from scenery import (
     HELIX,
     SADDLE,
@@ -62,7 +63,7 @@ def test_close_joins_the_ends():
     assert_close(segments(make(closed=True)), fit(SADDLE, closed=True).segments)
 
 
-@pytest.mark.parametrize("name", ["make", "refair", "link"])
+@pytest.mark.parametrize("name", ["make", "refair", "link", "edit_route", "keep_fair"])
 def test_every_property_has_a_tooltip(name):
     operator = getattr(bpy.ops.fair_curves, name).get_rna_type()
     assert operator.description
@@ -156,38 +157,18 @@ def test_options_that_cannot_be_met_are_named_in_the_panels_words(capfd):
     assert "no directions to keep" in capfd.readouterr().out
 
 
-class Panel:
-    """Takes the place of a layout, and lists the properties that are drawn."""
-
-    def __init__(self):
-        self.drawn = []
-
-    def prop(self, owner, name, **_):
-        assert name in owner.bl_rna.properties
-        self.drawn.append(name)
-
-    def row(self, **_):
-        return self
-
-    def panel(self, name, **_):
-        return self, self
-
-    column = label = separator = row
-
-
 @pytest.fixture
 def options(scene):
     """The properties that the redo panel and the sidebar share."""
     wire(shaky())
-    return make(live=True).data.fair_curves_link
+    return make(live=True).data.fair_curves_recipe
 
 
 @every_scheme
-def test_the_panel_shows_the_chosen_schemes_options_alone_at_its_defaults(scheme, options, installed):
-    options.scheme, panel = scheme.key, Panel()
-    installed("addon.forms.form").draw_options(panel, options, has_handles=False)
+def test_the_panel_shows_the_chosen_schemes_options_alone_at_its_defaults(scheme, options):
+    options.scheme = scheme.key
     of_any = {option.name for each in SCHEMES for option in options_of(each)}
-    assert of_any & set(panel.drawn) == {option.name for option in options_of(scheme)}
+    assert of_any & set(panel("recipe").options) == {option.name for option in options_of(scheme)}
     for option in options_of(scheme):
         if option.default is None:
             assert not getattr(options, f"use_{option.name}")

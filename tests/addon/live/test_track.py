@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from fair_curves.addon.live.link.track import Track
+from fair_curves.addon.live.link.track import TrackedPaths
 from fair_curves.addon.recipe.errors import Refusal
 from fair_curves.addon.recipe.geometry import Geometry
 from fair_curves.solver.paths.graph import Routes
@@ -16,7 +16,7 @@ def chain(xs, lifted=()):
 
 def found(before, vertices, after):
     return (
-        Track.of(before, Routes.of(vertices, [len(vertices)], [False]))
+        TrackedPaths.of(before, Routes.of(vertices, [len(vertices)], [False]))
         .followed(after)
         .routes.vertices.tolist()
     )

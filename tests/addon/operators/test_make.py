@@ -6,6 +6,7 @@ from types import SimpleNamespace
 import bpy
 import numpy as np
 import pytest
+from buttons import click
 from mathutils import Euler, Matrix
 from scenery import (
     HELIX,
@@ -225,14 +226,14 @@ def test_the_progress_cursor_is_shown_and_put_away_even_after_a_refusal(installe
         (lambda obj: obj.shape_key_add(), {}, True),
         (lambda obj: obj.modifiers.new("Sway", "WAVE"), {}, True),
         (lambda obj: obj.modifiers.new("Row", "ARRAY"), {}, False),
-        (lambda obj: obj.shape_key_add(), {"from_button": False}, False),
+        (lambda obj: obj.shape_key_add(), None, False),
         (lambda obj: obj.shape_key_add(), {"tolerance": 0.1}, False),
         (lambda obj: obj.shape_key_add(), {"choices": '{"format": 1, "steady": false}'}, False),
     ],
 )
 def test_a_link_from_the_button_starts_steady_if_its_source_moves(animate, options, steady, capfd):
-    """Without a window Blender never calls `invoke`, so this sets what that sets. A window tour clicks it."""
     animate(wire(HELIX))
-    link = make(**{"live": True, "from_button": True} | options).data.fair_curves_link
+    made = make(live=True) if options is None else click("make", live=True, **options)
+    link = made.data.fair_curves_recipe
     assert (link.steady, '"steady": true' in link.choices) == (steady, steady)
     assert ("Steady is on" in capfd.readouterr().out) == steady
