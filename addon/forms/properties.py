@@ -271,7 +271,7 @@ def _choose(owner: Any, declared: Option, name: str) -> bool:
         if can_be_sized and not value and has_switch(declared):
             value = None
     if declared is PRESET and value != shown:
-        reset = reset_by(shown, value)
+        reset = reset_by(shown, str(value))
         choices = {key: each for key, each in choices.items() if key not in reset}
         for each in reset:  # so that one which is switched on later starts from its own value
             owner.property_unset(each)

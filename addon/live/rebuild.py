@@ -43,6 +43,9 @@ Progress = Callable[[float], None] | None
 _BARE = {"bevel_depth": 0.0, "extrude": 0.0, "offset": 0.0, "use_fill_caps": False, "bevel_mode": "ROUND"}
 
 
+_JUST_WRITTEN: set[int] = set()  # by session_uid
+
+
 class Fit(NamedTuple):
     """A route with its splines, before anything is written."""
 
@@ -138,6 +141,13 @@ def write(
     history.note(curve)
 
 
+def was_just_written(curve: Any) -> bool:
+    """True once after each write, so that the update which it causes need not read every point again."""
+    found = curve.session_uid in _JUST_WRITTEN
+    _JUST_WRITTEN.discard(curve.session_uid)
+    return found
+
+
 def faces_beside(curve: Any, route: Route) -> Any:
     """The object that the route was read from, if it is still there and the route still lies on it."""
     recipe = recipe_of(curve)
@@ -198,6 +208,7 @@ def _store(
         ),
     )
     set_values(recipe, {"problem": ""})
+    _JUST_WRITTEN.add(curve.session_uid)
 
 
 def _owners(fitted: Fitted, count: int, strands: int) -> Array:

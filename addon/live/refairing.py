@@ -78,7 +78,9 @@ def _through(
     if not chosen.all():  # each spline keeps its place
         settings = replace(settings, junctions="SPLIT")
     fitted = fit_route(route.subset(chosen), settings, depsgraph, curve, None, progress).fitted
-    is_whole = chosen.all() and (fitted.kept.all() or fitted.sources is not None or settings.strands > 1)
+    is_whole = bool(chosen.all()) and (
+        bool(fitted.kept.all()) or fitted.sources is not None or settings.strands > 1
+    )
     check_fits(curve, fitted, obj.matrix_world, is_whole)
     if is_whole:
         return Refairing(obj, Fit(route, fitted))

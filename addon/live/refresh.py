@@ -14,7 +14,7 @@ from ..scene.guards import check_no_vertex_children, check_rewritable, is_from_l
 from . import keep, link, refairing, renders, route_editing
 from .edits import EditedByHand, has_moved_ends, is_edited, reconcile, resize_body
 from .link import supports
-from .rebuild import rebuild
+from .rebuild import rebuild, was_just_written
 from .stored import (
     amend_build,
     build_facts,
@@ -102,7 +102,7 @@ def _refresh(curve: Any, depsgraph: Any, forced: bool) -> bool:
         _refair(obj, depsgraph)  # handles alone cannot keep a pipe's last leg straight
         return True
     written = is_kept(curve) and depsgraph.mode != "RENDER" and keep.update(curve)
-    if not (curve.is_editmode or is_from_library(curve)):
+    if not (was_just_written(curve) or curve.is_editmode or is_from_library(curve)):
         reconcile(curve, matrix_of(obj, depsgraph))
     if is_out_of_date(curve) or (forced and not is_kept(curve)):
         _apply_options(obj, depsgraph)

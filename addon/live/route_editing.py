@@ -18,7 +18,7 @@ from ..scene.placing import collection_for, select
 from ..scene.sources.mesh import current_mesh
 from .link.track import TrackedPaths
 from .route import Route
-from .stored import curves_with_recipes, read_route, recipe_of, store_route
+from .stored import curves_with_recipes, has_recipe, read_route, recipe_of, store_route
 
 # The mesh holds all that the route knows of each vertex, so that Undo in Edit Mode brings that back too.
 _PREFIX = "fair_curves_"
@@ -34,10 +34,10 @@ def begin(obj: Any, context: Any) -> Any:
     route = read_route(curve)
     assert route is not None
     route = _baked(route)
-    mesh = bpy.data.meshes.new(f"{obj.name} Route")
+    mesh: Any = bpy.data.meshes.new(f"{obj.name} Route")
     mesh.from_pydata(route.geometry.positions.tolist(), route.routes.edges().tolist(), [])
     numbers = np.arange(len(route.geometry.positions))
-    columns = dict(zip(_CHECKS, (numbers, _scrambled(numbers)), strict=True))
+    columns: dict[str, Array] = dict(zip(_CHECKS, (numbers, _scrambled(numbers)), strict=True))
     columns["crease_vert"] = np.zeros(len(numbers))
     for name, values in route.columns().items():
         if name != "positions":
@@ -54,6 +54,7 @@ def begin(obj: Any, context: Any) -> Any:
     select(context, [editor])
     store_route(curve, route)
     recipe_of(curve).route_editor = editor
+    curve.update_tag()
     return editor
 
 
@@ -75,9 +76,9 @@ def editor_of(curve: Any) -> Any:
 
 def owner_of(obj: Any) -> Any:
     """The curve object whose route `obj` is, if it is one."""
-    parent = obj.parent if obj is not None and obj.type == "MESH" else None
-    is_ours = parent and parent.type == "CURVE" and _CHECKS[0] in obj.data.attributes
-    return parent if is_ours and editor_of(parent.data) == obj else None
+    if obj is None or obj.type != "MESH" or not obj.parent or obj.parent.type != "CURVE":
+        return None
+    return obj.parent if has_recipe(obj.parent.data) and editor_of(obj.parent.data) == obj else None
 
 
 def edited_route(curve: Any) -> Route | None:

@@ -14,8 +14,8 @@ from .link import is_deleted
 from .order import in_order
 from .refresh import refresh
 from .stored import (
-    curves_with_recipes,
     follows_objects,
+    has_recipe,
     matrix_of,
     read_build,
     recipe_of,
@@ -29,7 +29,9 @@ _PERSISTENT = (
 )
 
 _OF_SCENE = (bpy.types.Object, bpy.types.Collection, bpy.types.Scene)
-_REQUESTED: set[int] = set()  # by session_uid
+# By session_uid: the curves that the next update must look at, and those that others' changes may concern.
+_REQUESTED: set[int] = set()
+_WATCHED: set[int] = set()
 
 
 def request(curve: Any) -> None:
@@ -44,10 +46,22 @@ def reads_scene(curve: Any) -> bool:
     return bool(recipe.surface or recipe.use_sag or recipe.profile)
 
 
+def needs_watching(curve: Any) -> bool:
+    return follows_objects(curve) or reads_scene(curve) or bool(recipe_of(curve).route_editor)
+
+
 def update(scene: Any, depsgraph: Any, is_new_frame: bool = False) -> None:
-    if not (curves := curves_with_recipes()):
+    if not len(bpy.data.curves):
         return
     changes = _Changes(scene, depsgraph, is_new_frame)
+    wanted = _REQUESTED | _WATCHED | changes.curve_ids
+    curves = [
+        each for each in bpy.data.curves if each.session_uid in wanted and each.users and has_recipe(each)
+    ]
+    if not curves:
+        return
+    for curve in curves:
+        (_WATCHED.add if needs_watching(curve) else _WATCHED.discard)(curve.session_uid)
     forced = set(filter(changes.reach_surroundings, curves))
     due = forced | set(filter(changes.reach, curves))
     if depsgraph.mode != "RENDER":
@@ -78,6 +92,7 @@ class _Changes:
         self._scene, self._depsgraph, self._is_new_frame = scene, depsgraph, is_new_frame
         self._updated = {each.id.original for each in depsgraph.updates}
         self._with_data = {*self._updated, *(getattr(each, "data", None) for each in self._updated)} - {None}
+        self.curve_ids = {each.session_uid for each in self._updated if isinstance(each, bpy.types.Curve)}
         self._in_scene = any(isinstance(each, _OF_SCENE) for each in self._updated)
 
     def reach(self, curve: Any) -> bool:

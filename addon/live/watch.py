@@ -21,7 +21,7 @@ from .stored import (
     is_out_of_date,
 )
 from .stored.migration import check_old_stores, migrate, needs_migration
-from .update import reads_scene, request, update
+from .update import needs_watching, reads_scene, request, update
 
 
 @dataclass
@@ -50,7 +50,7 @@ def _meet_new_curves(is_opening: bool = False) -> None:
 
 def _may_be_stale(curve: Any) -> bool:
     try:
-        return follows_objects(curve) or is_kept(curve) or reads_scene(curve) or is_out_of_date(curve)
+        return needs_watching(curve) or is_kept(curve) or is_out_of_date(curve)
     except Refusal:
         return True
 
@@ -114,7 +114,7 @@ def _on_undo(*_: Any) -> None:
         if is_kept(curve) and not is_from_library(curve):
             with suppress(Refusal):  # the next update says why
                 keep.update(curve, undone=True)
-        if _may_be_stale(curve) or route_editing.editor_of(curve):
+        if _may_be_stale(curve):
             request(curve)
 
 

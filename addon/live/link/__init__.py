@@ -12,13 +12,22 @@ from ...recipe.errors import Refusal
 from ...recipe.geometry import Geometry, Reading
 from ...scene import sources
 from ..route import Route
-from ..stored import LINK_KEY, OLD_LINK, amend_build, is_linked, matrix_of, read_route, recipe_of, settings_of
+from ..stored import (
+    DRIVER_KEY,
+    LINK_KEY,
+    OLD_LINK,
+    amend_build,
+    is_linked,
+    matrix_of,
+    read_route,
+    recipe_of,
+    settings_of,
+)
 from . import tracing
 from .store import LinkState, recall, remember
 from .track import TrackedPaths
 
 NO_SOURCE = "Pick the source to follow"
-_DEPENDENCY = "fair_curves_link_dependency"
 _UNREAD = ("edges", "is_root")  # the paths stand for the edges, and the root stays as it was chosen
 
 
@@ -78,12 +87,12 @@ def remove_property(curve: Any, key: str) -> None:
 
 def depend_on(curve: Any, objects: list[Any]) -> None:
     """Blender evaluates a hidden object only if something in sight depends on it. A driver makes it so."""
-    if _DEPENDENCY in curve:
-        curve.driver_remove(f'["{_DEPENDENCY}"]')
-        remove_property(curve, _DEPENDENCY)
+    if DRIVER_KEY in curve:
+        curve.driver_remove(f'["{DRIVER_KEY}"]')
+        remove_property(curve, DRIVER_KEY)
     if objects:
-        curve[_DEPENDENCY] = 0.0
-        driver = curve.driver_add(f'["{_DEPENDENCY}"]').driver
+        curve[DRIVER_KEY] = 0.0
+        driver = curve.driver_add(f'["{DRIVER_KEY}"]').driver
         driver.type = "SUM"  # which runs no Python
         for obj in objects:
             target = driver.variables.new().targets[0]

@@ -31,6 +31,7 @@ FORMAT = 1
 PROPERTY, OLD_LINK = "fair_curves_recipe", "fair_curves_link"
 # Custom properties of the curve that exist while it follows a source, or its own points.
 LINK_KEY, KEEP_KEY = "fair_curves_link_memory", "fair_curves_keep"
+DRIVER_KEY = "fair_curves_link_dependency"  # which is driven by the objects that it follows
 
 _Stored = TypeVar("_Stored")
 
@@ -89,13 +90,12 @@ def supports_of(curve: Any) -> list[Any]:
 
 
 def curves_following(obj: Any) -> list[Any]:
-    return [
-        each for each in curves_with_recipes() if recipe_of(each).source == obj or obj in supports_of(each)
-    ]
+    followers = (each for each in bpy.data.curves if DRIVER_KEY in each and each.users and has_recipe(each))
+    return [each for each in followers if recipe_of(each).source == obj or obj in supports_of(each)]
 
 
 def follows_objects(curve: Any) -> bool:
-    return is_linked(curve) or bool(supports_of(curve))
+    return is_linked(curve) or (DRIVER_KEY in curve and bool(supports_of(curve)))
 
 
 def begin(curve: Any) -> Any:

@@ -371,3 +371,22 @@ def test_a_script_that_registers_opens_a_file_and_unregisters_ends(extension, tm
     done = subprocess.run([sys.executable, "-c", script], env=os.environ | paths, check=False, timeout=60)
     # The 4.2 wheel crashes at exit once any property group has had an update callback.
     assert done.returncode == 0 or bpy.app.version < (4, 3)
+
+
+@pytest.mark.parametrize("preset", ["LOGO", "PIPE", "ROAD", "OUTLINE"])
+def test_looking_at_it_in_edit_mode_and_moving_it_whole_is_no_edit(preset):
+    text("Ag")
+    made = make(preset=preset)
+    bpy.ops.object.mode_set(mode="EDIT")
+    bpy.ops.curve.select_all(action="SELECT")
+    bpy.ops.object.mode_set(mode="OBJECT")
+    recipe(made).corner_angle = 0.5
+    assert not problem(made)
+    before = joints(made).min(axis=0)
+    bpy.ops.object.mode_set(mode="EDIT")
+    bpy.ops.curve.select_all(action="SELECT")
+    bpy.ops.transform.translate(value=(3, 0, 0))
+    bpy.ops.object.mode_set(mode="OBJECT")
+    recipe(made).corner_angle = 0.51
+    assert not problem(made)
+    assert_close(joints(made).min(axis=0), np.add(before, (3, 0, 0)), 0.02)
