@@ -9,6 +9,7 @@ import numpy as np
 
 from ...solver import FitError
 from ...solver.vectors import Array
+from ..recipe.control_points import Control
 from ..recipe.errors import Refusal
 from ..recipe.fitted import Fitted
 from ..recipe.fitting import fit_paths
@@ -74,8 +75,8 @@ def make(name: str, route: Route, choices: Choices, context: Any) -> Any:
 
 def create(name: str, fit: Fit, collection: Any, like: Any = None) -> Any:
     """A new curve object with its recipe. It takes its origin and its material from the object `like`."""
-    obj = make_curve(name, fit.fitted, collection, like)
-    _store(obj.data, fit, np.array(obj.matrix_basis))
+    obj, control = make_curve(name, fit.fitted, collection, like)
+    _store(obj.data, fit, np.array(obj.matrix_basis), control)
     surroundings.note_fit(fit.fitted.settings, obj.data)
     return obj
 
@@ -131,13 +132,13 @@ def write(
     history.note(curve)
     try:
         with children_kept_in_place(curve, users_of(curve)):
-            rewrite(curve, fit.fitted, matrix, places, leave)
+            control = rewrite(curve, fit.fitted, matrix, places, leave)
     except AttributeError:  # Blender forbade part of it, as it may during a render. That is no edit by hand.
         accept_splines(curve)
         raise
     if obj.matrix_world != before:  # a fill has turned it onto its plane
         matrix = np.array(obj.matrix_world)
-    _store(curve, fit, matrix, by_hand, inputs, ours)
+    _store(curve, fit, matrix, control if places is None else None, by_hand, inputs, ours)
     history.note(curve)
 
 
@@ -168,11 +169,12 @@ def _store(
     curve: Any,
     fit: Fit,
     matrix: Array,
+    control: Control | None,
     by_hand: Array | None = None,
     inputs: str = "",
     ours: dict[str, Any] | None = None,
 ) -> None:
-    """`ours` are our own values for the settings that the artist has changed."""
+    """`control` is all of the curve's points, if known. `ours` are our values for what the artist has set."""
     route, fitted = fit
     settings, recipe = fitted.settings, begin(curve)
     store_settings(curve, settings)
@@ -181,7 +183,7 @@ def _store(
     elif is_kept(curve):  # or its new handles would count as placed by hand
         keep.stop(curve)
     store_route(curve, route.moved(inverse(matrix)))
-    snapshot = Snapshot.of(curve)
+    snapshot = Snapshot.of(curve) if control is None or settings.keep_fair else Snapshot.of_control(control)
     count = len(snapshot.forms)
     strands = max(1, count // len(fitted.splines)) if by_hand is None else 1
     build = Build(

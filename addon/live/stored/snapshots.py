@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from ....solver.vectors import Array
+from ...recipe.control_points import Control
 from ...scene import bulk
 from ...scene.splines import points_of
 
@@ -45,6 +46,18 @@ class Snapshot:
         values[:, 0], values[:, 1] = bulk.gather(points, "radius"), bulk.gather(points, "tilt")
         return cls(forms, places, values)
 
+    @classmethod
+    def of_control(cls, control: Control) -> Self:
+        """Of the curve that these points were written to, which saves reading them back."""
+        columns, is_bezier = control.columns, control.type == "BEZIER"
+        kind = 0 if is_bezier else _nurbs_kind(control.order, True, True)
+        forms = np.column_stack([control.counts, control.layout.closed, np.full(len(control.counts), kind)])
+        names = ("co", "handle_left", "handle_right") if is_bezier else ("co",) * 3
+        places = np.stack([columns[name][:, :3] for name in names], axis=1, dtype=np.float32)
+        weights = np.ones(len(places)) if is_bezier else columns["co"][:, 3]
+        values = np.stack([columns["radius"], columns["tilt"], weights], axis=1, dtype=np.float32)
+        return cls(forms.astype(np.int32), places, values)
+
     def is_same(self, other: "Snapshot") -> bool:
         return all(
             a.tobytes() == b.tobytes() for a, b in zip(vars(self).values(), vars(other).values(), strict=True)
@@ -74,7 +87,11 @@ def compare(written: Snapshot, now: Snapshot) -> Change:
 def _kind(spline: Any) -> int:
     if (kind := spline.type) != "NURBS":
         return int(kind == "POLY")
-    return 4 * spline.order_u + 2 * spline.use_bezier_u + spline.use_endpoint_u
+    return _nurbs_kind(spline.order_u, spline.use_bezier_u, spline.use_endpoint_u)
+
+
+def _nurbs_kind(order: int, has_bezier_knots: bool, reaches_ends: bool) -> int:
+    return 4 * order + 2 * has_bezier_knots + reaches_ends
 
 
 def _unedited(written: Snapshot, now: Snapshot) -> Array:

@@ -390,3 +390,12 @@ def test_looking_at_it_in_edit_mode_and_moving_it_whole_is_no_edit(preset):
     recipe(made).corner_angle = 0.51
     assert not problem(made)
     assert_close(joints(made).min(axis=0), np.add(before, (3, 0, 0)), 0.02)
+
+
+@pytest.mark.parametrize("output", ["BEZIER", "NURBS"])
+@pytest.mark.parametrize("preset", ["SMOOTH_PATH", "ROAD", "LOGO", "CAMERA", "AS_DRAWN"])
+def test_the_stored_snapshot_is_what_blender_holds(preset, output, installed):
+    text("g") if preset in ("LOGO", "AS_DRAWN") else wire(HELIX, HELIX[:2] + 3, closed=preset == "ROAD")
+    data = make(preset=preset, output=output).data
+    now = installed("addon.live.stored.snapshots").Snapshot.of(data)
+    assert installed("addon.live.stored").read_build(data).snapshot.is_same(now)

@@ -118,7 +118,7 @@ def forbidden(installed, monkeypatch):
             left[0] -= 1
             curve.splines[0].bezier_points[0].co.x += 1
             raise AttributeError("Writing to ID classes in this context is not allowed: Curve datablock")
-        write(curve, *arguments)
+        return write(curve, *arguments)
 
     monkeypatch.setattr(follow, "rewrite", rewrite)
     return left
