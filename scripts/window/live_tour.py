@@ -12,6 +12,7 @@ from models import add
 from stage import Stage
 
 RENDERS, FRAMES = 3, 150
+CABLE = {"preset": "CABLE", "width": 0.4, "use_modifiers": True, "steady": True}
 context: Any = bpy.context
 
 
@@ -37,8 +38,12 @@ def drag(hand: Hand, key: str, start: Any, during: Any, end: str = "LEFTMOUSE") 
     yield from hand.press(end)
 
 
+def depth_on(frame: int) -> float:
+    return 0.2 + 0.1 * (frame % 2)
+
+
 def swaying_cable() -> Any:
-    """A wire under a Wave, with another level of Subdivision in renders, and a tube that follows it."""
+    """A wire under a Wave, with another level of Subdivision in renders, and a keyed tube on it."""
     mesh = bpy.data.meshes.new("Cable")
     mesh.from_pydata([(x, 0, 0.06 * x * x) for x in range(-5, 6)], [(i, i + 1) for i in range(10)], [])
     context.collection.objects.link(source := bpy.data.objects.new("Cable", mesh))
@@ -48,8 +53,11 @@ def swaying_cable() -> Any:
     context.view_layer.objects.active = source
     source.select_set(True)
     operators: Any = bpy.ops
-    operators.fair_curves.make(live=True, use_modifiers=True, steady=True)
-    context.object.data.bevel_depth = 0.2
+    operators.fair_curves.make(live=True, **CABLE)
+    data = context.object.data
+    for frame in range(1, FRAMES + 1):
+        data.bevel_depth = depth_on(frame)
+        data.keyframe_insert("bevel_depth", frame=frame)
     return context.object
 
 
@@ -67,8 +75,8 @@ def reference(made: Any, folder: Path) -> Any:
         scene.frame_set(frame)
         context.view_layer.objects.active = source
         source.select_set(True)
-        operators.fair_curves.make(use_modifiers=True, steady=True)
-        context.object.data.bevel_depth, scene.render.filepath = 0.2, f"{folder}/{frame:04}"
+        operators.fair_curves.make(**CABLE)
+        context.object.data.bevel_depth, scene.render.filepath = depth_on(frame), f"{folder}/{frame:04}"
         bpy.ops.render.render(write_still=True)
         bpy.data.curves.remove(context.object.data)
     return pixels_of(folder)
