@@ -33,8 +33,8 @@ _FAR = 100
 _TRANSFORM = ("location", "rotation_", "scale")
 
 
-def make_curve(name: str, fitted: Fitted, collection: Any, like: Any = None) -> Any:
-    """A new curve object in `collection`, lying in world space where the splines do.
+def make_curve(name: str, fitted: Fitted, collection: Any, like: Any = None) -> tuple[Any, Control]:
+    """A new curve object in `collection`, lying in world space where the splines do; and its control points.
 
     It takes the origin and the rotation of the object `like`, but no scale, so that a bevel stays round.
     """
@@ -49,11 +49,11 @@ def make_curve(name: str, fitted: Fitted, collection: Any, like: Any = None) -> 
     curve.dimensions = "3D"
     obj = bpy.data.objects.new(name, curve)
     obj.matrix_world = matrix_in_plane(fitted, np.array(matrix)) or matrix
-    rewrite(curve, fitted, obj.matrix_basis)
+    control = rewrite(curve, fitted, obj.matrix_basis)
     if like is not None and fitted.settings.body != "NONE":
         give_material(curve, like)
     collection.objects.link(obj)
-    return obj
+    return obj, control
 
 
 def check_fits(curve: Any, fitted: Fitted, matrix_world: Any, is_whole: bool) -> Any:
@@ -106,7 +106,7 @@ def rewrite(
     matrix_world: Any,
     places: Sequence[int] | None = None,
     leave: Collection[str] = (),
-) -> None:
+) -> Control:
     """Put the fitted splines in the given places among the curve's, or else in place of them all.
 
     `matrix_world` is that of the curve's object. `leave` names the curve's properties that the artist has
@@ -159,6 +159,7 @@ def rewrite(
         set_values(curve, {name: value for name, value in twist.items() if name not in leave})
     write_record(curve, record, choices)
     curve.update_tag()
+    return control
 
 
 def inverse(matrix_world: Any) -> Array:

@@ -40,7 +40,7 @@ def write_meshes(
         prefix = f"{name}: " if len(curves) > 1 else ""
         if source := bpy.data.objects.get((name, None)):
             source.name += " Source"
-        curve = make_curve(name, fitted, context.scene.collection)
+        curve, _ = make_curve(name, fitted, context.scene.collection)
         try:
             body = body_of(curve, context.evaluated_depsgraph_get(), options)
         except Refusal as refusal:
