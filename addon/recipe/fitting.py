@@ -68,7 +68,8 @@ def fit_paths(paths: Sequence[SourcePath], settings: Settings) -> Fitted:
         )
     fitted = _in_output_form(fitted)
     fitted = with_body(fitted)
-    return replace(fitted, warnings=(*fitted.warnings, *_gave_way(fitted)))
+    more = tuple(_gave_way(fitted))  # a copy would have to gather its notes again
+    return replace(fitted, warnings=fitted.warnings + more) if more else fitted
 
 
 def _solved(paths: list[SourcePath], kept: Array, settings: Settings, warnings: list[str]) -> Fitted:
