@@ -42,10 +42,9 @@ class Centrelines:
             kept = finite & (self._leg_lengths.max(axis=0) > self._noise)
         if kept.all():
             return self, np.ones(len(self.layout.counts), bool)
-        columns = (each.compress(kept, axis=-1) for each in (self.control, self.tilts, self.radii))
-        return Centrelines(self.layout.keep(kept), *columns, self.twist), self.layout.reduce(
-            np.logical_or, kept
-        )
+        control, tilts, radii = (each.compress(kept, -1) for each in (self.control, self.tilts, self.radii))
+        lines = Centrelines(self.layout.keep(kept), control, tilts, radii, self.twist)
+        return lines, self.layout.reduce(np.logical_or, kept)
 
     @cached_property
     def is_straight(self) -> Array:

@@ -159,44 +159,51 @@ def chained(rings: Rings, section: Section, kinds: Array) -> tuple[Rings, Array]
     layout, links = rings.layout, _links(rings, section, kinds)
     if not len(links):
         return rings, np.arange(len(kinds))
-    # Path k has the ends 2k and 2k + 1. A route runs through each of its paths, and along a link to the next.
-    own = np.flatnonzero(~layout.closed)
-    routes = routes_from_edges(np.vstack([np.stack([2 * own, 2 * own + 1], axis=1), links]))
-    nodes = Layout(routes.counts, routes.closed)
-    path = routes.vertices // 2
-    entries = np.flatnonzero(path == nodes.ahead(path))
-    entries = entries[(nodes.counts[nodes.path[entries]] > 2) | (entries == nodes.first[nodes.path[entries]])]
-    members, pieces = path[entries], nodes.select(entries)
-    is_back = routes.vertices[entries] % 2 == 1
-    # A section that is not its own mirror image links only an end to a start, so a route has one direction.
-    all_back = pieces.spread(pieces.reduce(np.logical_and, is_back))
-    order = np.where(all_back, pieces.spread(pieces.last) - positions(pieces.counts), np.arange(pieces.size))
-    members, back = members[order], np.isin(np.arange(len(kinds)), members[is_back & ~all_back])
+    members, chains, back = _chains(layout, links)
     rings = rings.reversed(back)
     if section.is_ribbon:  # it keeps facing the same way
         rings = replace(rings, normals=np.where(layout.spread(back), -rings.normals, rings.normals))
 
-    before, after = layout.last[members[pieces.spans]], layout.first[members[pieces.next[pieces.spans]]]
+    before, after = layout.last[members[chains.spans]], layout.first[members[chains.next[chains.spans]]]
     tangents, kinks = bisected(pick(rings.tangents, before), pick(rings.tangents, after))
+    normals = pick(rings.normals, after) + pick(rings.normals, before) * (not section.is_round)
     rings.tangents[:, after], rings.kinks[:, after] = tangents, kinks
-    rings.normals[:, after] = unit(across(pick(rings.normals, before) + pick(rings.normals, after), tangents))
+    rings.normals[:, after] = unit(across(normals, tangents))
     rings.radii[after] = np.maximum(rings.radii[before], rings.radii[after])
 
     loops = np.flatnonzero(layout.closed)
-    paths, counts = (
-        np.append(members, loops),
-        np.append(layout.counts[members] - pieces.is_span, layout.counts[loops]),
-    )
-    merged = Layout(
-        np.append(pieces.reduce(np.add, counts[: pieces.size]), layout.counts[loops]),
-        np.append(pieces.closed, layout.closed[loops]),
-    )
-    rings = rings.take(layout.first[paths].repeat(counts) + positions(counts), merged)
-    return rings.untwisted() if section.is_round else rings, np.append(members[pieces.first], loops)
+    counts = np.append(layout.counts[members] - chains.is_span, layout.counts[loops])
+    slots = layout.first[np.append(members, loops)].repeat(counts) + positions(counts)
+    totals = np.append(chains.reduce(np.add, counts[: chains.size]), layout.counts[loops])
+    rings = rings.take(slots, Layout(totals, np.append(chains.closed, layout.closed[loops])))
+    if section.is_round:  # each tube had its own roll
+        is_joined = rings.layout.spread(np.pad((chains.counts > 1) | chains.closed, (0, len(loops))))
+        rings = replace(rings, normals=np.where(is_joined, rings.untwisted().normals, rings.normals))
+    return rings, np.append(members[chains.first], loops)
+
+
+def _chains(layout: Layout, links: Array) -> tuple[Array, Layout, Array]:
+    """The open paths, chain after chain; the layout of those; and a mask of the paths that must be reversed.
+
+    Path k has the ends 2k and 2k + 1. A route runs through each of its paths, and along a link to the next.
+    """
+    own = np.flatnonzero(~layout.closed)
+    routes = routes_from_edges(np.vstack([np.stack([2 * own, 2 * own + 1], axis=1), links]))
+    nodes, paths = Layout(routes.counts, routes.closed), routes.vertices // 2
+    entries = np.flatnonzero((paths == nodes.ahead(paths)) & nodes.is_span)
+    members, is_back = paths[entries], routes.vertices[entries] % 2 == 1
+    # A path that is linked to itself alone makes a route of two ends, which does not count as closed.
+    chains = nodes.select(entries)
+    is_loop = np.isin(members[chains.first], links[links[:, 0] // 2 == links[:, 1] // 2, 0] // 2)
+    chains = Layout(chains.counts, chains.closed | is_loop)
+    # A route that runs against all its paths is turned round instead, since a profile has a right and a left.
+    all_back = chains.spread(chains.reduce(np.logical_and, is_back))
+    order = np.where(all_back, chains.spread(chains.last) - positions(chains.counts), np.arange(chains.size))
+    return members[order], chains, np.isin(np.arange(len(layout.counts)), members[is_back & ~all_back])
 
 
 def _links(rings: Rings, section: Section, kinds: Array) -> Array:
-    """Pairs of ends to join, shaped (k, 2), numbered as in `chained`."""
+    """Pairs of ends to join, shaped (k, 2), numbered as in `_chains`."""
     layout = rings.layout
     ends = np.flatnonzero(layout.is_end)
     if len(ends) < 2:

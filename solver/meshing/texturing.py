@@ -98,7 +98,14 @@ def _shears(layout: Layout, lengths: Array, gains: Array, tile: float) -> Array:
         return owed[:, knots] - np.array(sums) / (high - low + TINY)
 
     starts, ends = less_its_mean(slice(None, -1)), less_its_mean(slice(1, None))
-    drift = layout.spread((ends[:, layout.last] - starts[:, layout.first]) * layout.closed) / (
-        last - first + TINY
+    # No shear is left at a path's ends, so that the seam of a closed one runs straight round it.
+    fade = np.minimum(_SHEAR_TILES * tile, last - first) + TINY
+    at_first, at_last = layout.spread(starts[:, layout.first]), layout.spread(ends[:, layout.last])
+    return np.stack(
+        [
+            shears
+            - at_first * np.maximum(1 - (at - first) / fade, 0)
+            - at_last * np.maximum(1 - (last - at) / fade, 0)
+            for shears, at in ((starts, along[:-1]), (ends, along[1:]))
+        ]
     )
-    return np.stack([starts - drift * (along[:-1] - first), ends - drift * (along[1:] - first)])

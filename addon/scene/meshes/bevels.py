@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ....solver.meshing import CREASE, Section, ladder, one_outline, signed_areas, thin
+from ....solver.meshing import CREASE, Centrelines, Section, ladder, one_outline, signed_areas, thin
 from ....solver.toolkit import Layout
 from ....solver.vectors import Array, norm, unit
 from ...recipe.errors import Refusal
@@ -69,25 +69,20 @@ def _quarter(curve: Any, sides: int) -> Array:
 
 def _of_object(profile: Any, facet_angle: float) -> Section:
     found = read_splines(profile.data) if profile.type == "CURVE" else None
-    if found:
-        lines = found.centrelines
-        flat = replace(
-            lines,
-            control=lines.control * np.array([[profile.scale.x], [profile.scale.y], [0]]),
-            tilts=0 * lines.tilts,
-            radii=1 + 0 * lines.radii,
-        ).with_length()[0]
-    if not found or not flat.layout.size:
-        raise Refusal(
-            f"The profile {profile.name} is empty: it has no spline with a length in its own X and Y"
-        )
+    flat = _seen_from_above(found.centrelines, profile.scale) if found else None
+    if not flat or not flat.layout.size:
+        raise Refusal(f"The profile {profile.name} is empty: no spline has a length in its own X and Y")
     rings = thin(flat.sample(facet_angle), Section.line(0), facet_angle, np.eye(3))
     layout, size = rings.layout, np.ptp(rings.points, axis=1).max()
     # Outlines are turned to face outward. One with no inside faces as it does in Blender.
     has_area = abs(signed_areas(layout, rings.points)) > _NO_AREA * size**2
     rings = rings.reversed(runs_backward(layout, rings.points) | ~has_area)
-    sharp = rings.half_cosines < np.cos(min(CREASE, facet_angle) / 2)
-    return _outlined(layout, rings.points[:2], sharp)
+    return _outlined(layout, rings.points[:2], rings.is_crease)
+
+
+def _seen_from_above(lines: Centrelines, scale: Any) -> Centrelines:
+    control = lines.control * np.array([[scale.x], [scale.y], [0]])
+    return Centrelines(lines.layout, control, 0 * lines.tilts, 1 + 0 * lines.radii).with_length()[0]
 
 
 def _outlined(layout: Layout, points: Array, sharp: Array | None = None) -> Section:

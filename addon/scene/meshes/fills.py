@@ -1,7 +1,8 @@
 """Faces within closed outlines, by Blender's constrained Delaunay triangulation."""
 
 from collections import defaultdict
-from typing import Any, Literal, NamedTuple, TypeAlias
+from collections.abc import Sequence
+from typing import Any, Literal, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 from mathutils.geometry import delaunay_2d_cdt
@@ -10,6 +11,7 @@ from ....solver.meshing import signed_areas
 from ....solver.toolkit import Layout
 from ....solver.vectors import Array
 
+Corner = TypeVar("Corner")
 Face: TypeAlias = tuple[int, ...]
 Rule: TypeAlias = Literal["EVEN_ODD", "NONZERO", "POSITIVE"]
 
@@ -64,7 +66,7 @@ def _fill(layout: Layout, points: Array, rule: Rule) -> Fill | None:
     return Fill(outlines, placed[:, order], sources[order], faces)
 
 
-def sides_of(face: Any) -> list[tuple[int, int]]:
+def sides_of(face: Sequence[Corner]) -> list[tuple[Corner, Corner]]:
     return list(zip(face, [*face[1:], face[0]], strict=True))
 
 

@@ -23,6 +23,8 @@ _CLEARANCE = 0.15
 _PARALLEL = np.cos(np.radians(50))
 # Points within this share of a face's shortest extent are one.
 _MERGE = 1e-4
+# A branch eases into the height of the cut within this share of its width.
+_EASE = 0.75
 _DEEPEST = 16  # branches on branches are ranked this deep
 
 
@@ -88,6 +90,7 @@ class _Cutter:
         self.points: list[Array] = list(body.vertices)
         self.crossings: dict[tuple[Edge, ...], int] = {}
         self.splits: dict[Edge, set[int]] = defaultdict(set)  # the vertices that now lie on an uncut edge
+        self.lifts: dict[int, tuple[float, Array]] = {}  # a vertex near a cut, how near, and its move
         self.doubles: dict[int, int] = {}  # a vertex, and the one that takes its place
 
     def cut(self, face: int, winners: list[int]) -> list[Piece] | None:
@@ -128,12 +131,26 @@ class _Cutter:
                 share = (spots[spot] - flat[a]) @ step / (step @ step + TINY)
                 self.points[vertex] = (1 - share) * self.points[given[a]] + share * self.points[given[b]]
 
+        self._ease(face, [given[k] for k in outlines[-1] if k >= firsts], set(vertices.values()))
         loops = boundary(kept)[0]
         has_hole = any(len(set(loop)) < len(loop) or _area(spots[loop]) <= 0 for loop in loops)
         return [
             [(vertices[a], along[_edge(a, b)]) for a, b in sides_of(each)]
             for each in (kept if has_hole else loops)
         ]
+
+    def _ease(self, face: int, own: list[int], kept: set[int]) -> None:
+        """Lets the face's own vertices follow the cut in height if they are near it, or a step would show."""
+        a, b, c, d = quad = self.body.vertices[self.quads[face]]
+        on_cut = np.array([self.points[vertex] for vertex in kept.difference(own)]).reshape(-1, 3)
+        normal, width = unit(np.cross(c - a, d - b)[:, None])[:, 0], np.linalg.norm(a - d + b - c) / 2
+        for vertex in kept.intersection(own) if len(on_cut) else ():
+            offsets = on_cut - self.body.vertices[vertex]
+            heights = offsets @ normal
+            distances = np.linalg.norm(offsets - np.outer(heights, normal), axis=1)
+            nearness = 1 - distances.min() / (_EASE * width + TINY)
+            if nearness > self.lifts.get(vertex, (0,))[0] and (self.points[vertex] == quad).all(axis=1).any():
+                self.lifts[vertex] = nearness, nearness * heights[distances.argmin()] * normal
 
     def _flattened(self, face: int, vertices: list[int]) -> Array:
         """In the face's plane, where it runs anticlockwise."""
@@ -165,6 +182,8 @@ class _Cutter:
         is_split[[vertex for edge in self.splits for vertex in edge]] = True
         for face in np.flatnonzero(is_split[self.quads].sum(axis=1) > 1).tolist():
             pieces.setdefault(face, [[(a, [_edge(a, b)]) for a, b in sides_of(self.quads[face].tolist())]])
+        for vertex, (_, move) in self.lifts.items():
+            self.points[vertex] = self.points[vertex] + move
         corners, uvs, sizes, faces = [], [], [], []
         outlines = ((face, self._with_splits(each)) for face, found in pieces.items() for each in found)
         for face, outline in ((face, loop) for face, each in outlines for loop in _simple_loops(each)):

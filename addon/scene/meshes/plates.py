@@ -17,24 +17,18 @@ def plate(
     None if the outlines enclose nothing.
     """
     area = fill(outlines.layout, outlines.points[:2], rule)
-    sources = area.sources if area else None
-    if area and section and (inset := section.points[0, 0]):  # an offset outline may cross itself
-        walls = _walls(area, outlines.radii[sources])
-        moved = sweep(walls, Section.line(1, inset)).vertices[::2][_backward(area)]
-        area, section = (
-            fill(area.layout, moved.T[:2], "POSITIVE"),
-            replace(section, points=section.points - [[inset], [0]]),
-        )
-        sources = sources[area.sources] if area else None
+    if area and section and (inset := section.points[0, 0]):
+        area = _offset(area, outlines.radii[area.sources], inset)
+        section = replace(section, points=section.points - np.array([[inset], [0]]))
     if not area:
         return None
-    paths = outlines.layout.path[sources]
+    paths = outlines.layout.path[area.sources]
     if not section:
         vertices = np.pad(area.points.T, ((0, 0), (0, 1))) @ matrix.T
         size = np.ptp(vertices, axis=0).max()
         return replace(_lid(area, np.arange(area.layout.size), paths, matrix, size), vertices=vertices)
 
-    walls, count = _walls(area, outlines.radii[sources]), section.layout.size
+    walls, count = _walls(area, outlines.radii[area.sources]), section.layout.size
     sides = sweep(walls, section, "NONE", matrix)
     parts = [replace(sides, paths=paths[area.layout.first][sides.paths])]
     front, tile = count * _backward(area), tile_of(walls, section, matrix)
@@ -42,8 +36,15 @@ def plate(
         parts.append(_lid(area, front, paths, matrix, tile))
     if lids != "FRONT":
         back = _lid(area, front + count - 1, paths, matrix, tile)
-        parts.append(replace(back, uvs=back.uvs * np.float32([-1, 1])).flipped())
+        parts.append(replace(back, uvs=back.uvs * np.array([-1, 1], np.float32)).flipped())
     return PolygonMesh.join(parts, renumber=False)
+
+
+def _offset(area: Fill, radii: Array, inset: float) -> Fill | None:
+    """It is filled again, since an outline that moves may cross itself."""
+    moved = sweep(_walls(area, radii), Section.line(1, inset)).vertices[::2][_backward(area)]
+    found = fill(area.layout, moved.T[:2], "POSITIVE")
+    return found and found._replace(sources=area.sources[found.sources])
 
 
 def _backward(area: Fill) -> Array:

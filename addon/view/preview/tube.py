@@ -24,8 +24,8 @@ def rings_of(samples: Samples, colours: Array) -> tuple[Rings, Array]:
     layout = Layout(chains.counts * samples.steps + ~chains.closed, chains.closed)
     arriving, joined = samples.tangent.copy(), chains.layout.spans
     arriving[:, chains.layout.next[joined], 0] = samples.tangent[:, joined, -1]
-    columns = (each[:, kept] for each in (samples.position, arriving, samples.tangent))
-    return Rings.through(layout, *columns, np.ones(layout.size)), colours[kept]
+    points, arriving, leaving = (each[:, kept] for each in (samples.position, arriving, samples.tangent))
+    return Rings.through(layout, points, arriving, leaving, np.ones(layout.size)), colours[kept]
 
 
 def tube(rings: Rings, radius: float, sides: int, caps: Caps) -> Tube:

@@ -1,5 +1,7 @@
 """Meshes that the command writes, read back with Blender's importers."""
 
+import re
+import shutil
 from pathlib import Path
 
 import bpy
@@ -7,6 +9,7 @@ import numpy as np
 import pytest
 from scenery import surface
 
+ROOT = Path(__file__).parents[3]
 BEND = "x,y,z\n0,0,0\n5,0,0\n5,0,5\n"
 FORK = "v 0 0 0\nv 10 1 0\nv 20 0 0\nv 30 -1 0\nv 40 0 0\nv 21 10 0\nv 18 20 0\nl 1 2 3 4 5\nl 3 6 7\n"
 PIPE = ("--preset", "pipe", "--width", "0.4")
@@ -61,6 +64,15 @@ def test_map_coordinates_keep_their_detail(convert):
     assert any("coordinates count from 500002, 5000000, 2" in note for note in outcome.notes)
     pipe = read_back("far.obj")
     assert np.ptp([vertex.co.y for vertex in pipe.verts]) == pytest.approx(0.4, abs=1e-4)
+
+
+def test_the_manuals_command_works(convert, here):
+    shutil.copytree(ROOT / "examples", here / "examples")
+    (line,) = re.findall(
+        r"^fair-curves (.*)$", (ROOT / "docs/meshes.md").read_text(encoding="utf-8"), re.MULTILINE
+    )
+    assert not convert(*line.split()).error
+    assert Path("wires.glb").read_bytes().startswith(b"glTF")
 
 
 def test_curves_with_no_body_are_refused(convert, helix):

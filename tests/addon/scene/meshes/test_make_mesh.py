@@ -59,6 +59,14 @@ def test_a_pipe_is_light_smooth_and_evenly_mapped(caps, faces, sharp):
     assert pipe.visible_get()
 
 
+def test_a_closed_pipe_has_whole_repeats_at_one_density():
+    wire(SQUARE, closed=True)
+    found = meshed(make(preset="PIPE", width=0.4), **GAME)
+    u = np.array([uvs(found, face)[:, 0] for face in found.faces])
+    assert (u.min(), u.max()) == pytest.approx((0, 12), abs=1e-4)
+    assert abs(densities(found) / np.median(densities(found)) - 1).max() < 0.25
+
+
 def test_a_road_is_mapped_evenly_along_its_length():
     wire(UNEVEN)
     found = meshed(make(preset="ROAD", width=2))

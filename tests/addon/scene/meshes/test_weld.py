@@ -84,6 +84,37 @@ def test_the_edges_of_a_ball_and_of_a_cube_are_one_solid(junctions):
         assert islands(found) == 1
 
 
+@both_junctions
+def test_six_pipes_that_meet_keep_every_leg(junctions):
+    mesh([(0, 0, 0), *np.eye(3), *-np.eye(3)], [(0, k) for k in range(1, 7)])
+    found = meshed(make(preset="PIPE", width=0.4, junctions=junctions), sides=32, weld=True)
+    assert is_solid(found)
+    # Three crossed cylinders: each two share 16 r³ / 3, and all three 8 (2 − √2) r³.
+    assert found.calc_volume() == pytest.approx(6 * np.pi * 0.2**2 - 8 * np.sqrt(2) * 0.2**3, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    "pieces", [[(0, 1, 2, 3, 0)], [(0, 1, 2), (0, 3, 2)], [(1, 0), (1, 2), (3, 2), (3, 0)]]
+)
+def test_splines_that_meet_end_to_end_become_one_mitred_frame(pieces):
+    corners = np.array([(0, 0, 0), (4, 0, 0), (4, 4, 0), (0, 4, 0)])
+    obj = curve(*(corners[list(piece)] for piece in pieces), kind="POLY")
+    obj.data.bevel_depth = 0.1
+    found = meshed(obj, **GAME, weld=True)
+    assert len(found.faces) == 4 * 8
+    assert found.calc_volume(signed=True) == pytest.approx(16 * 2 * np.sqrt(2) * 0.1**2)
+
+
+def test_a_steep_branch_meets_its_road_with_no_step():
+    mesh(
+        [(-9, 0, 0), (0, 0, 0), (9, 0, 0), (0.5, 2.2, 0.3), (3, 5, 0.8), (9, 7, 1.5)],
+        [(0, 1), (1, 2), *pairwise((1, 3, 4, 5))],
+    )
+    found = meshed(make(preset="ROAD", width=4, junctions="FLOW"), weld=True, facet_angle=0.1)
+    assert islands(found) == 1
+    assert min(face.normal.z for face in found.faces) > 0.85
+
+
 def test_a_tube_that_crosses_itself_is_welded_too():
     obj = curve([(0, 0, 0), (4, 0, 0), (4, 2, 0), (2, 2, 0), (2, -2, 0)], kind="POLY")
     obj.data.bevel_depth = 0.2
