@@ -3,12 +3,11 @@
 python scripts/benchmarks/bodies.py        needs the bpy wheel
 """
 
-import json
 import os
 import resource
 import subprocess
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from time import process_time
 from typing import Any, NamedTuple
@@ -100,38 +99,36 @@ JOBS = (
 )
 
 
-def measure(job: Job, size: int) -> list[float]:
-    """Seconds and megabytes until Blender has built the body; and its vertices and faces."""
+def peak_megabytes() -> float:
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
 
-    def megabytes() -> float:
-        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
-            2**20 if sys.platform == "darwin" else 2**10
-        )
 
+def rows(job: Job) -> Iterator[str]:
+    """The smaller size comes first, since a process's peak memory only grows."""
     with blender_with_extension() as bpy:
-        job.build(bpy, size)
-        before, start, memory = set(bpy.data.objects), process_time(), megabytes()
-        bpy.ops.fair_curves.make(**job.options)
-        depsgraph = bpy.context.evaluated_depsgraph_get()
-        cost = [process_time() - start, megabytes() - memory]
-        (made,) = set(bpy.data.objects) - before
-        mesh = made.evaluated_get(depsgraph).to_mesh()
-        return [*cost, len(mesh.vertices), len(mesh.polygons)]
+        job.build(bpy, job.size)
+        memory = peak_megabytes()
+        for size in (job.size, 10 * job.size):
+            job.build(bpy, size)
+            before, start = set(bpy.data.objects), process_time()
+            bpy.ops.fair_curves.make(**job.options)
+            depsgraph = bpy.context.evaluated_depsgraph_get()
+            cost = f"{process_time() - start:.2f} | {peak_megabytes() - memory:,.0f}"
+            (made,) = set(bpy.data.objects) - before
+            mesh = made.evaluated_get(depsgraph).to_mesh()
+            yield f"| {job.title.format(size)} | {cost} | {len(mesh.vertices):,} | {len(mesh.polygons):,} |"
 
 
 def main() -> None:
     print("### Large bodies\n")
     print(
-        "Make Fair Curve until Blender has built the body, each in a process of its own: processor time, and "
+        "Make Fair Curve until Blender has built the body, each job in a process of its own: CPU time, and "
         "the growth of its peak memory. Very large tubes get fewer sides.\n"
     )
     print("| Made | Seconds | MB | Vertices | Faces |\n|---|--:|--:|--:|--:|")
-    for number, job in enumerate(JOBS):
-        for size in (job.size, 10 * job.size):
-            line = [sys.executable, __file__, str(number), str(size)]
-            done = subprocess.run(line, stdout=subprocess.PIPE, text=True, check=True)
-            seconds, memory, vertices, faces = json.loads(done.stdout)
-            print(f"| {job.title.format(size)} | {seconds:.2f} | {memory:,.0f} | {vertices:,} | {faces:,} |")
+    sys.stdout.flush()
+    for number in range(len(JOBS)):
+        subprocess.run([sys.executable, __file__, str(number)], check=True)
 
 
 if __name__ == "__main__":
@@ -139,5 +136,5 @@ if __name__ == "__main__":
         main()
     else:
         with os.fdopen(os.dup(sys.stdout.fileno()), "w") as output:
-            json.dump(measure(JOBS[int(sys.argv[1])], int(sys.argv[2])), output)
+            print(*rows(JOBS[int(sys.argv[1])]), sep="\n", file=output)
         os._exit(0)  # the wheel of Blender 4.2 may crash while it shuts down
