@@ -20,7 +20,8 @@ def joints(curve: Any) -> np.ndarray:
 
 class Tour(Stage):
     def steps(self) -> Sequence[Callable[[], Action[None]]]:
-        self.hand = _PresetHand()
+        self.hand, self.button = _PresetHand(), None
+        bpy.context.preferences.system.viewport_aa = "OFF"  # for a screen without a graphics card
         return self.wire_a_desk, self.drag_an_obstacle, self.wire_a_street, self.drag_a_support, self.cancel
 
     def begin(self, build: Callable[[], Any], eye: Any, target: Any) -> Action[None]:
@@ -39,7 +40,15 @@ class Tour(Stage):
         yield 0.1
 
     def hang(self) -> Action[None]:
-        yield from self.hand.push("UI", "HANGING", 70)
+        if self.button:
+            yield from self.hand.click(self.button)
+        else:
+            yield from self.hand.push("UI", "HANGING", 70)
+            self.button = self.hand.place
+
+    def wait(self) -> Action[None]:
+        while self.hand.window.modal_operators:
+            yield 0.2
 
     def drag(self, obj: Any, by: Any, name: str) -> Action[None]:
         """Grabs the object, and takes a screenshot before letting go."""
@@ -58,12 +67,12 @@ class Tour(Stage):
     def wire_a_desk(self) -> Action[None]:
         yield from self.begin(scenes.desk, *scenes.DESK_VIEW)
         yield from self.hang()
+        yield from self.wait()
         assert len(newest().data.splines) == 3
-        yield from self.shoot("desk")
         newest().data.fair_curves_recipe.sag = 0.6
         yield 0.5
         assert 0 < joints(newest())[:, 2].min() < 0.01
-        yield from self.shoot("desk-slack")
+        yield from self.shoot("desk")
 
     def drag_an_obstacle(self) -> Action[None]:
         cables, book = newest(), bpy.data.objects["Book"]
@@ -74,8 +83,8 @@ class Tour(Stage):
     def wire_a_street(self) -> Action[None]:
         yield from self.begin(scenes.street, *scenes.STREET_VIEW)
         yield from self.hang()
+        yield from self.wait()
         assert len(newest().data.splines) == 8
-        yield from self.shoot("street")
 
     def drag_a_support(self) -> Action[None]:
         hooks = [bpy.data.objects.new("Hook", None) for _ in range(2)]
@@ -84,6 +93,7 @@ class Tour(Stage):
             hook.location = place
         scenes.select(*hooks)
         yield from self.hang()
+        yield from self.wait()
         cable = bpy.data.objects["Hook Cable"]
         yield from self.drag(hooks[1], (0, 0, -4.5), "support")
         assert np.linalg.norm(joints(cable) - hooks[1].location, axis=1).min() < 1e-4
@@ -103,7 +113,6 @@ class Tour(Stage):
         assert not [obj for obj in bpy.data.objects if obj.type == "CURVE"]
         yield from self.begin(lambda: build(30), (9, -14, 9), (0, 0, 0))
         yield from self.hang()
-        while self.hand.window.modal_operators:
-            yield 0.2
+        yield from self.wait()
         assert len(newest().data.splines) == 30
         yield from self.shoot("finished")

@@ -15,7 +15,15 @@ from ...recipe.settings import Settings
 from ...recipe.surroundings import Profile, Surroundings
 from ..profiles import read_profile
 from . import meshes, placed
-from .obstacles import cables_beneath, mark_as_one_lot, obstacles_drawn, rests_on_meshes
+from .obstacles import (
+    cables_beneath,
+    collection_of,
+    mark_as_made_from,
+    mark_as_one_lot,
+    obstacles_drawn,
+    obstacles_within,
+    rests_on_meshes,
+)
 from .placed import Placed
 from .slicing import SlicedJob
 
@@ -25,6 +33,7 @@ __all__ = [
     "cables_beneath",
     "forget",
     "has_changed",
+    "mark_as_made_from",
     "mark_as_one_lot",
     "note_fit",
     "objects_read",
@@ -85,13 +94,14 @@ def with_surroundings(
     """
     profile, job = _profile(settings), SlicedJob.running
     seen = _LastFit(_gravity(depsgraph), _surface_parts(settings, depsgraph), _shape_of(profile))
-    drawn = obstacles_drawn(settings, depsgraph, curve) if rests_on_meshes(settings) else None
+    if collides := rests_on_meshes(settings):
+        collection_of(settings)
     if curve is not None:
         _LAST_FITS[curve.session_uid] = seen
 
     def obstacles(boxes: Array) -> Surface | None:
         seen.boxes = boxes if seen.boxes is None else np.concatenate([seen.boxes, boxes])
-        seen.obstacles = placed.read(placed.within(drawn or [], seen.boxes))
+        seen.obstacles = obstacles_within(seen.boxes, settings, depsgraph, curve)
         return _built(_OBSTACLES, seen.obstacles, boxes, "An obstacle")
 
     def faces() -> Surface | None:
@@ -105,7 +115,7 @@ def with_surroundings(
         surface=_built(_SURFACES, seen.surface, None, f"The surface '{settings.surface}'"),
         profile=profile,
         faces=faces,
-        obstacles=obstacles if drawn else None,
+        obstacles=obstacles if collides else None,
         progress=job.watching(progress) if job else progress,
         checkpoints=job.checkpoints if job else None,
         seen=seen,
@@ -119,11 +129,11 @@ def note_fit(settings: Settings, curve: Any) -> None:
         _LAST_FITS[curve.session_uid] = settings.surroundings.seen
 
 
-def objects_read(settings: Settings, depsgraph: Any, curve: Any = None) -> set[Any]:
-    """The original objects that a fit with these settings may read. It never refuses."""
+def objects_read(settings: Settings, depsgraph: Any) -> set[Any]:
+    """The original objects that a new curve with these settings may read. It never refuses."""
     found = {bpy.data.objects.get(name) for name in (settings.surface, settings.profile)} - {None}
     if rests_on_meshes(settings) and (not settings.obstacles or settings.obstacles in bpy.data.collections):
-        found |= {each.owner for each in obstacles_drawn(settings, depsgraph, curve)}
+        found |= {each.owner for each in obstacles_drawn(settings, depsgraph)}
     return found
 
 
@@ -142,12 +152,11 @@ def has_changed(settings: Settings, depsgraph: Any, curve: Any) -> bool:
             _profile(settings)
         ):
             return True
-        drawn = obstacles_drawn(settings, depsgraph, curve) if rests_on_meshes(settings) else []
+        if seen.boxes is None or not rests_on_meshes(settings):
+            return False
+        return seen.obstacles != obstacles_within(seen.boxes, settings, depsgraph, curve)
     except Refusal:
         return True
-    if seen.boxes is None:
-        return bool(drawn)
-    return seen.obstacles != placed.read(placed.within(drawn, seen.boxes))
 
 
 def forget() -> None:

@@ -1,12 +1,14 @@
 """Meshes at their places in the world: which are drawn, which are near, and their faces as one `Surface`."""
 
 from collections.abc import Callable, Iterator, Sequence
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ....solver.surfaces import Surface
 from ....solver.vectors import Array
+from .. import bulk
 from .meshes import Triangles, triangles_of, triangles_of_object
 
 # A mesh with more triangles than this is cut down to those near the cables. A smaller one is quicker whole.
@@ -32,13 +34,19 @@ class Placed(NamedTuple):
     matrix: tuple[tuple[float, ...], ...]
 
 
-def drawn_meshes(depsgraph: Any, wanted: Callable[[Any], bool]) -> Iterator[Drawn]:
-    """All that the wanted objects draw as meshes: their own, the bodies of curves, and instances."""
+def drawn_meshes(
+    depsgraph: Any, wanted: Callable[[Any], bool], boxes: Array | None = None
+) -> Iterator[Drawn]:
+    """All that the wanted objects draw as meshes: their own, the bodies of curves, and instances.
+
+    With `boxes`, those that are outside them all may be left out.
+    """
+    far = set() if boxes is None else _far_objects(depsgraph, boxes)
     owners: dict[Any, bool] = {}
-    boxes: dict[Any, tuple[Any, Any]] = {}
+    corners: dict[Any, tuple[Any, Any]] = {}
     for each in depsgraph.object_instances:
         obj = each.object
-        if obj.type != "MESH" or not each.show_self:
+        if (not each.is_instance and obj in far) or obj.type != "MESH" or not each.show_self:
             continue
         owner = (each.parent if each.is_instance else obj).original
         if owner not in owners:
@@ -46,11 +54,11 @@ def drawn_meshes(depsgraph: Any, wanted: Callable[[Any], bool]) -> Iterator[Draw
         if owners[owner]:
             # An instance's object is a temporary one, which the next turn of the loop overwrites.
             mesh, original = obj.data, obj.original
-            if mesh not in boxes:
-                boxes[mesh] = _corners(obj)
+            if mesh not in corners:
+                corners[mesh] = _corners(obj)
             evaluated = original.evaluated_get(depsgraph) if original.type == "MESH" else None
             is_own = evaluated is not None and (not each.is_instance or evaluated.data == mesh)
-            yield Drawn(owner, mesh, evaluated if is_own else None, each.matrix_world.copy(), boxes[mesh])
+            yield Drawn(owner, mesh, evaluated if is_own else None, each.matrix_world.copy(), corners[mesh])
 
 
 def own_mesh(obj: Any, depsgraph: Any) -> Drawn:
@@ -64,9 +72,7 @@ def within(drawn: Sequence[Drawn], boxes: Array) -> list[Drawn]:
     if not drawn:
         return []
     own = _world_boxes(np.array([each.corners for each in drawn]), np.array([each.matrix for each in drawn]))
-    step = 1 + _PAIRS // len(boxes)
-    near = np.concatenate([_meet(own[i : i + step], boxes).any(axis=1) for i in range(0, len(own), step)])
-    return [drawn[index] for index in near.nonzero()[0]]
+    return [drawn[index] for index in _meet_any(own, boxes).nonzero()[0]]
 
 
 def read(drawn: Sequence[Drawn]) -> list[Placed]:
@@ -107,9 +113,20 @@ def _world_boxes(corners: Array, matrices: Array) -> Array:
     return np.stack([centres - halves, centres + halves], axis=1)
 
 
-def _meet(first: Array, second: Array) -> Array:
-    """Whether each box of `first` meets each of `second`."""
-    return ((first[:, None, 0] <= second[:, 1]) & (first[:, None, 1] >= second[:, 0])).all(axis=2)
+def _meet_any(own: Array, boxes: Array) -> Array:
+    """Whether each of the boxes `own` meets one of `boxes`."""
+    step = 1 + _PAIRS // len(boxes)
+    parts = (own[start : start + step, None] for start in range(0, max(len(own), 1), step))
+    meetings = ((part[..., 0, :] <= boxes[:, 1]) & (part[..., 1, :] >= boxes[:, 0]) for part in parts)
+    return np.concatenate([each.all(axis=2).any(axis=1) for each in meetings])
+
+
+def _far_objects(depsgraph: Any, boxes: Array) -> set[Any]:
+    """The evaluated objects whose own boxes meet none of `boxes`. Read in bulk, for large scenes."""
+    objects = depsgraph.objects
+    corners = bulk.get(objects, "bound_box", width=24).reshape(-1, 8, 3)[:, [0, 6]]
+    matrices = bulk.get(objects, "matrix_world", width=16).reshape(-1, 4, 4).swapaxes(1, 2)
+    return set(compress(objects, (~_meet_any(_world_boxes(corners, matrices), boxes)).tolist()))
 
 
 def _cropped(points: Array, faces: Array, boxes: Array) -> tuple[Array, Array]:
