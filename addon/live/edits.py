@@ -19,13 +19,14 @@ from .stored import (
     amend_build,
     build_facts,
     follows_objects,
+    is_kept,
     read_build,
     read_route,
     recipe_of,
     store_build,
     store_route,
 )
-from .stored.snapshots import HANDLE_DRIFT, Change, Snapshot, compare
+from .stored.snapshots import HANDLE_DRIFT, Change, Snapshot, compare, reversed_splines
 
 EDITED = "It was edited by hand"
 
@@ -45,7 +46,9 @@ class EditedByHand(Refusal):
 
 
 def reconcile(curve: Any, matrix: Array) -> Array:
-    """Carry the route through Apply Transform, Set Origin and deleted splines, and take up a new bevel.
+    """Carry the route through Apply Transform, Set Origin, Switch Direction and deleted splines.
+
+    A new bevel or scale becomes its Width.
 
     `matrix` is that of the curve's object. Returns an index for each spline: its place in the last build, or
     -1 if it was edited by hand. Deletions that the route could not follow leave gaps in those.
@@ -66,6 +69,12 @@ def reconcile(curve: Any, matrix: Array) -> Array:
         0 < len(now.forms) < len(build.by_hand) and (change.origins >= 0).all() and not follows_objects(curve)
     ):
         build = _without_deleted(curve, build, change.origins, now)
+    elif (
+        not follows_objects(curve)
+        and not is_kept(curve)
+        and (turned := reversed_splines(build.snapshot, now, change)).any()
+    ):
+        build = _with_reversed(curve, build, turned, now)
     origins = change.origins if build is earlier else np.arange(len(now.forms))
     build = _with_seen_width(curve, build, matrix, change)
     if build is not earlier:
@@ -185,6 +194,14 @@ def _without_deleted(curve: Any, build: Build, origins: Array, now: Snapshot) ->
     return replace(build, snapshot=now, by_hand=build.by_hand[origins], owners=owners)
 
 
+def _with_reversed(curve: Any, build: Build, turned: Array, now: Snapshot) -> Build:
+    """After Switch Direction. A spline that joins several paths takes its direction from none of them."""
+    if not np.array_equal(build.owners[build.owners >= 0], np.arange(len(turned))):
+        return build
+    store_route(curve, _route(curve).reversed((build.owners >= 0) & turned[build.owners]))
+    return replace(build, snapshot=now, is_stale=True)  # its tilt and its record are still the old way round
+
+
 def _with_seen_width(curve: Any, build: Build, matrix: Array, change: Change) -> Build:
     """The Width becomes what the artist has made it, by the bevel or by scaling the object."""
     recipe = recipe_of(curve)
@@ -193,7 +210,7 @@ def _with_seen_width(curve: Any, build: Build, matrix: Array, change: Change) ->
     size, scale = body_size(curve, values["body"]), float(width_scale(values["body"], matrix))
     if not (size and build.size and scale and build.scale):
         return build
-    ratio = size / build.size * (1 if values["body"] == "FILL" else change.radius_scale) * scale / build.scale
+    ratio = size / build.size * change.radius_scale * scale / build.scale
     if follows_objects(curve) or values["surface"] or values["sag"] is not None:  # rebuilt as it is scaled
         ratio, scale = size / build.size, build.scale
     if abs(ratio - 1) < 1e-5:

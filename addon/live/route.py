@@ -94,6 +94,20 @@ class Route:
         given = self.given and [self.given[index] for index in chosen]
         return replace(self, routes=self.routes.subset(keep), details=details, given=given)
 
+    def reversed(self, turned: Array) -> Self:
+        """With the paths that are masked running the other way."""
+        routes, geometry = self.routes, self.geometry
+        slots, is_turned = np.arange(len(routes.vertices)), np.repeat(turned, routes.counts)
+        opposite = np.repeat(routes.offsets[:-1] + routes.offsets[1:] - 1, routes.counts) - slots
+        on_turned = np.isin(np.arange(len(geometry.positions)), routes.vertices[is_turned])
+        if geometry.handles is not None:
+            handles = np.where(on_turned[:, None, None], geometry.handles[:, ::-1], geometry.handles)
+            geometry = replace(geometry, handles=handles)
+        if geometry.tilt is not None:
+            geometry = replace(geometry, tilt=np.where(on_turned, -geometry.tilt, geometry.tilt))
+        routes = replace(routes, vertices=routes.vertices[np.where(is_turned, opposite, slots)])
+        return replace(self, geometry=geometry, routes=routes, given=None)
+
     def columns(self) -> dict[str, Array]:
         """The geometry's arrays that have a row for each vertex."""
         found = {each.name: getattr(self.geometry, each.name) for each in fields(Geometry)}

@@ -84,6 +84,19 @@ def compare(written: Snapshot, now: Snapshot) -> Change:
     return Change(origins)
 
 
+def reversed_splines(written: Snapshot, now: Snapshot, change: Change) -> Array:
+    """Masks the splines whose direction was switched, if that is all that has happened."""
+    turned = change.origins < 0
+    if not (turned.any() and np.array_equal(written.forms, now.forms)):
+        return np.zeros(len(turned), bool)
+    spans, reach = now.spans(), HANDLE_DRIFT * np.abs(written.places).max()
+    for rows in (spans[index] for index in np.flatnonzero(turned)):
+        is_mirrored = np.abs(written.places[rows][::-1, [0, 2, 1]] - now.places[rows]).max() <= reach
+        if not (is_mirrored and np.array_equal(written.values[rows][::-1, 0], now.values[rows, 0])):
+            return np.zeros(len(turned), bool)
+    return turned
+
+
 def _kind(spline: Any) -> int:
     if (kind := spline.type) != "NURBS":
         return int(kind == "POLY")

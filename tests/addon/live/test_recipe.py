@@ -399,3 +399,33 @@ def test_the_stored_snapshot_is_what_blender_holds(preset, output, installed):
     data = make(preset=preset, output=output).data
     now = installed("addon.live.stored.snapshots").Snapshot.of(data)
     assert installed("addon.live.stored").read_build(data).snapshot.is_same(now)
+
+
+def test_switching_its_direction_turns_the_route():
+    made = pipe()
+    bpy.ops.object.mode_set(mode="EDIT")
+    bpy.ops.curve.select_all(action="SELECT")
+    bpy.ops.curve.switch_direction()
+    bpy.ops.object.mode_set(mode="OBJECT")
+    recipe(made).fillet = 0.8
+    assert_is_pipe(made, ELBOWS[::-1], fillet=0.8)
+
+
+def test_a_logo_keeps_the_depth_that_apply_scale_gave_it():
+    text("A")
+    made = make(preset="LOGO", width=0.2)
+    made.scale = (2, 2, 2)
+    bpy.ops.object.transform_apply(location=False, rotation=False)
+    recipe(made).corner_angle = 0.6
+    assert not problem(made)
+    assert made.dimensions.z == pytest.approx(0.4)
+
+
+def test_one_change_is_one_rebuild(installed, monkeypatch):
+    made, module, calls = pipe(), installed("addon.live.rebuild"), []
+    fit_paths = module.fit_paths
+    monkeypatch.setattr(module, "fit_paths", lambda *given: calls.append(1) or fit_paths(*given))
+    recipe(made).width, recipe(made).fillet = 0.3, 0.8
+    for made.location.x in (0, 1, 2):
+        assert not problem(made)
+    assert len(calls) == 1
