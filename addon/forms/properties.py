@@ -147,7 +147,8 @@ def set_choices(group: Any, choices: Choices) -> None:
 
 def remember_sizes(owner: Any, used: Settings) -> None:
     """Note the distances that a fit used, for the properties to show and for later fits to keep."""
-    sizes = {f"sized_{name}": float(getattr(used, name) or 0) for name in SIZABLE}
+    known = (name for name in SIZABLE if getattr(used, name) != SIZED)
+    sizes = {f"sized_{name}": float(getattr(used, name) or 0) for name in known}
     if changed := {name: size for name, size in sizes.items() if not _same(getattr(owner, name), size)}:
         for name, size in changed.items():
             setattr(owner, name, size)

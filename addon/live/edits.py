@@ -48,33 +48,24 @@ class EditedByHand(Refusal):
 def reconcile(curve: Any, matrix: Array) -> Array:
     """Carry the route through Apply Transform, Set Origin, Switch Direction and deleted splines.
 
-    A new bevel or scale becomes its Width.
+    A new bevel or scale becomes the Width. `matrix` is that of the curve's object.
 
-    `matrix` is that of the curve's object. Returns an index for each spline: its place in the last build, or
-    -1 if it was edited by hand. Deletions that the route could not follow leave gaps in those.
+    Returns an index for each spline: its place in the last build, or -1 if it was edited by hand. Deletions
+    that the route could not follow leave gaps in those.
     """
-    build, now = read_build(curve), Snapshot.of(curve)
-    if build is None:
+    earlier, now = read_build(curve), Snapshot.of(curve)
+    if earlier is None:
         return np.full(len(now.forms), -1)
-    change, earlier = compare(build.snapshot, now), build
-    if (
-        change.matrix is not None
-        and follows_objects(curve)
-        and not _is_in_place(build, matrix @ change.matrix)
-    ):
-        return np.full(len(now.forms), -1)
+    change, build = compare(earlier.snapshot, now), earlier
     if change.matrix is not None:
-        build = _transformed(curve, build, change, now)
-    elif (
-        0 < len(now.forms) < len(build.by_hand) and (change.origins >= 0).all() and not follows_objects(curve)
-    ):
-        build = _without_deleted(curve, build, change.origins, now)
-    elif (
-        not follows_objects(curve)
-        and not is_kept(curve)
-        and (turned := reversed_splines(build.snapshot, now, change)).any()
-    ):
-        build = _with_reversed(curve, build, turned, now)
+        if follows_objects(curve) and not _is_in_place(earlier, matrix @ change.matrix):
+            return np.full(len(now.forms), -1)
+        build = _transformed(curve, earlier, change, now)
+    elif not follows_objects(curve):  # or its source would bring the old paths back
+        if 0 < len(now.forms) < len(earlier.by_hand) and (change.origins >= 0).all():
+            build = _without_deleted(curve, earlier, change.origins, now)
+        elif not is_kept(curve) and (turned := reversed_splines(earlier.snapshot, now, change)).any():
+            build = _with_reversed(curve, earlier, turned, now)
     origins = change.origins if build is earlier else np.arange(len(now.forms))
     build = _with_seen_width(curve, build, matrix, change)
     if build is not earlier:

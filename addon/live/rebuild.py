@@ -1,7 +1,6 @@
 """Builds a curve from its recipe. Make, Refair, the sidebar, the link, Edit Route and Draw all come here."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import bpy
@@ -42,8 +41,6 @@ from .stored.snapshots import Snapshot
 Progress = Callable[[float], None] | None
 
 _BARE = {"bevel_depth": 0.0, "extrude": 0.0, "offset": 0.0, "use_fill_caps": False, "bevel_mode": "ROUND"}
-
-
 _JUST_WRITTEN: set[int] = set()  # by session_uid
 
 
@@ -188,27 +185,21 @@ def _store(
     strands = max(1, count // len(fitted.splines)) if by_hand is None else 1
     build = Build(
         snapshot,
-        np.zeros(count, bool) if by_hand is None else by_hand,
-        _owners(fitted, len(route.routes), strands) if by_hand is None else np.arange(count),
-        strands,
-        recipe.choices,
-        matrix,
-        float(settings.width or 0),
-        body_size(curve, settings.body),
-        float(width_scale(settings.body, matrix)),
-        look_of(curve) | (ours or {}),
+        by_hand=np.zeros(count, bool) if by_hand is None else by_hand,
+        owners=_owners(fitted, len(route.routes), strands) if by_hand is None else np.arange(count),
+        strands=strands,
+        choices=recipe.choices,
+        matrix=matrix,
+        width=float(settings.width or 0),
+        size=body_size(curve, settings.body),
+        scale=float(width_scale(settings.body, matrix)),
+        look=look_of(curve) | (ours or {}),
+        inputs=inputs,
+        has_handles=route.geometry.handles is not None,
+        warnings=fitted.warnings,
+        fold_radius=fitted.body.cure_radius,
     )
-    cure = float(getattr(fitted.body, "cure_radius", 0))
-    store_build(
-        curve,
-        replace(
-            build,
-            has_handles=route.geometry.handles is not None,
-            inputs=inputs,
-            warnings=fitted.warnings,
-            fold_radius=cure,
-        ),
-    )
+    store_build(curve, build)
     set_values(recipe, {"problem": ""})
     _JUST_WRITTEN.add(curve.session_uid)
 

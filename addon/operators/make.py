@@ -17,7 +17,7 @@ from ..live.rebuild import Fit, create, fit_route, rebuild
 from ..live.route import Route
 from ..live.stored import recipe_of
 from ..recipe.body import shared_depth
-from ..recipe.errors import Refusal, counted
+from ..recipe.errors import Hint, Refusal, counted
 from ..recipe.geometry import Reading
 from ..recipe.presets import PRESETS, SIZED
 from ..recipe.settings import Settings, applying, from_text, settings_from, to_text, values_of
@@ -194,7 +194,10 @@ class FAIR_CURVES_OT_make(Cancellable, bpy.types.Operator):
             text = f"{fit.fitted.summary()}, from the {reading.how}"
             if self.chose_steady and getattr(settings.scheme, "steady", False):
                 text += ". The source moves, so Steady is on"
-            outcomes.append(Outcome(source.name, fit.fitted, text, reading.warnings, reading.hints))
+            hints = reading.hints
+            if settings.choices.get("preset") == "SEAM" and not settings.surface:
+                hints += (Hint("The seam has no mesh to lie on", "a Surface", "--surface"),)
+            outcomes.append(Outcome(source.name, fit.fitted, text, reading.warnings, hints))
         outcomes = _stacked(curves, outcomes, context)
         self.has_handles = any(plan.reading.geometry.handles is not None for plan in plans)
         select(context, curves)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import bpy
 
 from ..forms.form import draw_options
-from ..forms.properties import with_options
+from ..forms.properties import remember_sizes, with_options
 from ..live import refairing
 from ..live.stored import follows_objects, has_recipe, settings_of
 from ..live.stored.migration import migrate
@@ -62,7 +62,9 @@ class FAIR_CURVES_OT_refair(bpy.types.Operator):
         one_for_each_data = list({obj.data: obj for obj in reversed(curves)}.values())[::-1]
         with suppress(Refusal):  # which its plan reports
             migrate(curves[0].data)
-            self.defaults = to_text({"preset": PRESET.default, **settings_of(curves[0].data).choices})
+            stored = settings_of(curves[0].data)
+            self.defaults = to_text({"preset": PRESET.default, **stored.choices})
+            remember_sizes(self, stored)
 
         def plan(obj: Any, _: Settings, progress: Progress) -> _Planned:
             _check(obj, None if is_editing(context) else curves)
