@@ -31,7 +31,8 @@ _ONE_ARC, _LINE = 2e-5, 1e-7  # two arcs whose sweeps differ by less are one; on
 _NO_LENGTH = 1e-100  # of the arc between two ends that meet; its square is still a float64
 _WIDEST = 4.2  # radians in one biarc, so that a circle takes two
 _MOST_BLUR = 0.01  # radians of a kink that rounding may excuse
-# A segment is an arc if its end angles cancel to the first share. Two such differ in radius by the second.
+# A segment is an arc if its handles are an arc's to the first share. It ends where the radius changes by the
+# second.
 _EVEN, _JUMP = 1e-3, 0.05
 _CUSP, _SLIVER = (
     0.03,
@@ -130,9 +131,11 @@ class _Source:
         )
 
         a, b = np.angle(leaving * chords.conj()), np.angle(arriving * chords.conj())
-        is_arc, bend = abs(a + b) < _EVEN * abs(b - a), np.sin((b - a) / 2) / (abs(chords) + TINY)
+        handles = 1.5 * (abs(leaving) + abs(arriving)) * np.cos((b - a) / 4) ** 2  # of an arc, its chord
+        is_arc = (abs(a + b) < _EVEN * abs(b - a)) & (abs(handles - abs(chords)) < _EVEN * abs(chords))
+        bend = np.sin((b - a) / 2) / (abs(chords) + TINY)
         jumps = abs(bend - np.roll(bend, 1)) > _JUMP * abs(bend)
-        self.breaks = ~smooth | straight | after_line | (jumps & is_arc & np.roll(is_arc, 1))
+        self.breaks = ~smooth | straight | after_line | (jumps & (is_arc | np.roll(is_arc, 1)))
 
     def at(self, places: Array, index: Array) -> Array:
         (a, b, c, d), t = self.cubics[index].T, places - index
