@@ -12,7 +12,7 @@ from ..files.formats import (
     SCENE_SUFFIXES,
     flag,
 )
-from ..files.groups import Group, as_one, drawn_path
+from ..files.groups import Group, as_one, path_of_chain
 from ..files.maps.tracks import clean_tracks
 from ..files.reading import read_file
 from ..recipe.body import shared_depth
@@ -22,9 +22,6 @@ from ..recipe.settings import OPTIONS, Settings
 from ..recipe.surroundings import Surroundings
 from .choosing import matching
 from .request import Request
-
-_NEAR = 2e-5  # how far cubics may stray from another kind of curve, as a share of its size
-
 
 _Read = tuple[list[Group], Settings, dict[str, Any]]  # as in `Input`, with the groups still to be placed
 
@@ -96,4 +93,4 @@ def _with_own_paths(group: Group) -> Group:
     """Curves that are written as they are still need paths, for the report and the preview."""
     if not group.exact:
         return group
-    return replace(group, paths=[drawn_path(chain.cubics(_NEAR), chain.closed)[0] for chain in group.exact])
+    return replace(group, paths=[path_of_chain(chain) for chain in group.exact])

@@ -17,6 +17,7 @@ from .formats import Placement
 from .text import as_name
 
 Y_UP_TO_Z_UP = np.array([[1.0, 0, 0], [0, 0, -1], [0, 1, 0]])
+_NEAR = 2e-5  # how far cubics may stray from another kind of curve, as a share of its size
 
 
 @dataclass(frozen=True)
@@ -126,6 +127,11 @@ def path_of_segments(segments: Array, closed: bool, *smooth: float) -> SourcePat
     corners = np.flatnonzero(kinked(at_joints(*directions), np.zeros(len(points)), *smooth))
     handles = at_joints(*(each[:, 0] for each in legs)) * (segments.shape[1] - 1) / 3
     return SourcePath(points, closed, tuple(corners.tolist()), handles=handles)
+
+
+def path_of_chain(chain: BezierChain) -> SourcePath:
+    """With handles that draw the chain: exactly where cubics can."""
+    return drawn_path(chain.cubics(_NEAR), chain.closed)[0]
 
 
 def drawn_path(cubics: Array, closed: bool, *smooth: float) -> tuple[SourcePath, Array]:

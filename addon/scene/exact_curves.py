@@ -5,9 +5,10 @@ from dataclasses import replace
 from math import isclose
 from typing import Any
 
+import bpy
 import numpy as np
 
-from ...solver.drafting import BezierChain, chain_of_b_spline
+from ...solver.drafting import BezierChain, chain_of_b_spline, cubics_through
 from ...solver.toolkit import FLOAT32_NOISE
 from ...solver.vectors import Array
 from ..files.drawings.sheet import Shape
@@ -20,6 +21,7 @@ UNIT_KEY = "fair_curves_unit"
 CURVE_TYPES = ("CURVE", "FONT", "CURVES")
 
 _CATMULL_ROM, _POLY = 0, 1  # in the curve_type attribute
+_STEPS = 64  # for each point of a NURBS with custom knots, at which Blender's own evaluation of it is taken
 _ENDPOINT, _BEZIER_KNOTS = 1, 2  # bits of the knots_mode attribute
 
 
@@ -56,6 +58,12 @@ def shape_of(obj: Any, depsgraph: Any, notes: list[str]) -> Shape:
         found = list(_of_curves(evaluated.data))
     elif not found and obj.type != "MESH":
         found, fill_rule = _of_splines(obj, evaluated, depsgraph), _fill_rule(obj)
+        if custom := _with_custom_knots(obj.data) if obj.type == "CURVE" else {}:
+            found = [custom.get(index, chain) for index, chain in enumerate(found)]
+            notes.append(
+                f"{obj.name}: Python cannot read the custom knots of {counted(len(custom), 'spline')}, so a "
+                "spline through the points that Blender draws stands in, without shape keys or modifiers"
+            )
         if any(each.show_viewport and not each.use_apply_on_spline for each in obj.modifiers):
             notes.append(
                 f"{obj.name}: modifiers that work on its mesh, and not on its splines, were left out"
@@ -72,6 +80,11 @@ def shape_of(obj: Any, depsgraph: Any, notes: list[str]) -> Shape:
     return Shape(obj.name, placed, unit_of(obj, depsgraph.scene), fill_rule, float(4 * FLOAT32_NOISE * reach))
 
 
+def has_nurbs(obj: Any) -> bool:
+    """Whether it has a spline whose path, unlike a Bézier's or a Poly's, does not hold its shape."""
+    return obj.type == "CURVE" and any(spline.type == "NURBS" for spline in obj.data.splines)
+
+
 def _has_nodes(obj: Any) -> bool:
     return any(each.type == "NODES" and each.show_viewport for each in obj.modifiers)
 
@@ -84,13 +97,48 @@ def _fill_rule(obj: Any) -> str:
 
 def _of_splines(obj: Any, evaluated: Any, depsgraph: Any) -> list[BezierChain | None]:
     if obj.type == "CURVE" and (obj.mode == "EDIT" or not (obj.data.shape_keys or obj.modifiers)):
-        found = [_of_spline(spline) for spline in obj.data.splines]
-    else:
-        try:
-            found = [_of_spline(each) for each in evaluated.to_curve(depsgraph, apply_modifiers=True).splines]
-        finally:
-            evaluated.to_curve_clear()
-    return found
+        return [_of_spline(spline) for spline in obj.data.splines]
+    try:
+        return [_of_spline(each) for each in evaluated.to_curve(depsgraph, apply_modifiers=True).splines]
+    finally:
+        evaluated.to_curve_clear()
+
+
+def _with_custom_knots(curve: Any) -> dict[int, BezierChain]:
+    """By place, the NURBS that change when their knots are reset. An imported OBJ has such, from 4.5 on."""
+    forms = {at: form_of(spline) for at, spline in enumerate(curve.splines) if spline.type == "NURBS"}
+    forms = {at: form for at, form in forms.items() if form.drawable}
+    if bpy.app.version < (4, 5) or all(form.bezier for form in forms.values()):
+        return {}
+    copy = curve.copy()
+    holder: Any = bpy.data.objects.new("Knots", copy)
+
+    def drawn() -> list[Array]:
+        mesh = holder.to_mesh()
+        points, edges = bulk.get(mesh.vertices, "co", width=3), bulk.get(mesh.edges, "vertices", np.int32, 2)
+        joined = edges.min(axis=1)[np.ptp(edges, axis=1) == 1]
+        return np.split(points.astype(float), np.setdiff1d(np.arange(len(points) - 1), joined) + 1)
+
+    try:
+        holder.shape_key_clear()
+        copy.dimensions, copy.bevel_mode, copy.resolution_u = "3D", "ROUND", _STEPS
+        copy.bevel_depth = copy.extrude = copy.offset = 0
+        for spline in [each for at, each in enumerate(copy.splines) if at not in forms]:
+            copy.splines.remove(spline)
+        before = drawn()
+        for spline in copy.splines:
+            spline.use_endpoint_u = spline.use_endpoint_u
+        pairs = zip(forms.items(), before, drawn(), strict=False)
+    finally:
+        bpy.data.objects.remove(holder)
+        bpy.data.curves.remove(copy)
+    return {
+        at: BezierChain(
+            cubics_through(own[np.diff(own, axis=0, prepend=np.nan).any(axis=1)], form.cyclic), form.cyclic
+        )
+        for (at, form), own, reset in pairs
+        if own.shape != reset.shape or abs(own - reset).max() > 1e-5 * np.ptp(own, axis=0).max()
+    }
 
 
 def _of_spline(spline: Any) -> BezierChain | None:

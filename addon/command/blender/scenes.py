@@ -10,7 +10,7 @@ import numpy as np
 
 from ...files.digits import with_noise
 from ...files.formats import DRAWING_SUFFIXES, SceneFilter
-from ...files.groups import Y_UP_TO_Z_UP, Group
+from ...files.groups import Y_UP_TO_Z_UP, Group, path_of_chain
 from ...files.limits import MAX_SCENE_BYTES, FileError, check_count, check_size
 from ...live.rebuild import Fit, create
 from ...live.route import Route
@@ -18,7 +18,7 @@ from ...live.stored import properties
 from ...recipe.errors import Refusal, counted
 from ...recipe.fitted import Fitted
 from ...recipe.source_path import SourcePath
-from ...scene.exact_curves import remember_unit, scene_unit, shape_of, unit_of
+from ...scene.exact_curves import has_nurbs, remember_unit, scene_unit, shape_of, unit_of
 from ...scene.placing import select
 from ...scene.sources import SOURCE_TYPES, Scope, read, state_of
 from ..choosing import among, matching
@@ -52,6 +52,9 @@ def read_scene(path: Path, request: Request, as_they_are: bool, notes: list[str]
             if as_they_are and obj.type in ("CURVE", "FONT"):
                 name, chains, unit, fill_rule, noise = shape_of(obj, depsgraph, notes)
                 group = Group(name, [], unit=unit, fill_rule=fill_rule, exact=chains, noise=noise)
+            elif settings.as_drawn and has_nurbs(obj):
+                shape = shape_of(obj, depsgraph, notes)
+                group = Group(obj.name, [*map(path_of_chain, shape.chains)], unit=shape.unit)
             else:
                 paths = _paths(obj, scope, notes)
                 group = Group(

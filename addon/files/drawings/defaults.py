@@ -9,7 +9,7 @@ from ...recipe.errors import Hint, counted
 from ...recipe.outlines import drawn_segments, is_exact
 from ...recipe.settings import SCHEME, Settings
 from ...recipe.source_path import SourcePath
-from ..groups import Group, drawn_path
+from ..groups import Group, drawn_path, path_of_chain
 
 _FAIRED = Hint(
     "The drawing has only straight lines, so the curve flows through their ends",
@@ -19,9 +19,9 @@ _FAIRED = Hint(
 
 
 def for_drawing(groups: list[Group], settings: Settings, notes: list[str]) -> tuple[list[Group], Settings]:
-    """The groups of one file and the settings to fit them with. Any file but a drawing keeps both."""
+    """The groups of one file and the settings to fit them with. Any other file is as drawn only if asked."""
     if groups[0].kind == "POINTS":
-        return groups, settings
+        return [_as_cubics(group) for group in groups] if settings.as_drawn else groups, settings
     if groups[0].kind == "CURVES" and "as_drawn" not in settings.choices:
         settings = _by_default(settings)
     if settings.as_drawn and settings.choices.get("preset", "AS_DRAWN") == "AS_DRAWN":
@@ -47,6 +47,22 @@ def _by_default(settings: Settings) -> Settings:
         implied = {"as_drawn": True, "scheme": SCHEME.default}
 
     return replace(settings, as_drawn=True, choices=implied | dict(settings.choices))
+
+
+def _as_cubics(group: Group) -> Group:
+    """Our own JSON may hold quintics, whose joints and handles are not their whole shape."""
+    paths = list(group.paths)
+    for index, chain in enumerate(group.exact):
+        if chain.degree > 3 and len(paths[index].points) > 1:
+            old, new = paths[index], path_of_chain(chain)
+            before, after = (np.linalg.norm(np.diff(p.points, axis=0), axis=1).cumsum() for p in (old, new))
+            at, known = np.append(0, after) / after[-1], np.append(0, before) / before[-1]
+            given = {
+                name: getattr(old, name) for name in ("radius", "tilt") if getattr(old, name) is not None
+            }
+            carried = {name: np.interp(at, known, values) for name, values in given.items()}
+            paths[index] = replace(new, true_radius=old.true_radius, **carried)
+    return replace(group, paths=paths)
 
 
 def _with_handles(group: Group) -> dict[str, list]:

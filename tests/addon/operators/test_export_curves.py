@@ -6,7 +6,7 @@ import bpy
 import ezdxf
 import numpy as np
 import pytest
-from drawing_judges import apart, dxf_lines, size_of, svg_lines
+from drawing_judges import apart, dxf_lines, farthest, size_of, svg_lines
 from scenery import HELIX, choose, curve, hair, make, refused, text, wire
 
 pytestmark = pytest.mark.usefixtures("scene", "here")
@@ -116,6 +116,17 @@ def test_hair_goes_through_its_points():
     np.testing.assert_allclose(lines[0][::201], HELIX[:-1], atol=1e-6)
 
 
+def test_an_imported_nurbs_keeps_the_shape_of_its_own_knots():
+    vertices = "".join(f"v {x} {y} {z}\n" for x, y, z in HELIX[:6])
+    Path("a.obj").write_text(
+        f"{vertices}cstype bspline\ndeg 3\ncurv 0 1 1 2 3 4 5 6\nparm u 0 0 0 0 .1 .2 1 1 1 1\nend\n"
+    )
+    bpy.ops.wm.obj_import(filepath=str(Path("a.obj").absolute()))
+    _, lines = dxf_lines(export("a.dxf"))
+    assert apart(lines, as_blender_draws(bpy.context.object)) < 5e-4 * size_of(lines)
+    assert (len(bpy.data.objects), len(bpy.data.curves)) == (1, 1)
+
+
 def test_a_shape_key_counts():
     obj = curve([(0, 0, 0), (1, 0, 0)], kind="POLY")
     obj.shape_key_add()
@@ -153,3 +164,5 @@ def test_the_command_writes_a_blends_curves_as_they_are(convert, scene):
     assert not convert("a.blend", "-o", "b.dxf").error
     np.testing.assert_allclose(dxf_lines("b.dxf")[1], wanted, atol=1e-12)
     assert ezdxf.readfile("b.dxf").units == ezdxf.units.CM
+    assert not convert("a.blend", "-o", "c.dxf", "--preset", "as-drawn", "--closed").error
+    assert farthest(wanted, dxf_lines("c.dxf")[1]) < 1e-4 * size_of(wanted)

@@ -222,3 +222,5 @@ def test_our_own_curves_go_out_with_no_new_fit(convert, curves, helix):
     assert not convert("curves.json", "-o", "a.dxf").error
     (spline,) = ezdxf.readfile("a.dxf").modelspace()
     np.testing.assert_allclose(entity_points(spline), traced(before["segments"]), atol=1e-12)
+    (after,) = curves(shutil.copy("curves.json", "quintics.json"), "--preset", "as-drawn")
+    assert apart([traced(after["segments"])], [traced(before["segments"])]) < 1e-4
