@@ -9,6 +9,7 @@ import bpy
 import numpy as np
 from bpy.props import BoolProperty
 
+from ..files.groups import path_of_chain
 from ..forms.form import draw_options
 from ..forms.properties import choices_of, with_options
 from ..live import following, link
@@ -22,6 +23,7 @@ from ..recipe.geometry import Reading
 from ..recipe.presets import PRESETS, SIZED
 from ..recipe.settings import Settings, applying, from_text, settings_from, to_text, values_of
 from ..scene import sources, surroundings
+from ..scene.exact_curves import has_nurbs, remember_unit, shape_of, unit_of
 from ..scene.placing import collection_for, select
 from ..scene.surroundings import SlicedJob, rests_on_meshes
 from .runner import Cancellable, Outcome, Progress, is_editing, last_choices, objects_in_hand, run
@@ -130,6 +132,10 @@ class FAIR_CURVES_OT_make(Cancellable, bpy.types.Operator):
             settings = settings_from(applying(defaults[obj] | given))
             settings = replace(settings, width=depth) if depth else settings
             reading, route = _read(obj, settings.use_modifiers, context, depsgraph)
+            if settings.as_drawn and has_nurbs(obj):  # whose control points are not its shape
+                if self.live or is_editing(context):
+                    raise Refusal("As Drawn copies a NURBS whole and once. Use Object Mode, with no link")
+                route = Route.of_paths([*map(path_of_chain, shape_of(obj, depsgraph, []).chains)])
             return _SourceFit(
                 obj, reading, fit_route(route, settings, depsgraph, source=obj, progress=progress)
             )
@@ -186,6 +192,7 @@ class FAIR_CURVES_OT_make(Cancellable, bpy.types.Operator):
             )
             recipe, settings = recipe_of(made.data), fit.fitted.settings
             recipe.source_name, recipe.source_is_part = source.name, is_editing(context)
+            remember_unit(made.data, unit_of(source, context.scene), context.scene)
             if self.live:
                 link.start(made, source, reading, whole=not is_editing(context))
                 following.lock_interface()
