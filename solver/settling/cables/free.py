@@ -26,6 +26,9 @@ _TOO_LONG, _MOST_ROUNDS = 1.7, 4
 _MOST_EDGES = 400
 # A chain whose tightest bend is this many times its radius needs no solve.
 _OPEN_BEND = 3.0
+# Nor does a cable whose stiffness would move it by less than this share of its span. That move is about the
+# cube of the stiffness, over the square of the tension.
+_NEGLIGIBLE = 1e-4
 
 
 def hang_freely(spans: Spans, progress: Callable[[float], None]) -> Solved:
@@ -41,7 +44,8 @@ def hang_freely(spans: Spans, progress: Callable[[float], None]) -> Solved:
     nodes = on_catenaries(places.layout.counts, shares_of(places))
 
     is_open = (catenaries.level_tension > _OPEN_BEND * spans.radius) & ~catenaries.is_sheared
-    is_exact = ((spans.stiffness == 0) & is_open) | catenaries.is_straight
+    is_limp = spans.stiffness**3 <= _NEGLIGIBLE * spans.chords * catenaries.level_tension**2
+    is_exact = (is_limp & is_open) | catenaries.is_straight
     chosen, unrest = ~is_exact | spans.resists_turning.any(axis=0), np.zeros(0)
     stiffness, tension = np.maximum(spans.stiffness, spans.radius), most_tension(spans, _TAUT)
     some = nodes.select(chosen) if chosen.any() else None
