@@ -1,6 +1,7 @@
 """A pipe outlives its source: it is saved, reopened, changed in the sidebar, and rerouted."""
 
 from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import Any
 
 import bpy
@@ -47,6 +48,17 @@ def drag(hand: Hand, key: str, start: Any, by: tuple[int, int]) -> Action[None]:
         yield 0.15
         assert not np.array_equal(before, points()), "it follows during the drag"
     yield from hand.press("LEFTMOUSE")
+
+
+def crop_for_manual(screenshot: Path) -> None:
+    """Saves the pipe and the sidebar as route.png, for docs/images."""
+    image: Any = bpy.data.images.load(str(screenshot))
+    pixels = np.array(image.pixels[:]).reshape(image.size[1], -1, 4)[290:850, 380:]
+    cropped: Any = bpy.data.images.new("Route", pixels.shape[1], pixels.shape[0])
+    cropped.pixels = pixels.ravel()
+    cropped.scale(pixels.shape[1] * 3 // 4, pixels.shape[0] * 3 // 4)
+    cropped.save(filepath=str(screenshot.with_name("route.png")))
+    bpy.data.batch_remove([image, cropped])
 
 
 class _QuickHand(PresetHand):
@@ -137,3 +149,4 @@ class Tour(Stage):
         yield from hand.press("ESC")
         yield from hand.push("UI", "link", 190)
         assert not points()[:3, 2].any(), "the edit is discarded"
+        crop_for_manual(next(self.folder.glob("*-rerouted.png")))
