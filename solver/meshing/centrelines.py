@@ -89,12 +89,9 @@ class Centrelines:
     def _parameters(self, facet_angle: float, fewest: int) -> tuple[Array, Array, Array]:
         """Each sample's segment, its parameter, and the direction in which the curve leaves it."""
         step = facet_angle / _SAMPLES_PER_FACET
-        turns = self._polygon_turns() * ~self.is_straight
-        twists = abs(np.diff(self.tilts, axis=0)).max(axis=0, initial=0) * (len(self.tilts) - 1)
-        swells = abs(np.diff(self.radii, 2, axis=0)).max(axis=0, initial=0) > 1e-4 * abs(self.radii).max(
-            axis=0
-        )
-        steps = np.maximum(np.ceil(np.maximum(turns, twists) / step), np.where(swells, _RADIUS_STEPS, 1))
+        bulges = abs(np.diff(self.radii, 2, axis=0)).max(axis=0, initial=0)
+        swells = bulges > _STRAIGHT * abs(self.radii).max(axis=0)
+        steps = np.maximum(np.ceil(self.angles / step), np.where(swells, _RADIUS_STEPS, 1))
         steps = np.maximum(steps, np.where(self.is_straight, fewest, max(fewest, 2)))
         counts = steps.astype(np.intp)
         counts[self.layout.ends] += 1
@@ -116,13 +113,15 @@ class Centrelines:
             segments, t = np.insert(segments, slots + 1, segments[slots]), np.insert(t, slots + 1, added)
         return segments, t, tangents
 
-    def _polygon_turns(self) -> Array:
-        """The turning of each control polygon, which is no less than that of its segment."""
+    @cached_property
+    def angles(self) -> Array:
+        """A bound on each segment's turn and twist, from the control polygons of its points and its tilt."""
         total, heading = np.zeros(self.layout.size), self._end_tangents[0]
         for leg, length in zip(self._velocity[1:], self._leg_lengths[1:], strict=True):
             onward = np.where(length > self._noise, leg, heading)
             total, heading = total + angle(heading, onward), onward
-        return total
+        twists = abs(np.diff(self.tilts, axis=0)).max(axis=0, initial=0) * (len(self.tilts) - 1)
+        return np.maximum(total * ~self.is_straight, twists)
 
     @cached_property
     def _velocity(self) -> Array:

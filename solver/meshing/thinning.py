@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..numerics.layout import positions
-from ..vectors import TINY, Array, across, norm, pick, unit
+from ..vectors import TINY, Array, across, cross, dot, norm, pick, unit
 from .centrelines import Samples
 from .rings import Rings
 from .sections import Section
@@ -47,8 +47,8 @@ def thin(
     if (leg_ends != fixed).any():
         fixed = fixed | _ends_of_long_legs(samples, leg_ends, places)
         places = _spaced(measures, fixed, facet_angle)
-    places = _refined(samples, places, facet_angle, leeway, section.is_ribbon)
-    return samples.at(_clear_of_mitres(samples, places, section.reach))
+    places = _refined(samples, places, section, facet_angle, leeway)
+    return samples.at(_clear_of_mitres(samples, places, section))
 
 
 def _measures(samples: Samples, reach: float, matrix: Array) -> Array:
@@ -108,7 +108,7 @@ def _ends_of_long_legs(samples: Samples, leg_ends: Array, places: Array) -> Arra
 
 
 def _refined(
-    samples: Samples, places: Array, facet_angle: float, leeway: Array | None, is_flat: bool
+    samples: Samples, places: Array, section: Section, facet_angle: float, leeway: Array | None
 ) -> Array:
     """With more rings where the radius or the curve is missed by too much, by Douglas–Peucker."""
     layout, radii = samples.layout, abs(samples.radii)
@@ -125,12 +125,8 @@ def _refined(
         linear = at_rings[here] + shares * (at_rings[there] - at_rings[here])
         misses = abs(radii[slots] - linear) / (allowed[slots] + TINY)
         if leeway is not None:
-            points = samples.at(places).points
-            chords = unit(pick(points, there) - pick(points, here))
-            aside = across(pick(samples.points, slots) - pick(points, here), chords)
-            if is_flat:
-                aside = across(aside, pick(samples.normals, slots))
-            misses = np.maximum(misses, norm(aside) / (leeway[slots] + TINY))
+            strays = _strays(samples, section, slots, samples.at(places), here, shares)
+            misses = np.maximum(misses, strays / (leeway[slots] + TINY))
         bad = np.flatnonzero((misses > 1) & (places[here] != slots))
         if not len(bad):
             break
@@ -140,14 +136,36 @@ def _refined(
     return places
 
 
-def _clear_of_mitres(samples: Samples, places: Array, reach: float) -> Array:
+def _strays(
+    samples: Samples, section: Section, slots: Array, rings: Rings, steps: Array, shares: Array
+) -> Array:
+    """How far the body between these rings is from each sample, which lies at a share of one of their steps."""
+    aside = across(pick(samples.points, slots) - pick(rings.points, steps), unit(pick(rings.steps, steps)))
+    if not section.is_ribbon:
+        return norm(aside)
+    facing = cross(pick(samples.tangents, slots), pick(samples.normals, slots))
+    before, after = (dot(pick(each, steps), facing) for each in rings.step_normals)
+    # An edge is off by the roll that is missed, and the middle of a twisted quad by its diagonal's sag.
+    rolls = np.maximum(
+        abs(before + shares * (after - before)), abs(after - before) * np.minimum(shares, 1 - shares)
+    )
+    return abs(dot(aside, facing)) + rolls * section.reach * abs(samples.radii[slots])
+
+
+def _clear_of_mitres(samples: Samples, places: Array, section: Section) -> Array:
     """Without the rings that a corner's slanted ring would cut through."""
     if not samples.is_crease.any():
         return places
     layout, slots = samples.layout_at(places), places.astype(np.intp)
     is_corner = samples.is_crease[slots] & (places == slots)
-    slant = norm(pick(samples.kinks, slots)) / 2 / (samples.half_cosines[slots] + 1e-9)
-    room = reach * abs(samples.radii[slots]) * slant * is_corner
+    corners, room = slots[is_corner], np.zeros(layout.size)
+    tangents, normals, kinks = (
+        pick(each, corners) for each in (samples.tangents, samples.normals, samples.kinks)
+    )
+    inward = np.stack([dot(kinks, cross(tangents, normals)), dot(kinks, normals)], axis=1) @ section.points
+    room[is_corner] = (
+        inward.max(axis=1) / 2 * abs(samples.radii[corners]) / (samples.half_cosines[corners] + 1e-9)
+    )
     along, index = _distances(samples, places), np.arange(layout.size)
     stays = is_corner | layout.is_end | layout.mask(layout.first)
     before = np.maximum.accumulate(index * stays)

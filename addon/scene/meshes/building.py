@@ -20,15 +20,16 @@ from .options import MeshOptions
 from .overlaps import without_overlaps
 from .plates import plate
 from .sampling import sampled
-from .splines import read_splines
+from .splines import Splines, read_splines
 from .union import united
 
 SOURCE_TYPES = ("CURVE", "FONT")
-MOST_VERTICES = 50_000_000
+MOST_RINGS, MOST_VERTICES = 3_000_000, 40_000_000  # each takes a few gigabytes to build
 # Where a branch starts, the body strays from its curve by at most this share of its reach.
 _AT_BRANCH = 0.1
-# On a surface, it strays by at most this share of its reach; a lifted ribbon, by this share of its lift.
-_ON_SURFACE, _OF_LIFT = 0.1, 0.5
+# On a surface, it strays by at most these shares of its reach; a lifted ribbon, by a share of its lift.
+_TUBE_ON_SURFACE, _RIBBON_ON_SURFACE, _OF_LIFT = 0.2, 0.02, 0.5
+_SURFACE_STEPS = 8  # places in each segment at which that is checked
 _NO_BODY = "The curve has no body. Set Body to Tube, Ribbon or Fill, or give it a bevel or an extrusion"
 
 
@@ -101,16 +102,7 @@ class _Builder:
             self.warnings.append(
                 f"Left out {counted(lost, 'spline')} with no length, or a value that is not a number"
             )
-        samples = sampled(settings, found, self.options.facet_angle)
-        guide = section or Section.line(0)
-        rings = meshing.thin(
-            samples, guide, self.options.facet_angle, self.linear, self._leeway(samples, guide)
-        )
-        if (count := rings.layout.size * guide.layout.size) > MOST_VERTICES:
-            raise Refusal(
-                f"The mesh would have {count:,} vertices. Choose fewer Sides, or a larger Facet Angle"
-            )
-
+        rings = self._rings(found, section or Section.line(0))
         filled = rings.layout.closed & is_filled(settings) & (not section or not section.layout.closed.any())
         parts = list(self._plates(rings, found.numbers, filled, section))
         if section and not filled.all():
@@ -119,13 +111,31 @@ class _Builder:
             raise Refusal("The body has no faces: its radius is zero, or its outlines enclose nothing")
         return PolygonMesh.join(parts)
 
-    def _leeway(self, samples: Samples, section: Section) -> Array | None:
+    def _rings(self, splines: Splines, section: Section) -> Rings:
+        facet, lines = self.options.facet_angle, splines.centrelines
+        most = lines.angles.sum() / facet + lines.layout.size
+        if most > MOST_RINGS or most * section.layout.size > MOST_VERTICES:
+            raise Refusal(
+                f"The mesh would have up to {most * section.layout.size:,.0f} vertices. "
+                "Choose a larger Facet Angle, or fewer Sides"
+            )
+        share = self._share_on_surface(section)
+        samples = sampled(self.obj.data, splines, facet, 1 if np.isinf(share) else _SURFACE_STEPS)
+        return meshing.thin(samples, section, facet, self.linear, self._leeway(samples, section, share))
+
+    def _share_on_surface(self, section: Section) -> float:
+        """How far the body may stray from a surface that it lies on, as a share of its reach."""
+        curve = self.obj.data
+        if section.is_ribbon and curve.offset and curve.dimensions == "3D":
+            return max(_OF_LIFT * abs(curve.offset) / section.reach, _RIBBON_ON_SURFACE / 2)
+        recipe = getattr(curve, "fair_curves_recipe", None)  # the command registers none
+        if recipe and (recipe.surface or recipe.collide):
+            return _RIBBON_ON_SURFACE if section.is_ribbon else _TUBE_ON_SURFACE
+        return np.inf
+
+    def _leeway(self, samples: Samples, section: Section, share: float) -> Array | None:
         """How far the body may cut across its bends: see `thin`."""
-        shares = np.full(samples.layout.size, np.inf)
-        if section.is_ribbon and self.obj.data.offset and self.obj.data.dimensions == "3D":
-            shares[:] = _OF_LIFT * abs(self.obj.data.offset) / section.reach
-        elif getattr(getattr(self.obj.data, "fair_curves_recipe", None), "surface", None):
-            shares[:] = _ON_SURFACE
+        shares = np.full(samples.layout.size, share)
         slots = meshing.joints_with_branches(samples)
         if self.options.weld and section.reach:
             hosts = meshing.seats(samples, section.reach).hosts

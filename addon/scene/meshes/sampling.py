@@ -14,12 +14,12 @@ _TAPER_STEPS = 32  # a Taper Object is followed in this many steps, or more, alo
 _BENDS = 1e-4  # radians between samples, below which a curve has no direction of bending
 
 
-def sampled(curve: Any, splines: Splines, facet_angle: float) -> Samples:
+def sampled(curve: Any, splines: Splines, facet_angle: float, fewest: int) -> Samples:
     """Follows the twist method Tangent, the Taper Object, and the start and end of the bevel."""
     lines, taper = splines.centrelines, _taper(curve)
-    samples = lines.sample(
-        facet_angle, 1 if taper is None else -(-_TAPER_STEPS // int(lines.layout.counts.min()))
-    )
+    if taper is not None:
+        fewest = max(fewest, -(-_TAPER_STEPS // int(lines.layout.counts.min())))
+    samples = lines.sample(facet_angle, fewest)
     if curve.twist_mode == "TANGENT" and curve.dimensions == "3D":
         samples = _toward_bends(samples, splines.is_bezier)
     if taper is not None and not curve.use_map_taper:

@@ -256,6 +256,25 @@ def test_a_fill_is_one_solid_with_its_hole(bevel, offset):
     assert abs(densities(found) / np.median(densities(found)) - 1).max() < 0.1
 
 
+def test_a_deep_fill_keeps_its_outline_beside_corners():
+    letters = text("BD")
+    letters.data.extrude = 1
+    assert apart(meshed(letters), surface(letters)) < 0.004
+
+
+def test_a_road_stays_above_rolling_ground():
+    from mathutils.bvhtree import BVHTree
+
+    bpy.ops.mesh.primitive_grid_add(x_subdivisions=40, y_subdivisions=40, size=130)
+    ground = bpy.context.object
+    for vertex in ground.data.vertices:
+        vertex.co.z = 3 * np.sin(vertex.co.x / 20) * np.cos(vertex.co.y / 25)
+    wire([(-55, -45, 0), (-30, -40, 0), (0, 0, 0), (40, 10, 0), (55, 50, 0)])
+    found = meshed(make(preset="ROAD", width=6, surface=ground.name), facet_angle=np.radians(30))
+    assert not BVHTree.FromBMesh(found).overlap(BVHTree.FromBMesh(surface(ground)))
+    assert len(found.faces) < 80
+
+
 def test_letters_and_outlines_that_cross_are_watertight():
     letters = text("B8&")
     flat = meshed(letters)
@@ -324,5 +343,7 @@ def test_refusals_leave_nothing_behind():
     refused(operator, "no spline with a length")
     set_points(stock(LINE, bevel_depth=0.1), "radius", (0, 0, 0))
     refused(operator, "radius is zero")
+    stock(*[HELIX] * 100, bevel_depth=0.1)
+    refused(operator, "larger Facet Angle", sides=256, facet_angle=0)
     stock(HELIX, bevel_depth=0.1).scale.z = 0
     refused(operator, "scale is zero")
