@@ -13,6 +13,7 @@ from ..recipe.errors import counted
 from ..scene import bulk
 from ..scene.meshes.storage import new_mesh
 from ..scene.placing import collection_for, select
+from ..scene.surroundings import mark_as_made_from
 from ..view.overlay.settings import style_of
 from ..view.overlay.studies import reveal, study_of
 from ..view.preview.tube import rings_of, tube
@@ -97,6 +98,7 @@ class FAIR_CURVES_OT_bake_preview(bpy.types.Operator):
             name, _mesh(name, PolygonMesh.join(meshes), np.concatenate(colours), np.array(origin))
         )
         obj.location = origin
+        mark_as_made_from(obj, curve)
         collection_for(curve, context).objects.link(obj)
         select(context, [obj])
         reveal(context)

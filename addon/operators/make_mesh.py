@@ -11,6 +11,7 @@ from ..scene.meshes.building import SOURCE_TYPES, body_of
 from ..scene.meshes.objects import new_object
 from ..scene.meshes.options import MeshOptions
 from ..scene.placing import collection_for, select
+from ..scene.surroundings import mark_as_made_from
 
 _OPTIONS = {each.name: each for each in options_of(MeshOptions)}
 
@@ -68,7 +69,8 @@ class FAIR_CURVES_OT_make_mesh(bpy.types.Operator):
         bodies, refusals = [], []
         for obj in [each for each in chosen if each.type in SOURCE_TYPES] or chosen[:1]:
             try:
-                bodies.append((obj, body_of(obj, context.evaluated_depsgraph_get(), options)))
+                recipe = getattr(obj.data, "fair_curves_recipe", None)
+                bodies.append((obj, body_of(obj, context.evaluated_depsgraph_get(), options, recipe)))
             except Refusal as refusal:
                 refusals.append(f"{obj.name}: {refusal}")
         if not bodies:
@@ -82,6 +84,7 @@ class FAIR_CURVES_OT_make_mesh(bpy.types.Operator):
         select(context, made)
         for (curve, body), obj in zip(bodies, made, strict=True):
             self.report({"INFO"}, f"{obj.name}: {counted(len(body.mesh.sizes), 'face')}")
+            mark_as_made_from(obj, curve)
             if self.hide_curve:
                 curve.hide_set(True)
                 if not curve.library:

@@ -139,7 +139,7 @@ def _refined(
 def _strays(
     samples: Samples, section: Section, slots: Array, rings: Rings, steps: Array, shares: Array
 ) -> Array:
-    """How far the body between these rings is from each sample, which lies at a share of one of their steps."""
+    """How far the body on these rings is from each sample, which lies at a share of one of their steps."""
     aside = across(pick(samples.points, slots) - pick(rings.points, steps), unit(pick(rings.steps, steps)))
     if not section.is_ribbon:
         return norm(aside)

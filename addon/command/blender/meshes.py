@@ -42,7 +42,7 @@ def write_meshes(
             source.name += " Source"
         curve, _ = make_curve(name, fitted, context.scene.collection)
         try:
-            body = body_of(curve, context.evaluated_depsgraph_get(), options)
+            body = body_of(curve, context.evaluated_depsgraph_get(), options, fitted.settings)
         except Refusal as refusal:
             raise Refusal(f"{prefix}{refusal}") from refusal
         curve.name += " Curve"

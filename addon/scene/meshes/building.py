@@ -40,8 +40,11 @@ class Body(NamedTuple):
     warnings: list[str]
 
 
-def body_of(obj: Any, depsgraph: Any, options: MeshOptions) -> Body:
-    """The body as the artist sees it, before any modifier that acts on its faces. Raises `Refusal`."""
+def body_of(obj: Any, depsgraph: Any, options: MeshOptions, recipe: Any) -> Body:
+    """The body as the artist sees it, before any modifier that acts on its faces. Raises `Refusal`.
+
+    `recipe` is the curve's own, or the `Settings` that made it. It says whether the curve lies on something.
+    """
     if obj.type not in SOURCE_TYPES:
         raise Refusal("It is not a curve. Make a Cable, a Pipe or a Road of it first" + _about_nodes(obj))
     inverse(obj.matrix_world)  # refuses a scale of zero
@@ -49,9 +52,10 @@ def body_of(obj: Any, depsgraph: Any, options: MeshOptions) -> Body:
     matrix = Matrix.LocRotScale(location, rotation.normalized(), None)
     linear = np.array(matrix)[:3, :3].T @ np.array(obj.matrix_world)[:3, :3]
     with _as_deformed(obj, depsgraph) as curve:
-        builder = _Builder(obj, options, linear, bulk.get(curve.splines, "material_index", np.int32))
+        materials = bulk.get(curve.splines, "material_index", np.int32)
+        builder = _Builder(obj, options, linear, materials, bool(recipe.surface or recipe.collide))
         mesh = builder.build(curve)
-    return Body(mesh, matrix, builder.materials, builder.warnings + _left_out(obj))
+    return Body(mesh, matrix, materials, builder.warnings + _left_out(obj))
 
 
 @contextmanager
@@ -86,8 +90,11 @@ def _left_out(obj: Any) -> list[str]:
 
 
 class _Builder:
-    def __init__(self, obj: Any, options: MeshOptions, linear: Array, materials: Array) -> None:
+    def __init__(
+        self, obj: Any, options: MeshOptions, linear: Array, materials: Array, on_surface: bool
+    ) -> None:
         self.obj, self.options, self.linear, self.materials = obj, options, linear, materials
+        self.on_surface = on_surface
         self.warnings: list[str] = []
 
     def build(self, curve: Any) -> PolygonMesh:
@@ -128,8 +135,7 @@ class _Builder:
         curve = self.obj.data
         if section.is_ribbon and curve.offset and curve.dimensions == "3D":
             return max(_OF_LIFT * abs(curve.offset) / section.reach, _RIBBON_ON_SURFACE / 2)
-        recipe = getattr(curve, "fair_curves_recipe", None)  # the command registers none
-        if recipe and (recipe.surface or recipe.collide):
+        if self.on_surface:
             return _RIBBON_ON_SURFACE if section.is_ribbon else _TUBE_ON_SURFACE
         return np.inf
 

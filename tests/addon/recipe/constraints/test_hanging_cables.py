@@ -65,6 +65,17 @@ def test_a_second_press_gives_the_same_curve():
     assert (segments(make(**HANGING)) == segments(first)).all()
 
 
+def test_it_does_not_rest_on_what_follows_it_or_was_made_from_it():
+    floor = solid(FLOOR, "Floor")
+    wire(OVER_CRATE)
+    cable = make(**HANGING)
+    before = segments(cable)
+    assert bpy.ops.fair_curves.make_mesh(hide_curve=False) == {"FINISHED"}
+    solid(((2.5, -0.1, -0.1), (3, 0.1, 0.1)), "Link").modifiers.new("", "CURVE").object = cable
+    floor.scale.x = 2
+    np.testing.assert_allclose(segments(cable), before, atol=1e-4)
+
+
 def test_with_a_collection_it_passes_through_all_else(scene):
     chosen = bpy.data.collections.new("Ground")
     scene.collection.children.link(chosen)
