@@ -26,23 +26,31 @@ evaluated the new curve, without drawing the viewport. A move's is the median of
 |---|---|---|---|"""
 
 
+def height(x: float, y: float) -> float:
+    return 0.2 * np.sin(1.5 * x) * np.cos(y)
+
+
 def bumps(bpy: Any) -> None:
     bpy.ops.mesh.primitive_grid_add(size=12, x_subdivisions=100, y_subdivisions=100)
     for vertex in bpy.context.object.data.vertices:
-        vertex.co.z = 0.2 * np.sin(1.5 * vertex.co.x) * np.cos(vertex.co.y)
+        vertex.co.z = height(*vertex.co.xy)
 
 
 def row(bpy: Any, preset: str) -> str:
     from bpy_extras.view3d_utils import location_3d_to_region_2d
+    from mathutils import Vector
 
     context, region = bpy.context, bpy.context.region
     session = importlib.import_module(f"{MODULE}.addon.draw.session").DrawSession(context, {"preset": preset})
 
-    def send(kind: str, value: str, step: float) -> float:
-        """At a place along a spiral."""
+    def place(step: float) -> Any:
+        """Along a spiral."""
         turn, radius = 0.4 * step, 1 + 0.06 * step
-        point = radius * np.cos(turn), radius * np.sin(turn), 0
-        x, y = location_3d_to_region_2d(region, context.space_data.region_3d, point)
+        x, y = radius * np.cos(turn), radius * np.sin(turn)
+        return Vector((x, y, height(x, y)))
+
+    def send(kind: str, value: str, step: float) -> float:
+        x, y = location_3d_to_region_2d(region, context.space_data.region_3d, place(step))
         keys = dict.fromkeys(("ctrl", "alt", "oskey"), False)
         event = SimpleNamespace(type=kind, value=value, mouse_x=region.x + x, mouse_y=region.y + y, **keys)
         start = process_time()
@@ -50,8 +58,12 @@ def row(bpy: Any, preset: str) -> str:
         context.view_layer.update()
         return 1000 * (process_time() - start)
 
-    for step in range(POINTS):
-        click = send("LEFTMOUSE", "PRESS", step) + send("LEFTMOUSE", "RELEASE", step)
+    def click_at(step: int) -> float:
+        return send("LEFTMOUSE", "PRESS", step) + send("LEFTMOUSE", "RELEASE", step)
+
+    click_at(0)
+    session.sketch.points += map(place, range(1, POINTS - 1))
+    click = click_at(POINTS - 1)
     move = np.median([send("MOUSEMOVE", "NOTHING", POINTS + k / MOVES) for k in range(MOVES)])
     session.end(context)
     if len(session.sketch.points) != POINTS:

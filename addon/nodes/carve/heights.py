@@ -14,7 +14,7 @@ WIDTH = f"{PREFIX}width"
 _POSITION, _GRADIENT = f"{PREFIX}position", f"{PREFIX}gradient"
 
 GAP = 1 / 60  # between a road and its bed, as a share of the width; the bed's faces only approximate it
-_STEEPEST_BED = 1.0  # rise over run
+_STEEPEST_BED = 2.0  # rise over run
 _WALL = 0.05  # a face whose normal has less than this in z is vertical
 # Roads are squashed to this share of their height and searched from below. That finds the nearest point in
 # plan, and the lower of two that lie one over the other.

@@ -151,11 +151,14 @@ def _is_too_coarse(tree: Tree) -> Value:
     z, diameter = tree.node("InputPosition").xyz()[2], _diameter(tree) / width
     gap = distance / width - diameter / 2  # the least between the face and the road
     largest = tree.math("MINIMUM", tree.input("Shoulder"), _LARGEST_UNDER_ROAD)
-    is_off = tree.math("ABSOLUTE", target - z) > width * (GAP / 2)
+    error = tree.math("ABSOLUTE", target - z) / (width * GAP)
     on_bed = (gap < largest / 2) * (diameter > largest)
-    on_slope = (_has_moved(tree) > 0) * (diameter > _LARGEST_ON_SLOPE) + is_off * (diameter > largest * 1.5)
-    squeezed = is_off * (gap < diameter / 2) * (diameter > _SMALLEST)
-    return (on_bed + on_slope + squeezed) * tree.attribute(_ON_TOP, "FLOAT") > 0
+    on_slope = (_has_moved(tree) > 0) * (diameter > _LARGEST_ON_SLOPE) + (error > 0.5) * (
+        diameter > largest * 1.5
+    )
+    # Over the road itself, a banked face that twists may hide a larger error than its middle shows.
+    is_off = (error > 0.5) * (gap < diameter / 2) + (error > 0.1) * (distance < width * _SMALLEST)
+    return (on_bed + on_slope + is_off * (diameter > _SMALLEST)) * tree.attribute(_ON_TOP, "FLOAT") > 0
 
 
 def _has_moved(tree: Tree) -> Value:

@@ -30,7 +30,7 @@ def ribbon(points, width=WIDTH, bank=0.0):
     road = curve(np.array(points, float), name="Road")
     road.data.extrude, road.data.twist_mode, road.data.resolution_u = width / 2, "Z_UP", 16
     for point in road.data.splines[0].bezier_points:
-        point.tilt = np.pi / 2 + bank
+        point.tilt = np.pi / 2 + bank * (point.co.x > 39)  # in a hairpin's bend
     return road
 
 
@@ -73,7 +73,7 @@ def set_input(installed):
     return installed("addon.nodes.groups").set_input
 
 
-@pytest.mark.parametrize(("cells", "radius", "bank"), [(1, 10, 0), (8, 3.6, 0), (60, 8, 0.3)])
+@pytest.mark.parametrize(("cells", "radius", "bank"), [(1, 10, 0), (8, 3.6, 0), (60, 8, 0.5)])
 def test_a_hairpin_lies_on_a_ground_that_has_no_cracks(carve, cells, radius, bank):
     ground, road = terrain(cells), ribbon(hairpin(radius), bank=bank)
     assert np.ptp(gaps(road, ground)) > 5
