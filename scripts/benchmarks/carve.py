@@ -17,8 +17,8 @@ from benchmark_blender import blender_with_extension
 WIDTH, LEG, SPACING = 6.0, 120.0, 28.0
 HEADER = """### Carve
 
-A road 6 wide climbs a hillside at 8%, in legs 120 long. The time is the processor's, for one evaluation of the
-modifier. The gap is the road's height above the carved ground at each of its vertices; its target is 0 to 0.4.
+A road 6 wide climbs a hillside at 8%, in legs 120 long. The time is the processor's, for one evaluation of
+the modifier. The gap is the road's height above the ground at its vertices; its target is 0 to 0.4.
 
 | Road's length | Ground's cells | Faces before | Faces after | Time | Gap before | Gap after |
 |---|---|---|---|---|---|---|"""

@@ -19,8 +19,8 @@ from benchmark_blender import MODULE, blender_with_extension
 POINTS, MOVES = 50, 25
 HEADER = """### Draw
 
-A route of 50 points over a bumpy mesh of 10,000 faces. Each time is the processor's, from the event until Blender has
-evaluated the new curve, without drawing the viewport. A move's is the median of 25; its target is 33 ms.
+A route of 50 points over a bumpy mesh of 10,000 faces. Each time is the processor's, from the event until
+Blender has evaluated the new curve, without drawing the viewport. A move's target is 33 ms.
 
 | Preset | A move | Moves a second | The 50th click |
 |---|---|---|---|"""
