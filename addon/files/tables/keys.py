@@ -11,7 +11,7 @@ from .body import PointRows
 from .header import TableHeader
 
 _JUMP = 2  # where an unknown column changes, a step this many times the longest other starts a new path
-_STRAYS = 0.2  # the share of a path column's rows that may each have a name of their own
+_STRAYS = 1 / 3  # the share of a path column's rows that may each have a name of their own
 _FIRST_ROWS = 100  # that are enough to rule out a column of measurements
 
 

@@ -111,3 +111,8 @@ def test_a_recent_geographic_system_is_in_degrees(case, load, cases):
     np.testing.assert_allclose(np.ptp(case("geojson_rdn2008.geojson")[0].points, 0)[:2], (830, 333), atol=0.5)
     text = (cases / "geojson_rdn2008.geojson").read_text().replace("6706", "6708").replace("[12.", "[291012.")
     assert load("utm.geojson", text)[0].points[0, 0] == 291012.49
+
+
+def test_two_mistyped_names_do_not_either(load, cases):
+    text = (cases / "name_typo.csv").read_text().replace("South hose,1202", "South hoes,1202")
+    assert [len(path.points) for path in load("typo.csv", text)] == [4, 3]

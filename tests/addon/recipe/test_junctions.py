@@ -31,7 +31,7 @@ def dense(spline, count=20_000):
 
 def gap(point, spline):
     """To the polyline of many samples."""
-    line = dense(spline)
+    line = dense(spline, 2000 * len(spline.segments) + 1)  # with every joint, which may be a corner
     steps = np.diff(line, axis=0)
     shares = np.clip(((point - line[:-1]) * steps).sum(1) / (steps * steps).sum(1), 0, 1)
     return np.linalg.norm(line[:-1] + shares[:, None] * steps - point, axis=1).min()
@@ -178,3 +178,8 @@ def test_paths_that_cross_keep_to_the_crossing_within_a_tolerance():
     fitted = flow([SourcePath(half) for line in lines for half in (line[:21], line[20:])], tolerance=0.1)
     assert len(fitted.splines) == 2
     assert max(gap(lines[0][20], spline) for spline in fitted.splines) <= 0.001
+
+
+@pytest.mark.parametrize("choices", [{"sag": 0.1}, {"sag": 0.1, "tolerance": 0.3}, {"min_radius": 5.0}])
+def test_branches_stay_attached_to_a_settled_parent(choices):
+    assert loose_ends(flow(paths_of(np.array(TREE[0])[:, ::-1], TREE[1]), **choices)) < 1e-5
