@@ -24,7 +24,7 @@ from .obstacles import (
     obstacles_within,
     rests_on_meshes,
 )
-from .placed import Placed
+from .placed import PlacedMesh
 from .slicing import SlicedJob
 
 __all__ = [
@@ -52,7 +52,7 @@ _SPARE = 0.15
 
 @dataclass(frozen=True)
 class _Built:
-    parts: list[Placed]
+    parts: list[PlacedMesh]
     boxes: Array | None  # outside which faces may be missing
     surface: Surface | None
 
@@ -62,10 +62,10 @@ class _LastFit:
     """What the last fit of one curve saw."""
 
     gravity: tuple[float, float, float]
-    surface: list[Placed]
+    surface: list[PlacedMesh]
     profile: bytes
     boxes: Array | None = None  # in which it asked for obstacles
-    obstacles: list[Placed] = field(default_factory=list)
+    obstacles: list[PlacedMesh] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -183,7 +183,7 @@ def _shape_of(profile: Profile | None) -> bytes:
     return profile.points.tobytes() if profile else b""
 
 
-def _surface_parts(settings: Settings, depsgraph: Any) -> list[Placed]:
+def _surface_parts(settings: Settings, depsgraph: Any) -> list[PlacedMesh]:
     """The object's own faces. Its instances count only if it has none: a road does not run over the trees."""
     if not settings.surface:
         return []
@@ -197,7 +197,7 @@ def _surface_parts(settings: Settings, depsgraph: Any) -> list[Placed]:
     return parts
 
 
-def _own_faces(obj: Any, settings: Settings, depsgraph: Any) -> list[Placed]:
+def _own_faces(obj: Any, settings: Settings, depsgraph: Any) -> list[PlacedMesh]:
     """A road reads its ground as it is without Carve, or the two would chase each other."""
     drawn = placed.own_mesh(obj, depsgraph)
     if obj.modifiers and not drawn.evaluated.is_evaluated:
@@ -209,10 +209,10 @@ def _own_faces(obj: Any, settings: Settings, depsgraph: Any) -> list[Placed]:
         mesh = meshes.triangles_of(obj.data)
     else:
         mesh = meshes.triangles_without(drawn.evaluated, carves, depsgraph)
-    return [Placed(mesh, tuple(map(tuple, drawn.matrix)))] if mesh else []
+    return [PlacedMesh(mesh, tuple(map(tuple, drawn.matrix)))] if mesh else []
 
 
-def _built(kept: list[_Built], parts: list[Placed], boxes: Array | None, name: str) -> Surface | None:
+def _built(kept: list[_Built], parts: list[PlacedMesh], boxes: Array | None, name: str) -> Surface | None:
     """The parts as one surface: the same one as before if nothing has changed, so that its tree is reused."""
     if not parts:
         return None

@@ -9,7 +9,7 @@ from ....solver.vectors import Array
 from ...recipe.errors import Refusal
 from ...recipe.settings import Settings, values_of
 from ..record import stored_choices
-from .placed import Drawn, Placed, drawn_meshes, own_mesh, read, within
+from .placed import DrawnMesh, PlacedMesh, drawn_meshes, own_mesh, read, within
 
 # Objects that are displayed like this show no faces. They are mostly the cutters of Boolean modifiers.
 _NO_FACES = ("WIRE", "BOUNDS")
@@ -30,13 +30,13 @@ def collection_of(settings: Settings) -> Any:
     return bpy.data.collections.get(settings.obstacles)
 
 
-def obstacles_within(boxes: Array, settings: Settings, depsgraph: Any, curve: Any) -> list[Placed]:
+def obstacles_within(boxes: Array, settings: Settings, depsgraph: Any, curve: Any) -> list[PlacedMesh]:
     return read(within(obstacles_drawn(settings, depsgraph, curve, boxes), boxes))
 
 
 def obstacles_drawn(
     settings: Settings, depsgraph: Any, curve: Any = None, boxes: Array | None = None
-) -> list[Drawn]:
+) -> list[DrawnMesh]:
     """The meshes of the `obstacles` collection, even hidden ones; or else those that are visible."""
     beneath, carried = (
         (set(cables_beneath(curve)), _carried_by(curve)) if curve is not None else (set(), set())
@@ -86,7 +86,8 @@ def cables_beneath(curve: Any) -> list[Any]:
     if _LOT not in curve:
         return []
     lot, rank = curve[_LOT]
-    others: Any = (obj for obj in bpy.data.objects if obj.type == "CURVE" and _LOT in obj.data)
+    objects: Any = bpy.data.objects
+    others = (obj for obj in objects if obj.type == "CURVE" and _LOT in obj.data)
     return [obj for obj in others if obj.data[_LOT][0] == lot and obj.data[_LOT][1] < rank]
 
 
@@ -94,7 +95,7 @@ def _carried_by(curve: Any) -> set[Any]:
     """The curve's own objects, and those that they move or shape: chain links, lamps on a string, plugs."""
     found, new = set(), {curve}
     while new:
-        users = bpy.data.user_map(subset=new, value_types={"OBJECT", "NODETREE"})
+        users = bpy.data.user_map(subset=list(new), value_types={"OBJECT", "NODETREE"})
         new = set().union(*users.values()) - found
         found |= new
     return found

@@ -17,7 +17,7 @@ _WHOLE = 20_000
 _PAIRS = 1_000_000
 
 
-class Drawn(NamedTuple):
+class DrawnMesh(NamedTuple):
     """A mesh object or an instance, not yet read. It is valid until the scene is next evaluated."""
 
     owner: Any  # the original object in the scene: for an instance, the one that makes it
@@ -27,7 +27,7 @@ class Drawn(NamedTuple):
     corners: tuple[Any, Any]  # of the box round the mesh, in its own space
 
 
-class Placed(NamedTuple):
+class PlacedMesh(NamedTuple):
     """A mesh that has been read. Two are equal if neither the mesh nor its place has changed."""
 
     mesh: Triangles
@@ -36,7 +36,7 @@ class Placed(NamedTuple):
 
 def drawn_meshes(
     depsgraph: Any, wanted: Callable[[Any], bool], boxes: Array | None = None
-) -> Iterator[Drawn]:
+) -> Iterator[DrawnMesh]:
     """All that the wanted objects draw as meshes: their own, the bodies of curves, and instances.
 
     With `boxes`, those that are outside them all may be left out.
@@ -58,16 +58,18 @@ def drawn_meshes(
                 corners[mesh] = _corners(obj)
             evaluated = original.evaluated_get(depsgraph) if original.type == "MESH" else None
             is_own = evaluated is not None and (not each.is_instance or evaluated.data == mesh)
-            yield Drawn(owner, mesh, evaluated if is_own else None, each.matrix_world.copy(), corners[mesh])
+            yield DrawnMesh(
+                owner, mesh, evaluated if is_own else None, each.matrix_world.copy(), corners[mesh]
+            )
 
 
-def own_mesh(obj: Any, depsgraph: Any) -> Drawn:
+def own_mesh(obj: Any, depsgraph: Any) -> DrawnMesh:
     """A mesh object's own faces, even if it is hidden."""
     evaluated = obj.evaluated_get(depsgraph)
-    return Drawn(obj, evaluated.data, evaluated, evaluated.matrix_world.copy(), _corners(evaluated))
+    return DrawnMesh(obj, evaluated.data, evaluated, evaluated.matrix_world.copy(), _corners(evaluated))
 
 
-def within(drawn: Sequence[Drawn], boxes: Array) -> list[Drawn]:
+def within(drawn: Sequence[DrawnMesh], boxes: Array) -> list[DrawnMesh]:
     """Those whose own box meets one of `boxes`, shaped (k, 2, 3)."""
     if not drawn:
         return []
@@ -75,7 +77,7 @@ def within(drawn: Sequence[Drawn], boxes: Array) -> list[Drawn]:
     return [drawn[index] for index in _meet_any(own, boxes).nonzero()[0]]
 
 
-def read(drawn: Sequence[Drawn]) -> list[Placed]:
+def read(drawn: Sequence[DrawnMesh]) -> list[PlacedMesh]:
     """Those that have faces. A mesh with many instances is read once."""
     meshes: dict[Any, Triangles | None] = {}
     for each in drawn:
@@ -83,10 +85,10 @@ def read(drawn: Sequence[Drawn]) -> list[Placed]:
             meshes[each.mesh] = (
                 triangles_of_object(each.evaluated) if each.evaluated else triangles_of(each.mesh)
             )
-    return [Placed(mesh, tuple(map(tuple, each.matrix))) for each in drawn if (mesh := meshes[each.mesh])]
+    return [PlacedMesh(mesh, tuple(map(tuple, each.matrix))) for each in drawn if (mesh := meshes[each.mesh])]
 
 
-def as_surface(parts: Sequence[Placed], boxes: Array | None = None) -> Surface | None:
+def as_surface(parts: Sequence[PlacedMesh], boxes: Array | None = None) -> Surface | None:
     """The parts in world space. With `boxes`, faces that are outside them all may be left out."""
     vertices, triangles, count = [], [], 0
     for mesh, rows in parts:

@@ -15,9 +15,8 @@ from ..splining import to_batch
 from .cable import Cable, Spans, spans_of
 from .cable_spline import fitted_spline
 from .free import hang_freely
-from .lying import Layer
+from .lying import LaidSpans, stack
 from .span_nodes import lengths_of, linked, shares_of
-from .stacking import stack
 
 # The spline stays within this share of a span's straight distance of its nodes, and where it lies on
 # something, within this share of its length ...
@@ -36,25 +35,25 @@ def hang(batch: Batch, cable: Cable, progress: Callable[[float], None] | None = 
 
     spans = spans_of(batch, cable)
     collides = cable.obstacles is not None or cable.stack
-    layer = Layer(
+    laid = LaidSpans(
         spans,
         hang_freely(spans, part(0, 0.2 if collides else 0.9)),
         {} if cable.checkpoints is None else cable.checkpoints,
     )
     if cable.obstacles is not None:
-        layer.lay_on_obstacles(cable.obstacles, part(0.2, 0.6 if cable.stack else 0.9))
+        laid.lay_on_obstacles(cable.obstacles, part(0.2, 0.6 if cable.stack else 0.9))
     if cable.stack and spans.layout.size > 1:
-        stack(layer, part(0.6, 0.9))
+        stack(laid, part(0.6, 0.9))
     part(0.9, 1)(0)
-    finished = _finished(layer, batch)
+    finished = _finished(laid, batch)
     part(0.9, 1)(1)
     return finished
 
 
-def _finished(layer: Layer, given: Batch) -> Batch:
-    spans, nodes = layer.spans, layer.nodes
+def _finished(laid: LaidSpans, given: Batch) -> Batch:
+    spans, nodes = laid.spans, laid.nodes
     layout, stations = nodes.layout, nodes.of_chain(spans.stations)
-    loosest = np.where(layer.is_lying, _LYING_TOLERANCE * spans.lengths, _TOLERANCE * spans.chords)
+    loosest = np.where(laid.is_lying, _LYING_TOLERANCE * spans.lengths, _TOLERANCE * spans.chords)
     near = _OF_RADIUS * nodes.of_chain(spans.radius) + _OF_GAP * np.maximum(nodes.values["gap"], 0)
     held = np.zeros((3, layout.size))
     held[:, layout.first], held[:, layout.last] = spans.leaving, spans.arriving
@@ -75,35 +74,35 @@ def _finished(layer: Layer, given: Batch) -> Batch:
     joints = cables.values["own"][slots]
     findings = [
         Finding(kind, np.maximum(joints.searchsorted(places, "right") - 1, 0), message)
-        for kind, places, message in _troubles(layer)
+        for kind, places, message in _troubles(laid)
         if len(places)
     ]
     # Of the notes on the given curves, only those about their points still hold.
     is_kept = given.vertex_notes.kind == KINDS.index(Kind.MERGED)
-    notes = _buried(layer).joined(VertexNotes(*(column[is_kept] for column in given.vertex_notes)))
+    notes = _buried(laid).joined(VertexNotes(*(column[is_kept] for column in given.vertex_notes)))
     return replace(to_batch(dense, spline, notes), findings=findings)
 
 
-def _troubles(layer: Layer) -> list[tuple[Kind, Array, str]]:
+def _troubles(laid: LaidSpans) -> list[tuple[Kind, Array, str]]:
     """Each with its places, as stations of the span nodes."""
-    spans, nodes = layer.spans, layer.nodes
-    blocked, lengths = np.isfinite(layer.blocked_at), lengths_of(nodes)
+    spans, nodes = laid.spans, laid.nodes
+    blocked, lengths = np.isfinite(laid.blocked_at), lengths_of(nodes)
     troubles = [
         (
             Kind.TOO_SHORT,
-            layer.blocked_at[blocked],
+            laid.blocked_at[blocked],
             "the cable finds no way round an obstacle, and goes through it",
         ),
-        (Kind.ITERATION_CAP, layer.unrest, "the cable had not quite settled when the solver stopped"),
-        (Kind.ITERATION_CAP, layer.crossings, "the cable could not be laid clear of another"),
+        (Kind.ITERATION_CAP, laid.unrest, "the cable had not quite settled when the solver stopped"),
+        (Kind.ITERATION_CAP, laid.crossings, "the cable could not be laid clear of another"),
     ]
-    is_settled = ~spans.layout.mask(layer.unrest.astype(int))
+    is_settled = ~spans.layout.mask(laid.unrest.astype(int))
     if len(short := np.flatnonzero((lengths > spans.lengths * (1 + _STRETCHED)) & is_settled & ~blocked)):
         places = np.minimum(
             nodes.stations[nodes.layout.argmax(_from_chord(nodes, spans))], nodes.chain + 0.999
         )
         for span in short.tolist():
-            task = "clear an obstacle" if layer.is_lying[span] else "bend at its supports"
+            task = "clear an obstacle" if laid.is_lying[span] else "bend at its supports"
             sag = np.ceil(100 * (lengths[span] / spans.chords[span] - 1)) / 100
             message = f"the cable is too short to {task}, and was stretched; it needs a sag of {sag:g}"
             troubles.append((Kind.TOO_SHORT, places[span : span + 1], message))
@@ -115,9 +114,9 @@ def _from_chord(nodes: Nodes, spans: Spans) -> Array:
     return norm(nodes.points - starts - shares_of(nodes) * (ends - starts))
 
 
-def _buried(layer: Layer) -> VertexNotes:
-    spans = layer.spans
-    is_inside = layer.is_inside & np.array([np.ones(spans.layout.size, bool), ~spans.layout.is_span])
+def _buried(laid: LaidSpans) -> VertexNotes:
+    spans = laid.spans
+    is_inside = laid.is_inside & np.array([np.ones(spans.layout.size, bool), ~spans.layout.is_span])
     ends, numbers = is_inside.nonzero()
     vertices = spans.stations[ends, numbers]
     return VertexNotes.of(

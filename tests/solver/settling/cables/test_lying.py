@@ -117,7 +117,7 @@ def test_a_wall_with_no_way_round_is_noted():
 
 
 def test_a_solve_that_does_not_settle_is_noted(monkeypatch):
-    monkeypatch.setattr("fair_curves.solver.settling.cables.lying._MOST_STEPS", 1)
+    monkeypatch.setattr("fair_curves.solver.settling.cables.lying.thinning._MOST_STEPS", 1)
     assert kinds(laid(*DRAPES["round a pole"])) == [("iteration_cap", 0)]
 
 

@@ -14,12 +14,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...surfaces import Surface
-from ...vectors import Array, across, dot, norm, pick, unit
-from ..iteration import Term
-from ..model import StepModel
-from ..nodes import Nodes
-from .terms import masses
+from ....surfaces import Surface
+from ....vectors import Array, across, dot, norm, pick, unit
+from ...iteration import Term
+from ...model import StepModel
+from ...nodes import Nodes
+from ..terms import masses
 
 # Under its own weight, a node rests this share of its size above its clearance.
 _GAP = 0.02

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...surfaces import Surface
-from ...vectors import Array, dot, norm, pick, unit
-from ..nodes import Nodes
-from .cable import Spans
-from .span_nodes import shares_of
+from ....surfaces import Surface
+from ....vectors import Array, dot, norm, pick, unit
+from ...nodes import Nodes
+from ..cable import Spans
+from ..span_nodes import shares_of
 
 # From a support that is nearer to a face than the cable's radius, the clearance grows at this slope.
 _SLOPE = 0.35

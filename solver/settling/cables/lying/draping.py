@@ -11,13 +11,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...numerics.layout import Layout
-from ...surfaces import Surface
-from ...vectors import TINY, Array, cross, dot, norm, pick
-from ..nodes import Nodes
-from .cable import Spans
-from .catenary import level_directions
-from .span_nodes import lengths_of, span_nodes
+from ....numerics.layout import Layout
+from ....surfaces import Surface
+from ....vectors import TINY, Array, cross, dot, norm, pick
+from ...nodes import Nodes
+from ..cable import Spans
+from ..catenary import level_directions
+from ..span_nodes import lengths_of, span_nodes
 
 _EDGES = 96
 # The slopes, as shares of a parabola's steepest, of the tangents that make up a hull.

@@ -9,9 +9,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...surfaces import Surface
-from ...vectors import TINY, Array, cross, dot, norm, unit
-from .catenary import level_directions
+from ....surfaces import Surface
+from ....vectors import TINY, Array, cross, dot, norm, unit
+from ..catenary import level_directions
 
 # A way may be this many times as long as the straight line, however short the cable is.
 LONGEST_WAY = 3.0

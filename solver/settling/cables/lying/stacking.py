@@ -7,13 +7,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...surfaces import Surface
-from ...surfaces.box_tree import BoxTree
-from ...vectors import TINY, Array, across, cross, dot, norm, pick, unit
-from ..nodes import Nodes
-from .cable import Spans
-from .catenary import level_directions
-from .lying import Layer, above_nodes, reach_of
+from ....surfaces import Surface
+from ....surfaces.box_tree import BoxTree
+from ....vectors import TINY, Array, across, cross, dot, norm, pick, unit
+from ...nodes import Nodes
+from ..cable import Spans
+from ..catenary import level_directions
+from .laying import LaidSpans, reach_of
+from .nearness import above_nodes
 from .supports import supports_among
 
 # Cables are in each other's way if their centres are nearer than this share of their two radii.
@@ -27,15 +28,15 @@ _SIDES = 8
 _MOST_ROUNDS = 40
 
 
-def stack(layer: Layer, progress: Callable[[float], None]) -> None:
+def stack(laid: LaidSpans, progress: Callable[[float], None]) -> None:
     """Each round lays down the spans that have only finished ones beneath them."""
-    spans, tried = layer.spans, np.zeros(0, int)
+    spans, tried = laid.spans, np.zeros(0, int)
     count = spans.layout.size
     for done in range(_MOST_ROUNDS + 1):
-        upper, lower, stations, overlaps = _conflicts(layer.nodes, spans)
+        upper, lower, stations, overlaps = _conflicts(laid.nodes, spans)
         keys = np.minimum(upper, lower) * count + np.maximum(upper, lower)
-        layer.crossings = stations[overlaps]
-        is_new = ~np.isin(keys, tried) & np.isnan(layer.blocked_at[upper])
+        laid.crossings = stations[overlaps]
+        is_new = ~np.isin(keys, tried) & np.isnan(laid.blocked_at[upper])
         if not is_new.any() or done == _MOST_ROUNDS:
             return
         upper, lower, keys = upper[is_new], lower[is_new], keys[is_new]
@@ -44,9 +45,9 @@ def stack(layer: Layer, progress: Callable[[float], None]) -> None:
         if not chosen.any():  # each lies on the next, in a ring
             is_moving[lower[0]], chosen[upper[0]] = False, True
         tried = np.append(tried, keys[chosen[upper] & ~is_moving[lower]])
-        surface = _with_tubes(layer.obstacles, layer.nodes.select(~is_moving), spans, chosen)
+        surface = _with_tubes(laid.obstacles, laid.nodes.select(~is_moving), spans, chosen)
         if surface is not None:
-            layer.lay(
+            laid.lay(
                 surface,
                 supports_among(surface, spans),
                 chosen,
