@@ -7,10 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from ..curves.batch import Batch, VertexNotes
+from ..curves.tightest import peak_curvatures
 from ..errors import FitError
 from ..numerics import bezier
 from ..surfaces import Surface
 from ..vectors import TINY, Array, dot, norm
+from .bending import curvatures
 from .bounds import Bound
 from .curve_sets import given_joints, with_curves
 from .iteration import Settled, Term, iterate
@@ -33,6 +35,8 @@ ROOM = 0.97
 STEEPER = 1.015
 # A very narrow road has no more nodes than this for each span, unless the ground has detail for them.
 MOST_IN_SPAN = 64
+# The plan turns by about this much at most at a node, in radians, if so many nodes on a segment can do it.
+MOST_TURN, MOST_PARTS = 0.2, 2000
 # The plan's least radius is larger by this factor, which leaves some curvature for crests and dips.
 PLAN_MARGIN = 1.02
 BARRIER_STEPS, MOST_STEPS = 18, 80
@@ -88,8 +92,7 @@ def _graded(
         totals / plan.layout.counts / MOST_IN_SPAN, ground.edge_length / 2 if ground else np.inf
     )
     spacing = np.minimum(np.maximum(SPACING * width, finest), totals / 12)
-    parts = (2 * plan.lengths / plan.layout.spread(spacing)).astype(int) + 4
-    nodes = sampled(plan, parts, given_joints(plan))
+    nodes = _plan_nodes(plan, spacing)
 
     # The heights are solved at even steps, whatever the points' spacing.
     profile = replace(nodes, pinned=nodes.layout.is_end, corners=np.zeros_like(nodes.corners))
@@ -129,6 +132,17 @@ def _graded(
     spline = to_spline(nodes, TOLERANCE * nodes.of_chain(np.minimum(width, totals / 12)), check)
     road = to_batch(nodes, spline, VertexNotes.joined(plan.vertex_notes, unsettled_notes(settled)))
     return replace(road, deviation=plan.deviation)
+
+
+def _plan_nodes(plan: Batch, spacing: Array) -> Nodes:
+    """Three times as close as `spacing`, and closer in tight turns. One that even those miss is a corner."""
+    parts = 3 * plan.lengths / plan.layout.spread(spacing) + 4
+    turns = np.nan_to_num(peak_curvatures(plan.control, 1 / plan.lengths)[0], posinf=0) * plan.lengths
+    nodes = sampled(
+        plan, np.maximum(parts, np.minimum(turns / MOST_TURN, MOST_PARTS)).astype(int), given_joints(plan)
+    )
+    sharp = curvatures(nodes) * nodes.widths > 2 * MOST_TURN
+    return replace(nodes, pinned=nodes.pinned | sharp, corners=nodes.corners | sharp)
 
 
 def _heights(profile: Nodes, runs: Array, grade: Array, width: Array) -> Settled:

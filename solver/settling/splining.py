@@ -22,8 +22,9 @@ from .nodes import Nodes
 
 # The weight of a condition that must hold, against that of the nodes in one span.
 EXACT = 1e10
-# The weight of bending, in units of an edge. It only decides what the nodes leave open.
-BENDING = 1e-5
+# The weights of the second and third derivatives, in units of an edge. They only decide what the nodes leave
+# open, such as the curvature at an end.
+BENDING, EASING = 1e-7, 1e-5
 # In the first rounds, knots are spread so that each span would have this share of the error allowed.
 SPREADING_ROUNDS, AIM = 3, 0.75
 # After those, each round halves the worst spans. This many reach single edges from any length.
@@ -164,7 +165,8 @@ class _Fit:
         weighted = basis * np.where(self.pinned, EXACT * sizes[span], self.widths)
         gram += np.add.reduceat(weighted[:, None] * basis, starts, axis=-1)
         right += np.add.reduceat(weighted[:, None] * offsets, starts, axis=-1)
-        gram += _BENDING[..., None] * (BENDING * sizes / (stops - starts) ** 4)
+        edges = (stops - starts).astype(float)
+        gram += (_SQUARES[0] * (BENDING / edges**4) + _SQUARES[1] * (EASING / edges**6)) * sizes
         if self.derivatives is not None:
             for order, wanted in enumerate(self.derivatives, 1):
                 slots = np.flatnonzero(np.isfinite(wanted[0]))
@@ -197,7 +199,7 @@ class _Fit:
         return control, distances
 
 
-_BENDING = bezier.derivative(np.eye(4), 2).T @ bezier.derivative(np.eye(4), 2)
+_SQUARES = [(rows.T @ rows)[..., None] for rows in (bezier.derivative(np.eye(4), k) for k in (2, 3))]
 
 
 def _spread(fit: _Fit, kept: Array, chosen: Array, starts: Array, stops: Array, excess: Array) -> Array:

@@ -30,8 +30,9 @@ FIRM, MET = 0.02, 2e-4
 LOOK = 5
 # In comparing two results, swinging out between the points counts for this share.
 SWING = 0.3
-# A surface pulls this many times as hard as the curve does.
-SURFACE_WEIGHT = 3000.0
+# A surface pulls this many times as hard as the curve does. Beyond so many tolerances its pull fades to the
+# least, so that a curve rounds a crease off and does not swerve to cross it at a slant.
+SURFACE_WEIGHT, HOLDS, LEAST_SURFACE_WEIGHT = 3000.0, 0.4, 20.0
 
 
 class Feet(NamedTuple):
@@ -158,4 +159,6 @@ class Resting(Term):
         offsets, normals = points - hits.points.T, self.surface.face_normals(hits.faces).T
         away = unit(offsets * np.where(dot(offsets, normals) < 0, -1, 1) + 1e-3 * self.tolerance * normals)
         jacobian = model.on_axes(np.array([1, 4, 1])[:, None, None] / 6 * away, -1)
-        model.add_squares(dot(offsets, away) - self.lift, jacobian, SURFACE_WEIGHT * nodes.widths, -1)
+        misses = dot(offsets, away) - self.lift
+        weight = SURFACE_WEIGHT / (1 + (misses / (HOLDS * self.tolerance)) ** 2) + LEAST_SURFACE_WEIGHT
+        model.add_squares(misses, jacobian, weight * nodes.widths, -1)

@@ -37,6 +37,8 @@ FAR, SMOOTHINGS = 0.45, (0.0, 0.4, 1.5)
 SNAP, NOTED = 3e-4, 2e-3
 # A point this far from its neighbours keeps a joint, so that its radius and tilt are not lost.
 KEEPS_JOINT = 0.75
+# And one this far from them gets a note of its own.
+OWN_NOTE = 0.25
 # The spline is fitted to this many points on each span of the nodes' B-spline.
 SAMPLES = 3
 
@@ -202,7 +204,7 @@ def _samples(nodes: Nodes, source: Attraction, wanted: Array) -> tuple[Nodes, Ar
 def _moved_notes(stretches: Stretches, source: Attraction, misses: Array) -> VertexNotes:
     """One for each point that was left; of points close together, for the one left furthest."""
     padded = np.pad(misses, 1)
-    stands_out = (source.gaps >= KEEPS_JOINT) | ((misses >= padded[:-2]) & (misses >= padded[2:]))
+    stands_out = (source.gaps >= OWN_NOTE) | ((misses >= padded[:-2]) & (misses >= padded[2:]))
     left = np.flatnonzero(stands_out & (misses > NOTED * source.unit[source.chain]))
     messages = [
         f"the curve passes {miss:.3g} from here, to keep its least radius" for miss in misses[left].tolist()

@@ -34,10 +34,10 @@ OVERGROWN = 1.5
 FINER = 3
 
 
-def first_chains(nodes: Nodes, before: Nodes, surface: Surface) -> Nodes:
+def first_chains(nodes: Nodes, before: Nodes, surface: Surface, scales: Scales) -> Nodes:
     """The projected `nodes`, with the shortest way over the mesh for each span in which they jump."""
     layout = nodes.layout
-    lost = nodes.chain[layout.reduce(np.add, nodes.widths) <= 1e-6 * layout.reduce(np.add, before.widths)]
+    lost = nodes.chain[layout.reduce(np.add, nodes.widths) <= 1e-6 * scales.span[nodes.chain]]
     if len(lost):
         raise FitError("surface", "all the points are nearest to one place on it", 0, int(lost[0]))
     span, jumps = np.cumsum(nodes.pinned) - 1, folds(nodes)

@@ -16,6 +16,8 @@ from .projecting import SMOOTH, Landing, distinct, folds, land, land_beside, lan
 # As shares of an edge: how near the spline keeps to the nodes, and their spacing; the latter again on a chain
 # that has met a border, whose corners must not be cut.
 TOLERANCE, SPACING, NEAR_BORDER = 0.04, 0.5, 0.08
+# Such a chain gets this share of the tolerance, as those corners take the rest.
+AT_BORDERS = 0.6
 # However fine the mesh, an edge counts as at least this share of a span.
 FINEST = 1e-3
 # Lifting magnifies the facets, so the tolerance grows by this share of the lift.
@@ -58,7 +60,9 @@ def detailed(nodes: Nodes, surface: Surface, scales: Scales) -> Nodes:
     has_border = layout.spread(layout.reduce(np.maximum, nodes.values["border"] + nodes.values["taut"]) > 0)
     spacing = nodes.of_chain(scales.edge) * np.where(has_border, NEAR_BORDER, SPACING)
     parts = np.where(folds(nodes), 1, np.minimum(np.ceil(nodes.lengths / spacing), MOST_PARTS)).astype(int)
-    nodes = nodes.with_values(tolerance=nodes.of_chain(scales.tolerance))
+    nodes = nodes.with_values(
+        tolerance=nodes.of_chain(scales.tolerance) * np.where(has_border, AT_BORDERS, 1)
+    )
     nodes = nodes.at(nodes.divided(parts))
     nodes = nodes.with_values(settled=nodes.points, **{"settled normal": nodes.values["normal"]})
 
@@ -125,7 +129,10 @@ def _halved(
         turns = angle(normals, layout.ahead(normals)) * layout.is_span
         at_crease = (turns > CREASE) | layout.behind(turns > CREASE)
         tolerance = np.where(at_crease, nodes.of_chain(scales.at_creases), nodes.values["tolerance"])
-        strays = np.where(nodes.values["doubtful"], 0.5, np.tan(np.minimum(turns, 2) / 2) / 2) * nodes.lengths
+        # An edge over a step leaves both of its tangent planes, though their normals agree.
+        dips = np.maximum(*(abs(dot(nodes.directions, each)) for each in (normals, layout.ahead(normals))))
+        slopes = np.where(nodes.values["doubtful"], 1, np.maximum(np.tan(np.minimum(turns, 2) / 2), dips))
+        strays = slopes * nodes.lengths / 2
         halves = (strays > STRAY * tolerance) & layout.is_span & ~nodes.values["free"] & ~gaps
         nodes = nodes.with_values(tolerance=tolerance, gap=gaps)
         if not halves.any():

@@ -73,7 +73,7 @@ def _lay(batch: Batch, surface: Surface, edge: float, lift: float, radius: Array
             normal=landing.normals, face=landing.faces
         )
         before = nodes.select(~stays)
-        laid = _laid(first_chains(on_faces.select(~stays), before, surface), surface, lift, scales)
+        laid = _laid(first_chains(on_faces.select(~stays), before, surface, scales), surface, lift, scales)
         own = batch.select(before.chain)
         laid = replace(laid, deviation=own.deviation, vertex_notes=own.vertex_notes.joined(laid.vertex_notes))
         batch = with_curves(batch, before.chain, laid)

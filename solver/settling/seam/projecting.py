@@ -12,14 +12,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ...numerics.layout import Layout, positions
-from ...surfaces import Surface
+from ...surfaces import Hits, Surface
 from ...vectors import Array, across, dot, norm, pick, unit
 from ..nodes import Nodes, Places
 from .shortest_way import shortest_way
 
-# As the cosine between a face's normal and the smooth one falls through this range, the face's takes over:
+# As the cosine between a face's normal and those at its corners falls through this range, the face's takes over:
 # the smooth normal of a box says little about its sides.
-SMOOTH, CREASED = 0.96, 0.9
+SMOOTH, CREASED = 0.94, 0.85
 # Normals whose cosine is below this lie on the two sides of a thin wall.
 OPPOSED = -0.5
 # Nodes nearer than this share of their chain's length are one.
@@ -35,8 +35,14 @@ class Landing(NamedTuple):
 def land(surface: Surface, points: Array) -> Landing:
     """The nearest places on the faces."""
     hits = surface.nearest(points.T)
-    flat, smooth = surface.face_normals(hits.faces).T, surface.smooth_normals(hits).T
-    share = np.clip((dot(flat, smooth) - CREASED) / (SMOOTH - CREASED), 0, 1) + ~flat.any(axis=0)
+    # Every side of a face ends at one of its first two corners, so those show any crease along it.
+    places = np.concatenate([hits.points, *surface.vertices[surface.triangles[hits.faces, :2].T]])
+    smooth, *at_corners = np.split(
+        surface.smooth_normals(Hits(places, places[:, 0], np.tile(hits.faces, 3))).T, 3, 1
+    )
+    flat = surface.face_normals(hits.faces).T
+    agreement = np.minimum(*(dot(flat, each) for each in at_corners))
+    share = np.clip((agreement - CREASED) / (SMOOTH - CREASED), 0, 1) + ~flat.any(axis=0)
     return Landing(hits.points.T.copy(), unit(flat + share * (smooth - flat)), hits.faces)
 
 
