@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
 
 from ..curves.batch import Batch, VertexNotes
 from ..curves.reduction import reduce_to_cubics
+from ..errors import FitError
 from ..finishing.cutting import elevated
 from ..judging.notes import KINDS, Kind
 from ..numerics import bezier
@@ -40,6 +42,15 @@ def with_curves(batch: Batch, curves: Array, others: Batch) -> Batch:
     order = np.arange(len(batch.noise))
     order[curves] = len(order) + np.arange(len(curves))
     return in_order([batch, others], order)
+
+
+@contextmanager
+def named_as(curves: Array) -> Iterator[None]:
+    """For work on some curves of a batch: an error names its curve as the whole batch does."""
+    try:
+        yield
+    except FitError as error:
+        raise FitError(error.argument, error.rule, error.vertex, int(curves[error.path or 0])) from None
 
 
 def given_joints(batch: Batch) -> Array:

@@ -17,7 +17,7 @@ from ..vectors import Array
 from .cables import Cable, hang
 from .curve_sets import gathered
 from .radius import limit_radius
-from .road import lay_road
+from .road import RoadLimits, lay_road
 from .seam import lay_on_surface
 
 # A road whose width is not given is taken to be this share of its mean span wide.
@@ -82,9 +82,8 @@ def settle(
     try:
         if max_grade is not None:
             spans = batch.layout.reduce(np.add, batch.lengths) / np.maximum(batch.end_stations, 1)
-            batch = lay_road(
-                batch, surface, lift, grade, np.where(widths > 0, widths, WIDTH_OF_SPAN * spans), radius
-            )
+            widths = np.where(widths > 0, widths, WIDTH_OF_SPAN * spans)
+            batch = lay_road(batch, surface, float(lift), RoadLimits(grade, widths, radius))
         elif surface is not None:
             batch = lay_on_surface(batch, surface, float(lift), radius, widths)
         else:

@@ -21,16 +21,20 @@ from .iteration import Settled
 from .nodes import Nodes
 
 # The weight of a condition that must hold, against that of the nodes in one span.
-EXACT = 1e10
+EXACT = 1e8
 # The weights of the second and third derivatives, in units of an edge. They only decide what the nodes leave
 # open, such as the curvature at an end.
-BENDING, EASING = 1e-7, 1e-5
+BENDING, EASING = 1e-6, 1e-4
 # In the first rounds, knots are spread so that each span would have this share of the error allowed.
 SPREADING_ROUNDS, AIM = 3, 0.75
 # After those, each round halves the worst spans. This many reach single edges from any length.
 MOST_ROUNDS = 40
 # Errors spread to neighbours, so a span waits while one beside it is this many times worse.
 WORSE = 3.0
+# They reach this many spans, so a bad span that cannot be halved has the nearest that can halved for it.
+RINGING = 8
+# Spans whose lengths differ by this factor are uneven.
+UNEVEN = 2.5
 # The solve leaves this many times float64's rounding in the conditions.
 ROUNDING = 1e3
 
@@ -217,13 +221,23 @@ def _spread(fit: _Fit, kept: Array, chosen: Array, starts: Array, stops: Array, 
 
 
 def _middles(fit: _Fit, spans: Layout, starts: Array, stops: Array, excess: Array) -> Array:
-    """The middle node of each bad span; or of its neighbours, if it is a single edge."""
+    """The node half way along each bad span; or of its neighbours, if it is a single edge."""
     divisible = stops - starts > 1
 
     def beside(values: Array) -> Array:
         return np.maximum(spans.ahead(values) * spans.is_span, spans.behind(values * spans.is_span))
 
     is_bad = (excess > 1) & (WORSE * excess >= beside(excess * divisible))
-    stuck = (excess > 1) & ~divisible
-    halved = divisible & (is_bad | beside(stuck) | beside(beside(stuck)))
-    return (starts + stops)[halved] // 2
+    sizes = np.add.reduceat(fit.lengths, starts)
+    # A short span beside a long one takes up that one's error, so it is the long one that is halved.
+    is_short = is_bad & (beside(sizes * divisible) > UNEVEN * sizes)
+    is_long = sizes * beside(is_short / sizes) > UNEVEN
+    is_bad, stuck = is_bad & ~is_short | is_long, (excess > 1) & ~divisible
+    for _ in range(RINGING):
+        stuck = stuck | beside(stuck & ~divisible)
+    halved = divisible & (is_bad | stuck)
+    low, high = starts[halved], stops[halved]
+    along = fit.layout.path + fit.shares
+    middles = along[low] + sizes[halved] / fit.totals[fit.layout.path[low]] / 2
+    nearest = np.rint(np.interp(middles, along, np.arange(len(along)))).astype(int)
+    return np.clip(nearest, low + 1, high - 1)

@@ -11,6 +11,7 @@ import numpy as np
 from ...surfaces import Surface
 from ...vectors import Array, angle, cross, dot, norm, pick, unit
 from ..nodes import Nodes
+from .fairing import unfolded_edges
 from .projecting import SMOOTH, Landing, distinct, folds, land, land_beside, landed, rerouted, without
 
 # As shares of an edge: how near the spline keeps to the nodes, and their spacing; the latter again on a chain
@@ -20,11 +21,16 @@ TOLERANCE, SPACING, NEAR_BORDER = 0.04, 0.5, 0.08
 AT_BORDERS = 0.6
 # However fine the mesh, an edge counts as at least this share of a span.
 FINEST = 1e-3
+# On a coarse mesh the tolerance is at most this share of the body's width, so that the body still shows; or
+# this share of a span, if that is more.
+OF_WIDTH, OF_SPAN = 0.25, 6e-3
 # Lifting magnifies the facets, so the tolerance grows by this share of the lift.
 OF_LIFT = 0.02
 # Faces that meet at more than this, in radians, make a crease. There the tolerance is at most this share of
 # the body's width; or of a span, if there is no body.
 CREASE, CREASE_OF_SPAN, CREASE_OF_WIDTH = 0.9, 3e-3, 0.2
+# Where two nodes' tangent planes meet within this share of an edge from the faces, that is the crease.
+SHARP = 0.02
 # Edges are halved until the faces under them stray by at most this share of the tolerance.
 STRAY, MOST_HALVINGS = 0.4, 10
 MOST_PARTS = 64
@@ -49,21 +55,27 @@ class Scales(NamedTuple):
         shortest = np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2).min(axis=1)
         local = 2 * pins.reduce(np.add, shortest) / pins.counts
         edge = np.clip(np.minimum(typical, local), FINEST * span, span)
-        tolerance = TOLERANCE * edge + OF_LIFT * abs(lift)
+        shows = np.where(width > 0, np.maximum(OF_WIDTH * width, OF_SPAN * span), np.inf)
+        tolerance = np.minimum(TOLERANCE * edge, shows) + OF_LIFT * abs(lift)
         sharp = np.where(width > 0, CREASE_OF_WIDTH * width, CREASE_OF_SPAN * span)
         return Scales(span, edge, tolerance, np.clip(sharp + OF_LIFT * abs(lift), tolerance / 50, tolerance))
 
 
 def detailed(nodes: Nodes, surface: Surface, scales: Scales) -> Nodes:
     """Nodes on the faces, so close that the chain is too, each with its value "tolerance"."""
+    nodes = _with_creases(nodes, surface)
     layout = nodes.layout
     has_border = layout.spread(layout.reduce(np.maximum, nodes.values["border"] + nodes.values["taut"]) > 0)
     spacing = nodes.of_chain(scales.edge) * np.where(has_border, NEAR_BORDER, SPACING)
     parts = np.where(folds(nodes), 1, np.minimum(np.ceil(nodes.lengths / spacing), MOST_PARTS)).astype(int)
+    tolerance = nodes.of_chain(scales.tolerance) * np.where(has_border, AT_BORDERS, 1)
+    # A spline rings on either side of a crease, which would show on the flat faces there.
+    has_crease = layout.spread(layout.reduce(np.logical_or, nodes.corners & ~nodes.pinned))
     nodes = nodes.with_values(
-        tolerance=nodes.of_chain(scales.tolerance) * np.where(has_border, AT_BORDERS, 1)
+        tolerance=np.minimum(tolerance, np.where(has_crease, nodes.of_chain(scales.at_creases), np.inf))
     )
     nodes = nodes.at(nodes.divided(parts))
+    nodes = replace(nodes, corners=nodes.corners & nodes.pinned)
     nodes = nodes.with_values(settled=nodes.points, **{"settled normal": nodes.values["normal"]})
 
     def onto_faces(points: Array, normals: Array, depth: Array) -> Landing:
@@ -77,6 +89,29 @@ def detailed(nodes: Nodes, surface: Surface, scales: Scales) -> Nodes:
         parts = np.ceil(nodes.lengths / nodes.values["tolerance"] / 2 * nodes.values["doubtful"])
         nodes = nodes.at(nodes.divided(np.clip(parts, 1, MOST_PARTS).astype(int)), curved=False)
         nodes = distinct(landed(nodes, land(surface, nodes.points)))
+    return nodes
+
+
+def _with_creases(nodes: Nodes, surface: Surface) -> Nodes:
+    """With a node where each edge crosses a crease, marked as a corner that is not pinned.
+
+    The nearest places to the edge itself would take a short cut along the crease.
+    """
+    normals, leaving = nodes.values["normal"], unfolded_edges(nodes)[1]
+    beyond = nodes.layout.ahead(normals)
+    slots = np.flatnonzero((angle(normals, beyond) > CREASE / 2) & ~folds(nodes) & ~nodes.values["free"])
+    reach, whole = dot(nodes.edges, beyond)[slots], dot(leaving, beyond)[slots]
+    crosses = (reach * whole > 0.01 * whole**2) & (abs(reach) < 0.99 * abs(whole))
+    slots, shares = slots[crosses], reach[crosses] / whole[crosses]
+    if not len(slots):
+        return nodes
+    points = pick(nodes.points, slots) + shares * pick(leaving, slots)
+    is_sharp = surface.nearest(points.T).distances < SHARP * nodes.lengths[slots]
+    places = nodes.divided(1 + nodes.layout.mask(slots[is_sharp]))
+    added = np.flatnonzero(places.share)
+    places.share[added] = shares[is_sharp]
+    nodes = nodes.at(places, curved=False)
+    nodes.points[:, added], nodes.corners[added] = points[:, is_sharp], True
     return nodes
 
 

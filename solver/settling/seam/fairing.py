@@ -36,7 +36,7 @@ TENSION, TAUTENING, FREE_GROWTH = 1.0, 200.0, 0.05
 TAUT_TENSION, TAUT_EASING = 100.0, 0.03
 
 
-def _unfolded(nodes: Nodes) -> tuple[Array, Array]:
+def unfolded_edges(nodes: Nodes) -> tuple[Array, Array]:
     """The edges that arrive at and leave each node, laid into its tangent plane.
 
     Projecting along the mean of an edge's two normals unfolds a crease exactly.
@@ -52,7 +52,7 @@ def _unfolded(nodes: Nodes) -> tuple[Array, Array]:
 
 def sideways(nodes: Nodes) -> Array:
     """The one axis along which each node moves: in the surface, and square to the chain."""
-    arriving, leaving = _unfolded(nodes)
+    arriving, leaving = unfolded_edges(nodes)
     return unit(cross(nodes.values["normal"], unit(arriving) + unit(leaving)))[None]
 
 
@@ -68,7 +68,7 @@ class GeodesicBending(Term):
         self.span, self.lengths = span, lengths
 
     def add(self, nodes: Nodes, model: StepModel, step: int) -> None:
-        layout, (arriving, leaving), fold = nodes.layout, _unfolded(nodes), folds(nodes)
+        layout, (arriving, leaving), fold = nodes.layout, unfolded_edges(nodes), folds(nodes)
         normals, straight, taut = (nodes.values[name] for name in ("normal", "straight", "taut"))
         turns = np.arctan2(dot(cross(arriving, leaving), normals), dot(arriving, leaving))
         curvature, factors = turns / nodes.widths, bend_factors(nodes)

@@ -11,7 +11,7 @@ from ...errors import FitError
 from ...judging.notes import Kind
 from ...surfaces import Surface
 from ...vectors import Array, norm, pick
-from ..curve_sets import in_order, shaping_joints, straight_segments, with_curves
+from ..curve_sets import in_order, named_as, shaping_joints, straight_segments, with_curves
 from ..nodes import Nodes, sampled
 from ..radius import Resting, limit_radius
 from ..splining import to_batch, to_spline
@@ -42,12 +42,10 @@ def lay_on_surface(batch: Batch, surface: Surface, lift: float, radius: Array, w
     parts, groups = [], [np.flatnonzero(shell == each) for each in np.unique(shell)]
     for curves in groups:
         faces = surface if shell[curves[0]] < 0 else shells.alone(int(shell[curves[0]]))
-        try:
+        with named_as(curves):
             parts.append(
                 _lay(batch.select(curves), faces, surface.edge_length, lift, radius[curves], width[curves])
             )
-        except FitError as error:
-            raise FitError(error.argument, error.rule, error.vertex, int(curves[error.path or 0])) from None
     return in_order(parts, np.argsort(np.concatenate(groups)))
 
 

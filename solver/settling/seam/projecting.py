@@ -17,8 +17,8 @@ from ...vectors import Array, across, dot, norm, pick, unit
 from ..nodes import Nodes, Places
 from .shortest_way import shortest_way
 
-# As the cosine between a face's normal and those at its corners falls through this range, the face's takes over:
-# the smooth normal of a box says little about its sides.
+# As the cosine between a face's normal and those at its corners falls through this range, the face's takes
+# over: the smooth normal of a box says little about its sides.
 SMOOTH, CREASED = 0.94, 0.85
 # Normals whose cosine is below this lie on the two sides of a thin wall.
 OPPOSED = -0.5
