@@ -28,8 +28,8 @@ STEEPER, PROMISED = 1.015, 1.02
 # A short road has at least this many edges. A very narrow one has no more than the second for each span,
 # unless the ground has detail for them.
 FEWEST_EDGES, MOST_IN_SPAN = 12, 64
-# The plan turns by about this much at most at a node, in radians, if so many nodes on a segment can do it.
-MOST_TURN, MOST_PARTS = 0.2, 2000
+# The plan turns by about this much at most at a node, in radians, with so many nodes to each height.
+MOST_TURN, FEWEST_PARTS, MOST_PARTS = 0.2, 3, 12
 # The plan's least radius is larger by this factor, which leaves some curvature for crests and dips.
 PLAN_MARGIN = 1.02
 # A route on the ground's very border may be off it by this share of the ground's size, through rounding.
@@ -102,12 +102,10 @@ def _heights_at(nodes: Nodes, profile: Nodes) -> Array:
 
 
 def _plan_nodes(plan: Batch, spacing: Array) -> Nodes:
-    """Three times as close as `spacing`, and closer in tight turns. One that even those miss is a corner."""
-    parts = 3 * plan.lengths / plan.layout.spread(spacing) + 4
-    turns = np.nan_to_num(peak_curvatures(plan.control, 1 / plan.lengths)[0], posinf=0) * plan.lengths
-    nodes = sampled(
-        plan, np.maximum(parts, np.minimum(turns / MOST_TURN, MOST_PARTS)).astype(int), given_joints(plan)
-    )
+    """Closer than `spacing`, the more so if the plan has tight turns. A turn that they miss is a corner."""
+    peaks = plan.layout.reduce(np.maximum, peak_curvatures(plan.control, 1 / plan.lengths)[0])
+    steps = np.clip(MOST_TURN / (peaks + TINY), spacing / MOST_PARTS, spacing / FEWEST_PARTS)
+    nodes = sampled(plan, (plan.lengths / plan.layout.spread(steps)).astype(int) + 2, given_joints(plan))
     sharp = curvatures(nodes) * nodes.widths > 2 * MOST_TURN
     return replace(nodes, pinned=nodes.pinned | sharp, corners=nodes.corners | sharp)
 

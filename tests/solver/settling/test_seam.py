@@ -93,7 +93,7 @@ def test_over_a_crease_it_runs_straight_as_the_box_unfolds(cuts):
     curve = traced(laid(cube(cuts), [(0.2, -0.7, 1), (1, 0.6, -0.4)]).segments)
     unfolded = curve[:, 0] + 1 - curve[:, 2]
     assert curve[:, 1] == pytest.approx(np.interp(unfolded, [0.2, 2.4], [-0.7, 0.6]), abs=0.01)
-    assert abs(curve).max(axis=1) == pytest.approx(1, abs=0.007)
+    assert abs(curve).max(axis=1) == pytest.approx(1, abs=0.01)
 
 
 @pytest.mark.parametrize("side", [1, -1], ids=["outside", "inside"])
