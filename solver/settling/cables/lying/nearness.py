@@ -78,7 +78,7 @@ def with_leeway(surface: Surface, nodes: Nodes, spans: Spans) -> Nodes:
     is_open = (
         hits.found
         & ~surface.nearest(
-            (nodes.points + size * normal).T, size + np.minimum(0.9 * radius, hits.distances - 0.1 * radius)
+            (nodes.points + size * normal).T, size + 0.9 * np.minimum(radius, hits.distances)
         ).found
     )
     return nodes.with_values(normal=normal * is_open, leeway=np.sqrt(0.2 * radius * size) * is_open)

@@ -85,6 +85,11 @@ def test_a_thin_cable_between_supports_on_a_wall_is_smooth_and_clear(end, stiffn
     assert spline.report.min_radius > 2 * 0.004
 
 
+def test_a_route_on_the_floor_whose_spans_are_shorter_than_the_cable_is_thick():
+    points = np.c_[np.arange(5) * 0.04, np.zeros((5, 2))]
+    assert along(laid([FLOOR], points, 0.02).segments)[:, 2].min() > -0.1 * RADIUS
+
+
 def test_a_cable_that_touches_nothing_hangs_as_if_nothing_were_there():
     wall, options = ((-1, -3, 0), (0, 3, 3)), {"directions": [[(1, 0, 0), [np.nan] * 3]]}
     near, alone = (
