@@ -6,9 +6,9 @@ It is for the add-on, and is not public.
 """
 
 from .caps import Caps, can_be_round
-from .centrelines import Centrelines, Samples
+from .centrelines import Centrelines, DenseRings
 from .gathering import gathered
-from .junctions import Touches, chained, joints_with_branches, necked, seats, touches
+from .junctions import Touches, buried_ends, chained, joints_with_branches, touches, with_narrowed_ends
 from .polygons import PolygonMesh
 from .rings import CREASE, Rings
 from .sections import Section, ladder, one_outline, signed_areas
@@ -20,11 +20,12 @@ __all__ = [
     "MITRE_LIMIT",
     "Caps",
     "Centrelines",
+    "DenseRings",
     "PolygonMesh",
     "Rings",
-    "Samples",
     "Section",
     "Touches",
+    "buried_ends",
     "can_be_round",
     "chained",
     "folds",
@@ -32,13 +33,12 @@ __all__ = [
     "is_mirror",
     "joints_with_branches",
     "ladder",
-    "necked",
     "one_outline",
-    "seats",
     "signed_areas",
     "sweep",
     "thin",
     "tile_of",
     "tip_targets",
     "touches",
+    "with_narrowed_ends",
 ]

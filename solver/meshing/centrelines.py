@@ -64,7 +64,7 @@ class Centrelines:
         tangents[:, last] = pick(self._end_tangents[1], segments[last])
         return tangents
 
-    def sample(self, facet_angle: float, fewest: int = 1) -> Samples:
+    def sample(self, facet_angle: float, fewest: int = 1) -> DenseRings:
         """Frames so close that no step turns or twists by the angle: `fewest` or more in each segment."""
         segments, t, leaving = self._parameters(facet_angle, fewest)
         counts = np.diff(segments.searchsorted(self.layout.last + 1), prepend=0)
@@ -75,7 +75,7 @@ class Centrelines:
         tangents[:, joints], kinks[:, joints] = bisected(arriving, pick(leaving, joints))
 
         points, radii = self.points_at(segments, t), _scalars(self.radii, segments, t)
-        samples = Samples(layout, points, tangents, kinks, upright(tangents), radii, self, segments, t)
+        samples = DenseRings(layout, points, tangents, kinks, upright(tangents), radii, self, segments, t)
         normals = samples.normals if self.twist == "Z_UP" else samples.carried_normals()
         tilts = _scalars(self.tilts, segments, t)
         samples = replace(samples, normals=rolled(normals, tangents, tilts) if tilts.any() else normals)
@@ -151,7 +151,7 @@ class Centrelines:
 
 
 @dataclass(frozen=True)
-class Samples(Rings):
+class DenseRings(Rings):
     """Dense rings that know their curves, so that a ring between two of them lies on the curve too."""
 
     curves: Centrelines
@@ -163,12 +163,12 @@ class Samples(Rings):
         """Of each step."""
         return self.curves.is_straight[self.segments]
 
-    def reordered(self, slots: Array) -> Samples:
+    def reordered(self, slots: Array) -> DenseRings:
         rings = self.take(slots, self.layout)
         columns = (rings.points, rings.tangents, rings.kinks, rings.normals, rings.radii)
-        return Samples(self.layout, *columns, self.curves, self.segments[slots], self.t[slots])
+        return DenseRings(self.layout, *columns, self.curves, self.segments[slots], self.t[slots])
 
-    def between(self, low: Array, high: Array) -> Samples:
+    def between(self, low: Array, high: Array) -> DenseRings:
         """The part of each path between two places. A closed path must keep all of itself."""
         layout, slots = self.layout, np.arange(self.layout.size)
         inner = slots[(slots > layout.spread(low)) & (slots < layout.spread(high))]
@@ -179,7 +179,7 @@ class Samples(Rings):
         normals, kinks = unit(across(rings.normals, rings.tangents)), rings.kinks * ~rings.layout.is_end
         columns = (rings.points, rings.tangents, kinks, normals, rings.radii)
         t = self._parameters(slots, places - slots)
-        return Samples(rings.layout, *columns, self.curves, self.segments[slots], t)
+        return DenseRings(rings.layout, *columns, self.curves, self.segments[slots], t)
 
     def _parameters(self, slots: Array, shares: Array) -> Array:
         here, there = self.t[slots], self.t[self.layout.next[slots]]

@@ -21,7 +21,7 @@ _SHARPEST, _SAME_NORMAL, _SAME_RADIUS = np.cos(np.radians(150)), np.cos(np.radia
 # Where more ends meet, a sharper mitre than this would stick out of the others.
 _SHARPEST_OF_MANY = np.cos(np.radians(100))
 # A buried end is narrowed to this share of the room inside its host, over this many of the host's radii.
-_NECK, _NECK_LENGTH = 0.93, 1.25
+_NARROWING, _NARROWING_LENGTH = 0.93, 1.25
 # Two steps of one path count as touching if the way between them is this many times their reaches.
 _RETURNS = 2.0
 
@@ -89,7 +89,7 @@ def _gaps(p: Array, d: Array, q: Array, e: Array) -> Array:
     return q + t * e - p - s * d
 
 
-class Seats(NamedTuple):
+class BuriedEnds(NamedTuple):
     """Open ends that lie inside another stretch of the body, each with the step that it is deepest in."""
 
     ends: Array
@@ -99,7 +99,7 @@ class Seats(NamedTuple):
     radii: Array  # the host's, there
 
 
-def seats(rings: Rings, reach: float) -> Seats:
+def buried_ends(rings: Rings, reach: float) -> BuriedEnds:
     layout, found = rings.layout, touches(rings, reach)
     steps, hosts = np.append(found.first, found.second), np.append(found.second, found.first)
     ends, hosts = np.append(steps, layout.next[steps]), np.tile(hosts, 2)
@@ -117,11 +117,11 @@ def seats(rings: Rings, reach: float) -> Seats:
     inside = np.flatnonzero((depths > 0) & (from_end > _MEETING * reach * radii))
     inside = inside[np.lexsort((-depths[inside], ends[inside]))]
     best = inside[np.diff(ends[inside], prepend=-1) > 0]
-    return Seats(ends[best], hosts[best], shares[best], distances[best], radii[best])
+    return BuriedEnds(ends[best], hosts[best], shares[best], distances[best], radii[best])
 
 
 def joints_with_branches(rings: Rings) -> Array:
-    """The slots at which another path ends exactly. Unlike `seats`, it costs no search."""
+    """The slots at which another path ends exactly. Unlike `buried_ends`, it costs no search."""
     layout = rings.layout
     if len(layout.counts) < 2:
         return np.empty(0, np.intp)
@@ -130,16 +130,16 @@ def joints_with_branches(rings: Rings) -> Array:
     return np.flatnonzero((ends[ends.searchsorted(keys)] == keys) & ~layout.is_end)
 
 
-def necked(rings: Rings, section: Section) -> Rings:
+def with_narrowed_ends(rings: Rings, section: Section) -> Rings:
     """With each tube's end narrowed where it lies in another, so that no sliver of its cap pokes out."""
-    layout, found = rings.layout, seats(rings, section.reach)
-    room = _NECK * (found.radii * np.cos(np.pi / section.layout.size) - found.distances / section.reach)
+    layout, found = rings.layout, buried_ends(rings, section.reach)
+    room = _NARROWING * (found.radii * np.cos(np.pi / section.layout.size) - found.distances / section.reach)
     own = abs(rings.radii[found.ends])
     narrows = (room < own) & (room > own / 2)
     ends, room, lengths = (
         found.ends[narrows],
         room[narrows],
-        _NECK_LENGTH * section.reach * found.radii[narrows],
+        _NARROWING_LENGTH * section.reach * found.radii[narrows],
     )
     is_start = layout.is_span[ends]
     steps = ends - ~is_start
@@ -216,7 +216,7 @@ def _links(rings: Rings, section: Section, kinds: Array) -> Array:
     if not len(a):
         return np.empty((0, 2), np.intp)
     is_crowded = np.bincount(np.append(a, b), minlength=len(ends)) > 1
-    is_branch = np.isin(ends, seats(rings, section.reach).ends)
+    is_branch = np.isin(ends, buried_ends(rings, section.reach).ends)
     fits = (onward > np.where(is_crowded[a], _SHARPEST_OF_MANY, _SHARPEST)) & ~is_branch[a] & ~is_branch[b]
     fits &= kinds[paths[a]] == kinds[paths[b]]
     fits &= np.minimum(radii[a], radii[b]) > _SAME_RADIUS * np.maximum(radii[a], radii[b])

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..numerics.layout import positions
 from ..vectors import TINY, Array, across, cross, dot, norm, pick, unit
-from .centrelines import Samples
+from .centrelines import DenseRings
 from .rings import Rings
 from .sections import Section
 
@@ -25,7 +25,7 @@ _ROUNDS = 24
 
 
 def thin(
-    samples: Samples, section: Section, facet_angle: float, matrix: Array, leeway: Array | None = None
+    samples: DenseRings, section: Section, facet_angle: float, matrix: Array, leeway: Array | None = None
 ) -> Rings:
     """Rings at the ends, at the corners, and wherever the curve has turned, twisted or flared by the angle.
 
@@ -51,7 +51,7 @@ def thin(
     return samples.at(_clear_of_mitres(samples, places, section))
 
 
-def _measures(samples: Samples, reach: float, matrix: Array) -> Array:
+def _measures(samples: DenseRings, reach: float, matrix: Array) -> Array:
     """The angle that each step uses up, and the angle that each slot does."""
     layout, arriving, leaving = samples.layout, samples.arriving, samples.leaving
     if not is_similarity(matrix):
@@ -93,13 +93,13 @@ def _spaced(measures: Array, fixed: Array, facet_angle: float) -> Array:
     return places[np.diff(places, prepend=-1) > 0]
 
 
-def _distances(samples: Samples, places: Array) -> Array:
+def _distances(samples: DenseRings, places: Array) -> Array:
     """`Rings.along` at the places, and then the whole length."""
     slots = places.astype(np.intp)
     return np.append(samples.along[slots] + (places - slots) * samples.lengths[slots], samples.along[-1])
 
 
-def _ends_of_long_legs(samples: Samples, leg_ends: Array, places: Array) -> Array:
+def _ends_of_long_legs(samples: DenseRings, leg_ends: Array, places: Array) -> Array:
     slots = np.flatnonzero(leg_ends)
     legs = np.diff(samples.along[slots], append=samples.along[-1])
     gaps = np.diff(_distances(samples, places))[places.searchsorted(slots, "right") - 1]
@@ -108,7 +108,7 @@ def _ends_of_long_legs(samples: Samples, leg_ends: Array, places: Array) -> Arra
 
 
 def _refined(
-    samples: Samples, places: Array, section: Section, facet_angle: float, leeway: Array | None
+    samples: DenseRings, places: Array, section: Section, facet_angle: float, leeway: Array | None
 ) -> Array:
     """With more rings where the radius or the curve is missed by too much, by Douglas–Peucker."""
     layout, radii = samples.layout, abs(samples.radii)
@@ -137,7 +137,7 @@ def _refined(
 
 
 def _strays(
-    samples: Samples, section: Section, slots: Array, rings: Rings, steps: Array, shares: Array
+    samples: DenseRings, section: Section, slots: Array, rings: Rings, steps: Array, shares: Array
 ) -> Array:
     """How far the body on these rings is from each sample, which lies at a share of one of their steps."""
     aside = across(pick(samples.points, slots) - pick(rings.points, steps), unit(pick(rings.steps, steps)))
@@ -152,7 +152,7 @@ def _strays(
     return abs(dot(aside, facing)) + rolls * section.reach * abs(samples.radii[slots])
 
 
-def _clear_of_mitres(samples: Samples, places: Array, section: Section) -> Array:
+def _clear_of_mitres(samples: DenseRings, places: Array, section: Section) -> Array:
     """Without the rings that a corner's slanted ring would cut through."""
     if not samples.is_crease.any():
         return places

@@ -9,7 +9,7 @@ import numpy as np
 from mathutils import Matrix
 
 from ....solver import meshing
-from ....solver.meshing import PolygonMesh, Rings, Samples, Section
+from ....solver.meshing import DenseRings, PolygonMesh, Rings, Section
 from ....solver.vectors import Array
 from ...recipe.errors import Refusal, counted
 from .. import bulk
@@ -33,14 +33,14 @@ _SURFACE_STEPS = 8  # places in each segment at which that is checked
 _NO_BODY = "The curve has no body. Set Body to Tube, Ribbon or Fill, or give it a bevel or an extrusion"
 
 
-class Body(NamedTuple):
+class MeshedBody(NamedTuple):
     mesh: PolygonMesh  # its paths are the numbers of the curve's splines
     matrix: Any  # for its object: the curve's place and rotation. The scale is in the vertices
     materials: Array  # the slot of each of the curve's splines
     warnings: list[str]
 
 
-def body_of(obj: Any, depsgraph: Any, options: MeshOptions, recipe: Any) -> Body:
+def body_of(obj: Any, depsgraph: Any, options: MeshOptions, recipe: Any) -> MeshedBody:
     """The body as the artist sees it, before any modifier that acts on its faces. Raises `Refusal`.
 
     `recipe` is the curve's own, or the `Settings` that made it. It says whether the curve lies on something.
@@ -55,7 +55,7 @@ def body_of(obj: Any, depsgraph: Any, options: MeshOptions, recipe: Any) -> Body
         materials = bulk.get(curve.splines, "material_index", np.int32)
         builder = _Builder(obj, options, linear, materials, bool(recipe.surface or recipe.collide))
         mesh = builder.build(curve)
-    return Body(mesh, matrix, materials, builder.warnings + _left_out(obj))
+    return MeshedBody(mesh, matrix, materials, builder.warnings + _left_out(obj))
 
 
 @contextmanager
@@ -139,12 +139,12 @@ class _Builder:
             return _RIBBON_ON_SURFACE if section.is_ribbon else _TUBE_ON_SURFACE
         return np.inf
 
-    def _leeway(self, samples: Samples, section: Section, share: float) -> Array | None:
+    def _leeway(self, samples: DenseRings, section: Section, share: float) -> Array | None:
         """How far the body may cut across its bends: see `thin`."""
         shares = np.full(samples.layout.size, share)
         slots = meshing.joints_with_branches(samples)
         if self.options.weld and section.reach:
-            hosts = meshing.seats(samples, section.reach).hosts
+            hosts = meshing.buried_ends(samples, section.reach).hosts
             slots = np.concatenate([slots, hosts, samples.layout.next[hosts]])
         shares[slots] = np.minimum(shares[slots], _AT_BRANCH)
         if np.isinf(shares).all() or not section.reach:
@@ -177,7 +177,7 @@ class _Builder:
         if self.options.weld:
             rings, firsts = meshing.chained(rings, section, self.materials[numbers])
             numbers = numbers[firsts]
-            rings = meshing.necked(rings, section) if section.is_round else rings
+            rings = meshing.with_narrowed_ends(rings, section) if section.is_round else rings
         self._warn(rings, numbers, section)
         welds_solids = self.options.weld and not section.is_ribbon
         mesh = meshing.sweep(rings, section, "FLAT" if welds_solids and caps == "NONE" else caps, self.linear)

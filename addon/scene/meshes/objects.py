@@ -4,11 +4,11 @@ from typing import Any
 
 import bpy
 
-from .building import Body
+from .building import MeshedBody
 from .storage import new_mesh, set_faces
 
 
-def new_object(name: str, body: Body, curve: Any, collection: Any) -> Any:
+def new_object(name: str, body: MeshedBody, curve: Any, collection: Any) -> Any:
     """Where the curve object is, and with its materials."""
     mesh = new_mesh(name, body.mesh)
     for slot in curve.material_slots:

@@ -9,7 +9,7 @@ import numpy as np
 from mathutils.geometry import delaunay_2d_cdt
 from mathutils.interpolate import poly_3d_calc
 
-from ....solver.meshing import PolygonMesh, Rings, Section, one_outline, seats, signed_areas, touches
+from ....solver.meshing import PolygonMesh, Rings, Section, buried_ends, one_outline, signed_areas, touches
 from ....solver.vectors import TINY, Array, cross, dot, norm, unit
 from .fills import boundary, sides_of
 
@@ -52,7 +52,7 @@ def _overlapping_faces(rings: Rings, section: Section) -> Array:
     meet = heights < _CLEARANCE * half * (abs(rings.radii[first]) + abs(rings.radii[second]))
     meet &= abs(dot(facing[:, first], facing[:, second])) > _PARALLEL
 
-    found, depths = seats(rings, section.reach), np.zeros(len(layout.counts), int)
+    found, depths = buried_ends(rings, section.reach), np.zeros(len(layout.counts), int)
     for _ in range(_DEEPEST):
         np.maximum.at(
             depths, layout.path[found.ends], np.minimum(depths[layout.path[found.hosts]] + 1, _DEEPEST)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ....solver.meshing import Samples
+from ....solver.meshing import DenseRings
 from ....solver.toolkit import carried_normals, roll_between, rolled, running, sample, upright, wrapped
 from ....solver.vectors import TINY, Array, norm
 from .splines import Splines, read_splines
@@ -14,7 +14,7 @@ _TAPER_STEPS = 32  # a Taper Object is followed in this many steps, or more, alo
 _BENDS = 1e-4  # radians between samples, below which a curve has no direction of bending
 
 
-def sampled(curve: Any, splines: Splines, facet_angle: float, fewest: int) -> Samples:
+def sampled(curve: Any, splines: Splines, facet_angle: float, fewest: int) -> DenseRings:
     """Follows the twist method Tangent, the Taper Object, and the start and end of the bevel."""
     lines, taper = splines.centrelines, _taper(curve)
     if taper is not None:
@@ -31,7 +31,7 @@ def sampled(curve: Any, splines: Splines, facet_angle: float, fewest: int) -> Sa
     return samples
 
 
-def _toward_bends(samples: Samples, is_bezier: Array) -> Samples:
+def _toward_bends(samples: DenseRings, is_bezier: Array) -> DenseRings:
     """From Z-Up to Tangent: a Bézier's normal lies in the plane of its bend, and any other's points down."""
     layout, tangents = samples.layout, samples.tangents
     tilts = roll_between(upright(tangents), samples.normals, tangents)
@@ -63,7 +63,7 @@ def _taper(curve: Any) -> Array | None:
     return np.stack([np.maximum.accumulate(x - x.min()) / (np.ptp(x) + TINY), y])
 
 
-def _shares(samples: Samples, by_length: bool = False) -> Array:
+def _shares(samples: DenseRings, by_length: bool = False) -> Array:
     """From 0 to 1 along each path, by its parameter or by its length."""
     layout = samples.layout
     along = samples.along[:-1] if by_length else samples.segments + samples.t
@@ -71,13 +71,13 @@ def _shares(samples: Samples, by_length: bool = False) -> Array:
     return along / layout.spread(along[layout.last] + TINY)
 
 
-def _tapered(samples: Samples, taper: Array, mode: str) -> Samples:
+def _tapered(samples: DenseRings, taper: Array, mode: str) -> DenseRings:
     own = np.interp(_shares(samples), *taper)
     radii = {"OVERRIDE": own, "MULTIPLY": own * samples.radii, "ADD": own + samples.radii}[mode]
     return replace(samples, radii=radii)
 
 
-def _trimmed(samples: Samples, curve: Any) -> Samples:
+def _trimmed(samples: DenseRings, curve: Any) -> DenseRings:
     """Blender leaves closed splines whole."""
     layout, paths = samples.layout, np.arange(len(samples.layout.counts))
     ends = []
