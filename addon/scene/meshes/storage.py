@@ -45,7 +45,7 @@ def new_operand(body: PolygonMesh) -> Any:
 
 
 def read_operand(mesh: Any) -> PolygonMesh:
-    """The edges where two paths meet are sharp."""
+    """Without loose vertices. The edges where two paths meet are sharp."""
     sizes, edges = bulk.get(mesh.polygons, "loop_total", np.int32), _corner_edges(mesh)
     parts = bulk.attribute_or(0, mesh, _PARTS, len(sizes), "FACE")
     paths, one_side = (parts // 2).repeat(sizes), np.zeros(len(mesh.edges), np.int32)
@@ -59,7 +59,7 @@ def read_operand(mesh: Any) -> PolygonMesh:
         sizes.astype(np.intp),
         parts // 2,
         parts % 2 == 1,
-    )
+    ).only(np.ones(len(sizes), bool))
 
 
 def _corner_edges(mesh: Any) -> Array:

@@ -115,6 +115,14 @@ def test_a_steep_branch_meets_its_road_with_no_step():
     assert min(face.normal.z for face in found.faces) > 0.85
 
 
+def test_square_bars_whose_faces_lie_in_one_plane_are_one_solid():
+    curve([(-1, -1, 0), (1, -1, 0), (1, 1, 0), (-1, 1, 0)], kind="POLY", closed=True, name="Bar")
+    random_tree(np.random.default_rng(4), depth=0)
+    found = meshed(make(preset="PIPE", width=0.3, profile="Bar"), weld=True)
+    assert is_solid(found)
+    assert islands(found) == 1
+
+
 def test_a_tube_that_crosses_itself_is_welded_too():
     obj = curve([(0, 0, 0), (4, 0, 0), (4, 2, 0), (2, 2, 0), (2, -2, 0)], kind="POLY")
     obj.data.bevel_depth = 0.2
