@@ -1,6 +1,6 @@
 """Where in the scene the mouse points."""
 
-from collections.abc import Container, Iterable
+from collections.abc import Iterable
 from math import radians, sin
 from typing import Any, NamedTuple
 
@@ -52,16 +52,27 @@ class Pointer:
         depth = abs((view.perspective_matrix @ Vector(point).to_4d()).w)
         return 2 * depth / (view.window_matrix[0][0] * self.region.width)
 
-    def on_surface(self, context: Any, ignored: Container[Any]) -> Hit | None:
+    def on_surface(self, context: Any, ignored: list[Any]) -> Hit | None:
         """The first face under the mouse that this viewport shows, on any object but the ignored ones."""
-        depsgraph, origin = context.evaluated_depsgraph_get(), self._origin
+        depsgraph = context.evaluated_depsgraph_get()
+        # Passing through them instead would also pass through a surface that they touch.
+        for obj in ignored:
+            obj.hide_set(True)
+        try:
+            return self._first_shown(context, depsgraph)
+        finally:
+            for obj in ignored:
+                obj.hide_set(False)
+
+    def _first_shown(self, context: Any, depsgraph: Any) -> Hit | None:
+        origin = self._origin
         for _ in range(_MOST_SKIPPED):
             found, point, _, _, obj, matrix = context.scene.ray_cast(depsgraph, origin, self._direction)
             if not found:
                 break
             is_instance = matrix != obj.matrix_world
             is_shown = is_instance or obj.visible_get(viewport=context.space_data)
-            if is_shown and obj not in ignored and obj.display_type not in ("WIRE", "BOUNDS"):
+            if is_shown and obj.display_type not in ("WIRE", "BOUNDS"):
                 return Hit(point, obj if obj.type == "MESH" and not is_instance else None)
             origin = point + self._direction * _PAST_A_FACE * max(point.length, 1)
         return None

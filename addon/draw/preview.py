@@ -75,6 +75,9 @@ class _Curve:
                     rebuild.rebuild(self.obj, context.evaluated_depsgraph_get(), route)
                 else:
                     self.obj = rebuild.make("Preview", route, choices, context)
+                    self.obj.show_in_front = (
+                        values_of(choices)["max_grade"] is not None
+                    )  # or cuts would hide it
             except Refusal:
                 self.remove()
                 raise

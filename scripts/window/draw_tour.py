@@ -129,10 +129,14 @@ class Tour(Stage):
             bpy.ops.object.shade_smooth()
 
         yield from self.begin("SEAM", 4.5, suzanne, tilt=1.2)
-        yield from self.click_at([(-0.6, -0.3, 0.55), (-0.3, -0.4, 0.8), (0, -0.55, 0.75), (0.35, -0.4, 0.8)])
+        yield from self.click_at(
+            [(-0.45, -0.35, 0.7), (-0.2, -0.45, 0.8), (0.1, -0.5, 0.7), (0.35, -0.4, 0.8)]
+        )
         yield from self.hand.move(self.hand.over((0.7, -0.2, 0.5)))
         yield from self.shoot("seam-growing")
-        assert (yield from self.finish("seam")).data.fair_curves_recipe.surface.name == "Suzanne"
+        seam = yield from self.finish("seam")
+        assert seam.data.fair_curves_recipe.surface.name == "Suzanne"
+        assert (route_of(seam).points()[:, 1] < 0).all()  # on her face, and not behind it
 
     def road(self) -> Action[None]:
         def ground() -> None:

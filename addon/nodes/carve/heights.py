@@ -13,7 +13,8 @@ PREFIX = "fair_curves_carve_"  # of every attribute that the groups store; all a
 WIDTH = f"{PREFIX}width"
 _POSITION, _GRADIENT = f"{PREFIX}position", f"{PREFIX}gradient"
 
-GAP = 1 / 60  # between a road and its bed, as a share of the width; the bed's faces only approximate it
+# Between a road and its bed, as a share of the width. With less, the two flicker in a distant viewport.
+_GAP = 1 / 30
 _STEEPEST_BED = 2.0  # rise over run
 _WALL = 0.05  # a face whose normal has less than this in z is vertical
 # Roads are squashed to this share of their height and searched from below. That finds the nearest point in
@@ -168,7 +169,7 @@ def _stretch(tree: Tree, searched_from: Value) -> _Stretch:
     gradient = _nearest(roads, _GRADIENT, searched_from)
     width, distance = gradient.xyz()[2], tree.math("LENGTH", offset)
     shoulder = width * tree.input("Shoulder")
-    level = height + tree.math("DOT_PRODUCT", _shortened(offset, shoulder), gradient) - width * GAP
+    level = height + tree.math("DOT_PRODUCT", _shortened(offset, shoulder), gradient) - width * _GAP
     rounding = tree.math("MINIMUM", shoulder, width * _ROUNDED) / tree.math("MAXIMUM", slope, 1)
     run = tree.math("SMOOTH_MAX", distance - shoulder, 0, rounding)
     room = tree.math("MAXIMUM", 1 - (run / (width * tree.input("Reach"))) ** _STEEPENING, _TINY)

@@ -10,7 +10,7 @@ from typing import Any
 
 from ..tree import Tree, Value, inner_tree
 from . import heights
-from .heights import GAP, PREFIX, WIDTH, declare_profile, in_plan
+from .heights import PREFIX, WIDTH, declare_profile, in_plan
 
 _UNCARVED = f"{PREFIX}uncarved"  # a vertex's height before carving
 _ON_TOP = f"{PREFIX}on_top"  # 1 on vertices that are seen from above
@@ -29,6 +29,7 @@ _LARGEST_UNDER_ROAD = (
 )
 _LARGEST_ON_SLOPE = 0.7
 _SMALLEST = 0.03  # faces get this small only where two stretches leave no room for their shoulders
+_ERROR, _ERROR_UNDER_ROAD = 1 / 120, 1 / 400  # in the height of a face's middle
 _SLIVER = 1 / 400  # the thickness of a joining triangle
 _WELD = 1 / 2000
 _ROUNDING = 1e-5  # of a height, as a share of the vertex's distance from the origin
@@ -151,13 +152,15 @@ def _is_too_coarse(tree: Tree) -> Value:
     z, diameter = tree.node("InputPosition").xyz()[2], _diameter(tree) / width
     gap = distance / width - diameter / 2  # the least between the face and the road
     largest = tree.math("MINIMUM", tree.input("Shoulder"), _LARGEST_UNDER_ROAD)
-    error = tree.math("ABSOLUTE", target - z) / (width * GAP)
+    error = tree.math("ABSOLUTE", target - z) / width
     on_bed = (gap < largest / 2) * (diameter > largest)
-    on_slope = (_has_moved(tree) > 0) * (diameter > _LARGEST_ON_SLOPE) + (error > 0.5) * (
+    on_slope = (_has_moved(tree) > 0) * (diameter > _LARGEST_ON_SLOPE) + (error > _ERROR) * (
         diameter > largest * 1.5
     )
     # Over the road itself, a banked face that twists may hide a larger error than its middle shows.
-    is_off = (error > 0.5) * (gap < diameter / 2) + (error > 0.1) * (distance < width * _SMALLEST)
+    is_off = (error > _ERROR) * (gap < diameter / 2) + (error > _ERROR_UNDER_ROAD) * (
+        distance < width * _SMALLEST
+    )
     return (on_bed + on_slope + is_off * (diameter > _SMALLEST)) * tree.attribute(_ON_TOP, "FLOAT") > 0
 
 

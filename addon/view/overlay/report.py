@@ -93,7 +93,7 @@ def _notes(layout: Any, analysis: CurveAnalysis) -> None:
     box = layout.box().column(align=True)
     if not faults:
         box.label(text="No shape faults", icon="CHECKMARK")
-    for label in analysis.counts:
+    for label in sorted(analysis.counts, key=lambda label: not label.is_fault):
         _note(box, label, analysis.counts[label])
     if faults:
         layout.operator("fair_curves.select_faults", icon="RESTRICT_SELECT_OFF")

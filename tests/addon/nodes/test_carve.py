@@ -91,7 +91,7 @@ def test_cuts_and_banks_have_the_side_slope(carve, set_input, level):
     set_input(modifier, "Side Slope", np.radians(30))
     across = np.linspace(-20, 20, 81)
     rise = np.tan(np.radians(30)) * np.maximum(abs(across) - 0.75 * WIDTH, 0)
-    bed = level - WIDTH / 60
+    bed = level - WIDTH / 30
     wanted = np.clip(0, bed - rise, bed + rise)
     np.testing.assert_allclose(heights_of(ground, [(1, y) for y in across]), wanted, atol=0.25)
 
@@ -200,7 +200,7 @@ bpy.ops.wm.open_mainfile(filepath=os.path.abspath("road.blend"))
 assert not hasattr(bpy.types, "FAIR_CURVES_OT_carve")
 bpy.data.objects["Road"].location.z = 3
 ground = bpy.data.objects["Ground"].evaluated_get(bpy.context.evaluated_depsgraph_get())
-assert 6.8 < ground.ray_cast((0.3, 0.2, 50), (0, 0, -1))[1].z < 7
+assert 6.7 < ground.ray_cast((0.3, 0.2, 50), (0, 0, -1))[1].z < 7
 os._exit(0)
 """
     bare = os.environ | {"BLENDER_USER_RESOURCES": str(tmp_path)}

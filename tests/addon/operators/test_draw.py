@@ -118,6 +118,17 @@ def test_clicks_land_on_a_surface_or_else_level_with_the_last_point(start):
     assert_close(user.points, [(0.2, 0.3, 0)], PIXEL)
 
 
+@pytest.mark.parametrize("preset", ["CABLE", "SEAM", "ROAD", "HANGING"])
+def test_a_click_where_the_preview_ends_stays_on_the_near_side(start, preset):
+    bpy.ops.mesh.primitive_cube_add(size=4, location=(0, 0, -2))
+    user, places = start(preset), [(-1.5, -1, 0), (0, 0.5, 0), (1, -1, 0), (1.5, 1, 0)]
+    for place in places:
+        user.move(place)
+        user.click(place)
+    assert_close(user.points, places, PIXEL)
+    assert all(obj.visible_get() for obj in bpy.data.objects)
+
+
 def test_ctrl_keeps_each_leg_along_an_axis(start):
     user = start("PIPE")
     user.click((0, 0, 0))
