@@ -10,8 +10,8 @@ from ..numerics.layout import slots_of
 from ..vectors import Array
 from .planar_spans import TOUCH, PlanarSpans
 
-# A path with more pairs of edges that touch runs along itself, as laps do. Its curve may then cross anywhere.
-MOST_TOUCHES = 16
+# A path with more pairs of edges that touch is a tangle or runs in laps. Its curve may then cross anywhere.
+MOST_TOUCHES = 6
 # A curve is left unjudged past this many pairs of near spans for each span, so that the search stays linear.
 MOST_PAIRS = 64
 
@@ -49,8 +49,14 @@ def extra_crossings(spans: PlanarSpans, noise: Array) -> Array:
     # Edges that cross at a vertex touch in several pairs, of which the first counts.
     is_first = ~(np.isin(beside, own) & (beside < own)).any(axis=(0, 1))
     allowed = np.bincount(layout.path[a[1, is_first]], minlength=curves)
-    meeting = slots_of(spans.meet(i, j, steps, np.zeros(len(i))))
-    i, j = i[meeting], j[meeting]
-    has_more = np.bincount(layout.path[i], minlength=curves) > allowed
-    extra = has_more[layout.path[i]] & ~np.isin(keys(i, j), beside)
+    path, is_excused, meets = layout.path[i], np.isin(keys(i, j), beside), np.zeros(len(i), bool)
+
+    def test(rows: Array) -> None:
+        if len(rows):
+            meets[rows] = spans.meet(i[rows], j[rows], steps[rows], np.zeros(len(rows)))
+
+    test(slots_of(~is_excused))
+    found = np.bincount(path[meets], minlength=curves)
+    test(slots_of(is_excused & ((found > 0) & (found <= allowed))[path]))  # only where they decide the count
+    extra = meets & ~is_excused & (np.bincount(path[meets], minlength=curves) > allowed)[path]
     return layout.mask(np.append(i[extra], j[extra]))
