@@ -8,7 +8,7 @@ from typing import Any
 import bpy
 import numpy as np
 from hand import Action
-from job_tour import _PresetHand, newest
+from job_tour import PresetHand, newest
 from mathutils import Euler
 from stage import Stage
 
@@ -18,7 +18,7 @@ HAIRPIN = [(0, 0), (20, 0), (40, 0), (43, 2), (40, 4.5), (20, 8), (0, 12)]
 
 class Tour(Stage):
     def steps(self) -> Sequence[Callable[[], Action[None]]]:
-        self.hand = _PresetHand()
+        self.hand = PresetHand()
         return self.fold_a_road, self.orbit_a_cable_on_many_hairs
 
     def begin(self, data: Any) -> Action[None]:
