@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import bpy
 from body_tour import Tour as BodyTour
 from hand import Action
-from job_tour import _PresetHand, newest
+from job_tour import PresetHand, newest
 
 TRUNK = [(0, 0, -1), (0.3, 0, 0), (-0.1, 0.1, 1), (0.3, 0, 2), (0.1, 0, 3)]
 BRANCHES = [(1.3, 0, 0.4), (2, 0.2, 1.3), (-1.2, 0, 1.2), (-1.8, 0, 2.1)]
@@ -14,7 +14,7 @@ EDGES = [(0, 1), (1, 2), (2, 3), (3, 4), (1, 5), (5, 6), (2, 7), (7, 8)]
 
 class Tour(BodyTour):
     def steps(self) -> Sequence[Callable[[], Action[None]]]:
-        self.hand = _PresetHand()
+        self.hand = PresetHand()
         return (self.flow_and_split,)
 
     def flow_and_split(self) -> Action[None]:

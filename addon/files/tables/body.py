@@ -14,7 +14,7 @@ from ..limits import FileError
 from .header import TableHeader
 from .names import is_unit, names_coordinates, words
 from .numbers import is_missing, is_number, is_whole, rough_values, whole
-from .rows import Cells, Rows, count_numbers, header_readings
+from .rows import Cells, TextRows, count_numbers, header_readings
 
 _SUMMARY = re.compile(
     r"\s*((grand |sub)?totals?|sum|summe|gesamt|average|mean|min|max|count)\W*", re.IGNORECASE
@@ -73,7 +73,7 @@ class PointRows:
         return np.linalg.norm(np.diff([rough_values(self.column(index)) for index in columns]), axis=0)
 
 
-def find_body(rows: Rows, head: TableHeader, header: str, notes: list[str]) -> PointRows:
+def find_body(rows: TextRows, head: TableHeader, header: str, notes: list[str]) -> PointRows:
     """`header` is what the user said about a first row of numbers."""
     body = _collect(rows, head, head.start, notes)
     if not body.cells:
@@ -89,7 +89,7 @@ def find_body(rows: Rows, head: TableHeader, header: str, notes: list[str]) -> P
     return body
 
 
-def _collect(rows: Rows, head: TableHeader, start: int, notes: list[str]) -> PointRows:
+def _collect(rows: TextRows, head: TableHeader, start: int, notes: list[str]) -> PointRows:
     body = PointRows(rows.cells.part(0, 0))
     first, last = (head.numeric[0], head.numeric[-1]) if head.numeric else (0, 0)
     end = _before_summary(rows, start, notes)
@@ -109,7 +109,7 @@ def _collect(rows: Rows, head: TableHeader, start: int, notes: list[str]) -> Poi
     return body
 
 
-def _before_summary(rows: Rows, start: int, notes: list[str]) -> int:
+def _before_summary(rows: TextRows, start: int, notes: list[str]) -> int:
     """The end of the points, before rows such as a spreadsheet's totals."""
     end = len(rows.cells)
     for row in reversed(range(start + 1, end)):
@@ -123,7 +123,7 @@ def _before_summary(rows: Rows, start: int, notes: list[str]) -> int:
 
 
 def _set_aside(
-    rows: Rows, row: int, head: TableHeader, body: PointRows, at_end: bool, notes: list[str]
+    rows: TextRows, row: int, head: TableHeader, body: PointRows, at_end: bool, notes: list[str]
 ) -> bool:
     """Record a row that is no point. Whatever is in doubt stays a point, and is refused as a bad one."""
     cells, index = rows.cells[row], len(body.cells)
@@ -154,13 +154,13 @@ def _set_aside(
     return True
 
 
-def _repeats_header(rows: Rows, row: int, head: TableHeader) -> bool:
+def _repeats_header(rows: TextRows, row: int, head: TableHeader) -> bool:
     names = [name for name in head.names if name]
     readings = header_readings(rows.lines[row], rows.delimiter) if names_coordinates(names) else []
     return any([name for name in reading if name] == names for reading in readings)
 
 
-def _is_block_count(rows: Rows, row: int, filled: list[str]) -> bool:
+def _is_block_count(rows: TextRows, row: int, filled: list[str]) -> bool:
     """Whether a row is one whole number, and exactly that many rows of numbers follow."""
     if len(filled) != 1 or not is_whole(filled[0]) or (count := whole(filled[0])) < 2:
         return False
@@ -168,7 +168,7 @@ def _is_block_count(rows: Rows, row: int, filled: list[str]) -> bool:
     return sum(following[:count]) == count and not any(following[count:])
 
 
-def _is_title(rows: Rows, row: int, head: TableHeader, filled: list[str]) -> bool:
+def _is_title(rows: TextRows, row: int, head: TableHeader, filled: list[str]) -> bool:
     """Words that cannot be a damaged point."""
     if is_missing(filled[0]) or not re.match(r"\W*[^\W\d]", filled[0]):
         return False
@@ -179,7 +179,7 @@ def _is_title(rows: Rows, row: int, head: TableHeader, filled: list[str]) -> boo
     return not count_numbers(filled) or _is_like_first_title(rows, head, filled)
 
 
-def _is_like_first_title(rows: Rows, head: TableHeader, filled: list[str]) -> bool:
+def _is_like_first_title(rows: TextRows, head: TableHeader, filled: list[str]) -> bool:
     """Whether "Path 2" follows a "Path 1" at the top."""
     above = rows.lines[max(head.start - 3, 0) : head.start + 1]
     return any(

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from ..limits import FileError
 from .names import is_unit, names_coordinates
 from .numbers import is_garbled, is_missing, is_number, is_placeholder, is_whole, whole
-from .rows import MOST_COLUMNS, SAMPLE, Cells, Rows, count_numbers, header_readings
+from .rows import MOST_COLUMNS, SAMPLE, Cells, TextRows, count_numbers, header_readings
 
 _LONGEST_PREAMBLE = 1000  # lines
 
@@ -20,7 +20,7 @@ class TableHeader:
     names: list[str]  # empty without a header
 
 
-def find_head(rows: Rows, notes: list[str]) -> TableHeader:
+def find_head(rows: TextRows, notes: list[str]) -> TableHeader:
     _refuse_transposed(rows)
     header = _find_named_header(rows)
     after = 0 if header is None else header + 1
@@ -39,19 +39,19 @@ def find_head(rows: Rows, notes: list[str]) -> TableHeader:
     return TableHeader(start, width, numeric, _other_header(rows, start, width))
 
 
-def coordinate_names(rows: Rows) -> list[str]:
+def coordinate_names(rows: TextRows) -> list[str]:
     """The cells of the header that names coordinates; none if there is none."""
     header = _find_named_header(rows)
     return [] if header is None else next(filter(names_coordinates, _readings(rows, header)))
 
 
-def _refuse_transposed(rows: Rows) -> None:
+def _refuse_transposed(rows: TextRows) -> None:
     labels = [cells[0] for cells in rows.cells.part(0, SAMPLE) if count_numbers(cells) >= 2]
     if len(labels) in (2, 3) and names_coordinates(labels):
         raise FileError("x and y are rows here; transpose the table so that each line is one point")
 
 
-def _find_named_header(rows: Rows) -> int | None:
+def _find_named_header(rows: TextRows) -> int | None:
     """The last row above the points that names coordinates. It may be a comment."""
     found = None
     for row in range(min(len(rows.cells), _LONGEST_PREAMBLE)):
@@ -67,13 +67,13 @@ def _find_named_header(rows: Rows) -> int | None:
     return found
 
 
-def _is_followed_by_like(rows: Rows, row: int) -> bool:
+def _is_followed_by_like(rows: TextRows, row: int) -> bool:
     return any(
         count_numbers(cells) == count_numbers(rows.cells[row]) for cells in rows.cells.part(row + 1, row + 2)
     )
 
 
-def _readings(rows: Rows, row: int) -> list[list[str]]:
+def _readings(rows: TextRows, row: int) -> list[list[str]]:
     if row in rows.comments:
         return header_readings(rows.comments[row], rows.delimiter)
     own = [cell.strip() for cell in rows.cells[row]]
@@ -104,7 +104,7 @@ def _holds_numbers(column: tuple[str, ...]) -> bool:
     return 2 * len(meant) >= len(column) and not all(map(is_missing, meant))
 
 
-def _align(rows: Rows, header: int, width: int) -> list[str]:
+def _align(rows: TextRows, header: int, width: int) -> list[str]:
     """The header's names, one for each column, or none if they cannot be matched with the columns."""
     readings = [reading for reading in _readings(rows, header) if names_coordinates(reading)]
     with_empty = next(
@@ -122,7 +122,7 @@ def _align(rows: Rows, header: int, width: int) -> list[str]:
     return first if is_cut_as_data or (len(first) < width and all(len(name) == 1 for name in first)) else []
 
 
-def _has_row_names(rows: Rows, header: int) -> bool:
+def _has_row_names(rows: TextRows, header: int) -> bool:
     """R and pandas number their rows in a first column that the header leaves out."""
     first = [cells[0] for cells in rows.cells.part(header + 1, header + SAMPLE) if cells]
     if not all(map(is_whole, first)):
@@ -131,7 +131,7 @@ def _has_row_names(rows: Rows, header: int) -> bool:
     return start <= 1 and list(map(whole, first)) == list(range(start, start + len(first)))
 
 
-def _past_units(rows: Rows, row: int, numeric: list[int]) -> int:
+def _past_units(rows: TextRows, row: int, numeric: list[int]) -> int:
     """Skip rows of units and rules. Any other text under a header is a bad cell or a block's title."""
     while row < len(rows.cells):
         cells = rows.cells[row]
@@ -142,7 +142,7 @@ def _past_units(rows: Rows, row: int, numeric: list[int]) -> int:
     return row
 
 
-def _first_point(rows: Rows, after: int, width: int, numeric: list[int]) -> int:
+def _first_point(rows: TextRows, after: int, width: int, numeric: list[int]) -> int:
     """Without a header, the first row that is a point or a damaged one, which must not pass for a title."""
     for row in range(after, len(rows.cells)):
         cells = rows.cells[row]
@@ -163,7 +163,7 @@ def _first_point(rows: Rows, after: int, width: int, numeric: list[int]) -> int:
     return after
 
 
-def _other_header(rows: Rows, start: int, width: int) -> list[str]:
+def _other_header(rows: TextRows, start: int, width: int) -> list[str]:
     """Names that are not those of coordinates, such as "time, a, b": the nearest row that fits."""
     for row in reversed(range(max(start - 3, 0), start)):
         for reading in _readings(rows, row):

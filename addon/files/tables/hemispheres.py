@@ -9,7 +9,7 @@ from ..limits import FileError
 from .body import PointRows
 from .header import TableHeader, coordinate_names
 from .names import LATITUDE, LONGITUDE, subject, words
-from .rows import SAMPLE, Cells, Rows
+from .rows import SAMPLE, Cells, TextRows
 
 _NUMBER = r"(\d+(?:[.,]\d+)?)\s*°?"
 _LETTERED = re.compile(rf"\s*(?:{_NUMBER}\s*([NSEW])|([NSEW])\s*{_NUMBER})\s*", re.IGNORECASE).fullmatch
@@ -20,7 +20,7 @@ _NAMES_A_SIDE = {"hemisphere", "hemi", "hem", "ref", "ns", "ew"}
 _NAMES_A_DIRECTION = {"heading", "course", "bearing", "wind"}
 
 
-def with_signs(rows: Rows, has_columns: bool) -> Rows:
+def with_signs(rows: TextRows, has_columns: bool) -> TextRows:
     """With a sign in place of the letter, in the columns that are named latitude and longitude.
 
     Without such names the table is refused, unless the user `has_columns` of their own choice.

@@ -50,7 +50,7 @@ class Cells:
 
 
 @dataclass(frozen=True)
-class Rows:
+class TextRows:
     """A file as rows, one for each line, so that row ``i`` is line ``i + 1``."""
 
     delimiter: str | None
@@ -59,7 +59,7 @@ class Rows:
     comments: dict[int, str]
 
 
-def split_rows(text: str, names_paths: bool = True) -> Rows:
+def split_rows(text: str, names_paths: bool = True) -> TextRows:
     """`names_paths` allows that a row which starts like a comment is a point of a path such as "#1"."""
     check_count(text.count("\n"), "lines")
     if "．" in text or "－" in text:  # as typed with a Chinese or Japanese keyboard; float reads the digits
@@ -82,10 +82,10 @@ def split_rows(text: str, names_paths: bool = True) -> Rows:
     else:
         delimiter = _find_delimiter(_sample(lines))
     if delimiter is None:
-        return Rows(None, lines, _split_at_spaces(lines), comments)
+        return TextRows(None, lines, _split_at_spaces(lines), comments)
     if '"' in text:
-        return Rows(delimiter, lines, _split_quoted(lines, delimiter), comments)
-    return Rows(delimiter, lines, Cells(lines, delimiter), comments)
+        return TextRows(delimiter, lines, _split_quoted(lines, delimiter), comments)
+    return TextRows(delimiter, lines, Cells(lines, delimiter), comments)
 
 
 def header_readings(line: str, delimiter: str | None) -> list[list[str]]:

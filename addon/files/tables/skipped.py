@@ -7,14 +7,14 @@ from dataclasses import replace
 from .body import PointRows
 from .header import TableHeader
 from .numbers import is_placeholder
-from .rows import Cells, Rows, count_numbers, loose_cells
+from .rows import Cells, TextRows, count_numbers, loose_cells
 
 _BRACKETED = re.compile(r"\s*\(([-+−]?\d*[.,]\d+)\)\s*").fullmatch
 _PRINTED = re.compile(r"\([-−]\d*[.,]\d|\.{4}")
 _MINUS = re.compile(r"(?<![eEdD\d])[-−][\d.]")
 
 
-def without_brackets(rows: Rows, suffix: str, notes: list[str]) -> Rows:
+def without_brackets(rows: TextRows, suffix: str, notes: list[str]) -> TextRows:
     """Without the brackets that printed tables put round an estimated value.
 
     An accountant's brackets mean a minus, so they are dropped only where the table shows that they cannot.
@@ -60,7 +60,7 @@ def without_placeholders(
     return body.without(dotted | empty) if dotted or empty else body
 
 
-def tell_unread(rows: Rows, head: TableHeader, first_line: int, notes: list[str]) -> None:
+def tell_unread(rows: TextRows, head: TableHeader, first_line: int, notes: list[str]) -> None:
     """Note the comments, and the rows above the first point, that hold the numbers of a point."""
 
     def could_be_point(cells: list[str]) -> bool:
