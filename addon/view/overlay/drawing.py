@@ -129,7 +129,11 @@ class _UploadedLines:
 
 class _Legend:
     def __init__(
-        self, mode: Mode | None, limit: float, unit: legend.Unit, entries: Sequence[tuple[MarkerShape, str]]
+        self,
+        mode: Mode | None,
+        limit: float,
+        unit: legend.Unit,
+        entries: Sequence[tuple[MarkerShape, str]],
     ) -> None:
         self._key = key = legend.lay_out(mode, limit, unit, [words for _, words in entries])
         left, bottom, right, top = key.bar

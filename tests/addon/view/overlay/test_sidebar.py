@@ -89,9 +89,11 @@ def test_the_report_gives_a_circle_its_figures_in_scene_units(scene, circle, pan
 
 
 def test_the_legend_gives_its_range_in_scene_units(scene, installed):
-    legend, torsion = installed("addon.view.study.legend"), installed("addon.view.study.palette").TORSION
+    legend = installed("addon.view.study.legend")
+    torsion = installed("addon.view.study.palette").TORSION
     scene.unit_settings.length_unit = "CENTIMETERS"
-    words = {text.words for text in legend.lay_out(torsion, 2.0, legend.Unit.of(scene.unit_settings)).texts}
+    unit = legend.Unit.of(scene.unit_settings)
+    words = {text.words for text in legend.lay_out(torsion, 2.0, unit).texts}
     assert {"−0.02", "+0.02", "radians per cm", "Left-handed", "Flat", "Right-handed"} <= words
 
 

@@ -144,7 +144,7 @@ def test_tension_is_remembered_until_the_points_move(curves, study):
     curve = curves.made(SCATTERED, scheme="PH")
     assert kinds(study(curve))["tension"]
     for point in curve.data.splines[0].points:
-        point.co.x += 0.01
+        point.co.x += 0.01 * np.sin(point.co.y + 0.3)
     assert "tension" not in kinds(study(curve))
 
 
