@@ -79,15 +79,17 @@ def is_edited(curve: Any, origins: Array) -> bool:
     return build is None or not np.array_equal(origins, np.arange(len(build.by_hand)))
 
 
-def has_moved_ends(curve: Any) -> bool:
-    """Whether the ends of open splines have been moved, and nothing else edited."""
+def has_moved_points(curve: Any, only_ends: bool) -> bool:
+    """Whether points have been moved, and no other point's handles."""
     build, now = read_build(curve), Snapshot.of(curve)
     if build is None or build.by_hand.any() or not np.array_equal(build.snapshot.forms, now.forms):
         return False
     shifts = np.abs(now.places - build.snapshot.places).max(axis=2)
-    is_end = Layout(now.forms[:, 0], now.forms[:, 1].astype(bool)).is_end
+    is_moved = shifts[:, 0] > 0
+    if only_ends:
+        is_moved &= Layout(now.forms[:, 0], now.forms[:, 1].astype(bool)).is_end
     reach = HANDLE_DRIFT * np.abs(now.places).max(initial=0)
-    return bool(shifts[is_end, 0].any() and (shifts[~is_end] <= reach).all())
+    return bool(is_moved.any() and (shifts[~is_moved] <= reach).all())
 
 
 def accept_splines(curve: Any) -> None:

@@ -12,7 +12,7 @@ from ..recipe.errors import Refusal
 from ..recipe.settings import from_text
 from ..scene.guards import check_no_vertex_children, check_rewritable, is_from_library, users_of
 from . import keep, link, refairing, renders, route_editing
-from .edits import EditedByHand, has_moved_ends, is_edited, reconcile, resize_body
+from .edits import EditedByHand, has_moved_points, is_edited, reconcile, resize_body
 from .link import supports
 from .rebuild import rebuild, was_just_written
 from .stored import (
@@ -98,16 +98,24 @@ def _refresh(curve: Any, depsgraph: Any, forced: bool) -> bool:
         obj = editor.parent or obj
         rebuild(obj, depsgraph, route.moved(matrix_of(obj, depsgraph)))
         return True
-    if is_kept(curve) and not curve.is_editmode and has_moved_ends(curve) and settings_of(curve).fillet:
-        _refair(obj, depsgraph)  # handles alone cannot keep a pipe's last leg straight
+    if is_kept(curve) and not curve.is_editmode and _needs_more_than_handles(curve):
+        _refair(obj, depsgraph)
         return True
     written = is_kept(curve) and depsgraph.mode != "RENDER" and keep.update(curve)
     if not (was_just_written(curve) or curve.is_editmode or is_from_library(curve)):
         reconcile(curve, matrix_of(obj, depsgraph))
-    if is_out_of_date(curve) or (forced and not is_kept(curve)):
+    if is_out_of_date(curve) or (forced and not (is_kept(curve) and curve.is_editmode)):
         _apply_options(obj, depsgraph)
         return True
     return written
+
+
+def _needs_more_than_handles(curve: Any) -> bool:
+    """Handles alone cannot keep a curve on its surface or within its radius, or a leg straight."""
+    settings = settings_of(curve)
+    if settings.surface or settings.min_radius:
+        return has_moved_points(curve, only_ends=False)
+    return bool(settings.fillet) and has_moved_points(curve, only_ends=True)
 
 
 def _owner(curve: Any, users: list[Any], depsgraph: Any) -> Any:
@@ -159,7 +167,7 @@ def _apply_options(obj: Any, depsgraph: Any) -> None:
         changed = {name for name in old.keys() | new.keys() if old.get(name) != new.get(name)}
         if changed == {"width"} and facts:
             resize_body(curve, float(settings_of(curve).width or 0))
-        elif is_kept(curve) and changed <= _OF_KEPT_HANDLES:
+        elif is_kept(curve) and changed and changed <= _OF_KEPT_HANDLES:
             keep.update(curve, whole=True)
             amend_build(curve, choices=choices)
         elif not keep.held_count(curve) if is_kept(curve) else not facts:

@@ -201,7 +201,8 @@ class FAIR_CURVES_OT_make(Cancellable, bpy.types.Operator):
             text = f"{fit.fitted.summary()}, from the {reading.how}"
             if self.chose_steady and getattr(settings.scheme, "steady", False):
                 text += ". The source moves, so Steady is on"
-            hints = reading.hints
+            # A surface is read as it is drawn, and the points go to their nearest places on it.
+            hints = () if settings.surface == source.name else reading.hints
             if settings.choices.get("preset") == "SEAM" and not settings.surface:
                 hints += (Hint("The seam has no mesh to lie on", "a Surface", "--surface"),)
             outcomes.append(Outcome(source.name, fit.fitted, text, reading.warnings, hints))

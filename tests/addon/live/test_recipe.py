@@ -429,3 +429,14 @@ def test_one_change_is_one_rebuild(installed, monkeypatch):
     for made.location.x in (0, 1, 2):
         assert not problem(made)
     assert len(calls) == 1
+
+
+def test_a_kept_curve_stays_on_its_surface():
+    ground = mesh([(-9, -9, 0), (9, -9, 0), (9, 9, 0), (-9, 9, 0)], faces=[range(4)], name="Ground")
+    wire(HELIX)
+    made = make(surface="Ground", keep_fair=True)
+    made.data.splines[0].bezier_points[0].co = (3, 0, 1)
+    assert_close(joints(made)[0], (3, 0, 0), 1e-3)
+    ground.location.z = 2
+    assert_close(segments(made)[:, :, 2], 2, 1e-3)
+    assert (problem(made), recipe(made).follows) == ("", "OWN_POINTS")

@@ -13,10 +13,12 @@ from scenery import (
     choose,
     column,
     curve,
+    distances,
     joints,
     kinks,
     make,
     refused,
+    sample,
     segments,
     state,
     wire,
@@ -457,7 +459,8 @@ def test_fillets_are_not_faired_away():
     source = bpy.context.active_object
     wanted = segments(make(preset="PIPE"))
     choose(source)
-    assert_close(segments(make(preset="PIPE", keep_fair=True)), wanted)
+    found = segments(make(preset="PIPE", keep_fair=True))
+    assert distances(sample(found, 5).reshape(-1, 3), wanted).max() < 1e-4
 
 
 def test_refairing_one_spline_leaves_the_held_handles_of_another(kept):
