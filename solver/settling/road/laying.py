@@ -25,6 +25,8 @@ from .heights import LEVEL, UP, RoadLimits, fit_heights
 SPACING, TOLERANCE, CREST = 0.5, 3e-3, 8.6
 # The finished spline may be steeper than the limit by this factor. The second is what is promised.
 STEEPER, PROMISED = 1.015, 1.02
+# The heights aim at these shares of the grade in turn, until the spline keeps it.
+AIMS = (1.0, 0.95, 0.75)
 # A short road has at least this many edges. A very narrow one has no more than the second for each span,
 # unless the ground has detail for them.
 FEWEST_EDGES, MOST_IN_SPAN = 12, 64
@@ -39,22 +41,28 @@ _SAMPLES = np.linspace(0, 1, 13)
 
 def lay_road(batch: Batch, ground: Surface | None, lift: float, limits: RoadLimits) -> Batch:
     """The curves with new heights. With no `ground`, they keep their ends and follow their own heights."""
-    grade, _, radius = limits
-    steep = batch.layout.reduce(np.maximum, _slopes(batch.control)[0]) > grade * STEEPER + LEVEL
-    if len(curves := np.flatnonzero(steep | (ground is not None))):
-        with named_as(curves):
-            part = _graded(batch.select(curves), ground, lift, RoadLimits(*(each[curves] for each in limits)))
-        batch = with_curves(batch, curves, part)
-    batch = limit_radius(batch, radius)
-    slopes = _slopes(batch.control)[0]
-    if len(steep := np.flatnonzero(slopes > batch.layout.spread(grade) * PROMISED + LEVEL)):
-        curve = int(batch.layout.path[steep[0]])
-        rule = f"found no curve that is no steeper than {grade[curve]:g} here"
-        raise FitError("max_grade", rule, int(np.rint(batch.stations[steep[0]])), curve)
-    return batch
+    grade, road = limits.grade, batch
+    steep = (batch.layout.reduce(np.maximum, _slopes(batch.control)[0]) > grade * STEEPER + LEVEL) | bool(
+        ground
+    )
+    for aim in AIMS if ground else AIMS[:1]:
+        if len(curves := np.flatnonzero(steep)):
+            own = RoadLimits(*(each[curves] for each in limits))
+            with named_as(curves):
+                road = with_curves(road, curves, _graded(batch.select(curves), ground, lift, own, aim))
+        road = limit_radius(road, limits.radius)
+        slopes = _slopes(road.control)[0]
+        steep = road.layout.reduce(np.maximum, slopes) > grade * PROMISED + LEVEL
+        if not steep.any():
+            return road
+    curve = int(steep.argmax())
+    vertex = int(np.rint(road.stations[road.layout.argmax(slopes)[curve]]))
+    raise FitError(
+        "max_grade", f"found no curve that is no steeper than {grade[curve]:g} here", vertex, curve
+    )
 
 
-def _graded(batch: Batch, ground: Surface | None, lift: float, limits: RoadLimits) -> Batch:
+def _graded(batch: Batch, ground: Surface | None, lift: float, limits: RoadLimits, aim: float) -> Batch:
     grade, width, radius = limits
     plan = limit_radius(replace(batch, segments=batch.segments * (1, 1, 0)), PLAN_MARGIN * radius)
     totals = plan.layout.reduce(np.add, plan.lengths)
@@ -75,7 +83,9 @@ def _graded(batch: Batch, ground: Surface | None, lift: float, limits: RoadLimit
     else:
         heights = _ground_heights(ground, profile) + lift
         profile = replace(profile, pinned=np.zeros_like(profile.pinned))
-    settled = fit_heights(profile, heights, totals, limits._replace(width=np.maximum(width, spacing)))
+    settled = fit_heights(
+        profile, heights, totals, RoadLimits(aim * grade, np.maximum(width, spacing), radius)
+    )
     nodes = replace(nodes, points=nodes.points + _heights_at(nodes, settled.nodes) * UP)
 
     def check(control: Array, start: Array, _: Array) -> Array:
