@@ -54,7 +54,7 @@ def render(bpy: Any, name: str, eye: Any, target: Any) -> None:
     from mathutils import Vector
 
     scene = bpy.context.scene
-    bpy.ops.object.light_add(type="SUN", rotation=(1.0, -0.3, -0.4))
+    bpy.ops.object.light_add(type="SUN", rotation=(0.6, -0.9, 0))
     bpy.context.object.data.energy, bpy.context.object.data.angle = 3, 0.2
     bpy.ops.object.camera_add(
         location=eye, rotation=(Vector(eye) - Vector(target)).to_track_quat("Z", "Y").to_euler()

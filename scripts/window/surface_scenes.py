@@ -21,7 +21,7 @@ ROUTE = [
     (120, 150),
     (180, 178),
 ]
-SUZANNE_VIEW, MOUNTAIN_VIEW = ((2.6, -4.2, 1.7), (0, 0, 0.05)), ((170, -120, 150), (100, 85, 10))
+SUZANNE_VIEW, MOUNTAIN_VIEW = ((2.9, -4.7, 1.7), (0, 0, -0.05)), ((175, -125, 150), (100, 85, 17))
 
 
 def _added(name: str, points: Any, edges: Any = (), faces: Any = ()) -> Any:
@@ -59,10 +59,10 @@ def suzanne() -> Any:
 def mountain() -> tuple[Any, Any]:
     """The ground, and the route, which is drawn flat above it and is selected."""
     x, y = np.mgrid[:201:2.5, :201:2.5]
-    z = 0.2 * y + 3.5 * np.sin(x / 17 + 1) * np.cos(y / 23) + np.sin(x / 6 + y / 9)
+    z = 0.27 * y + 5 * np.sin(x / 17 + 1) * np.cos(y / 23) + np.sin(x / 6 + y / 9)
     z += 26 * np.exp(-((x - 60) ** 2 + (y - 195) ** 2) / 1400)
     index = np.arange(x.size).reshape(x.shape)
     quads = np.stack([index[:-1, :-1], index[1:, :-1], index[1:, 1:], index[:-1, 1:]], axis=2).reshape(-1, 4)
     ground = _added("Ground", np.column_stack([x.ravel(), y.ravel(), z.ravel()]), faces=quads)
     ground.data.shade_smooth()
-    return ground, _added("Route", [(*place, 45) for place in ROUTE], pairwise(range(len(ROUTE))))
+    return ground, _added("Route", [(*place, 60) for place in ROUTE], pairwise(range(len(ROUTE))))

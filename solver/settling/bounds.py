@@ -1,7 +1,4 @@
-"""Inequalities on a chain, held by a primal-dual interior point method that may start outside them.
-
-The method is that of Nocedal and Wright's Numerical Optimization, chapter 19, with no line search.
-"""
+"""Inequalities on a chain, held by a primal-dual interior point method that may start outside them."""
 
 from __future__ import annotations
 
