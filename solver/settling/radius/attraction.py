@@ -25,7 +25,9 @@ SPACING = 0.2
 # as the legs would have to bulge to reach it.
 POINT_WEIGHT, CORNER_SHARE = 30.0, 0.1
 # Within the first distance a point's pull no longer fades, until the second. So what can be met is met.
-FIRM, MET = 0.02, 2e-4
+FIRM, MET = 0.06, 2e-4
+# Beyond this distance its pull grows with the square, since it is the furthest point that counts.
+FAR = 0.15
 # A point looks for its nearest place this many nodes either way from where its key is.
 LOOK = 5
 # In comparing two results, swinging out between the points counts for this share.
@@ -127,7 +129,8 @@ class Attraction(Term):
     def add(self, nodes: Nodes, model: StepModel, step: int) -> None:
         size, (which, slot, share, misses) = nodes.layout.size, self.feet(nodes)
         weights, pulls = nodes.widths.copy(), nodes.widths * (nodes.points - self._targets(nodes))
-        strength = self._weights[which] * (1 + FIRM / (norm(misses) / self.unit[self.chain[which]] + MET))
+        sizes = norm(misses) / self.unit[self.chain[which]]
+        strength = self._weights[which] * (1 + FIRM / (sizes + MET) + np.minimum(sizes, 1) / FAR)
         for node, weight in ((slot, strength * (1 - share)), (nodes.layout.next[slot], strength * share)):
             weights += np.bincount(node, weight, size)
             pulls += np.array([np.bincount(node, weight * each, size) for each in misses])
