@@ -76,7 +76,9 @@ def control_points(fitted: Fitted, target: Target) -> Control:
             gain = (ends.ahead(each) - each)[own, None] * np.arange(degree) / degree
             columns[name] = (each[own, None] + gain)[exists]
     stations = np.interp(keys, batch.keys, batch.stations)[own]
-    along = notes.joint.astype(float)
+    # The solver files a note about an open path's last point under the last segment.
+    at_end = (notes.vertex == batch.stations[batch.joints.last[notes.spline]]) & ~closed[notes.spline]
+    along = np.where(at_end, batch.layout.counts[notes.spline], notes.joint).astype(float)
     along[notes.kind == KINDS.index(Kind.FOLD)] = body.folds.along
     note_keys = batch.joints.first[notes.spline] + along
     note_joints = np.searchsorted(keys, note_keys, "right") - 1 - ends.first[notes.spline]
