@@ -166,3 +166,17 @@ def test_the_command_writes_a_blends_curves_as_they_are(convert, scene):
     assert ezdxf.readfile("b.dxf").units == ezdxf.units.CM
     assert not convert("a.blend", "-o", "c.dxf", "--preset", "as-drawn", "--closed").error
     assert farthest(wanted, dxf_lines("c.dxf")[1]) < 1e-4 * size_of(wanted)
+
+
+def test_a_curve_made_from_a_drawing_goes_out_at_the_drawings_size():
+    bpy.ops.fair_curves.import_points(filepath=TAG)
+    choose(bpy.data.objects["tag_mm"])
+    make(preset="OUTLINE")
+    assert size_of(svg_lines(export("a.svg"))) == pytest.approx(0.08, rel=1e-4)
+
+
+def test_a_nurbs_made_as_drawn_keeps_its_shape():
+    bpy.ops.curve.primitive_nurbs_curve_add(location=(1, 2, 3))
+    _, before = dxf_lines(export("a.dxf"))
+    make(preset="AS_DRAWN")
+    assert apart(dxf_lines(export("b.dxf"))[1], before) < 1e-5
