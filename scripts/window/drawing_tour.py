@@ -18,6 +18,7 @@ class Tour(Stage):
     def drop(self, name: str) -> Action[None]:
         hand = self.hand
         with bpy.context.temp_override(window=hand.window, area=hand.area, region=hand.region("WINDOW")):
+            bpy.ops.ed.undo_push()
             bpy.ops.fair_curves.import_points("INVOKE_DEFAULT", True, filepath=str(EXAMPLES / name))
         yield from hand.move((600, 500))
         yield 0.3

@@ -43,15 +43,16 @@ def new_file_for(settings: Settings) -> None:
         new_file()
         return
     context: Any = bpy.context
-    libraries: Any = bpy.data.libraries
     gravity = context.scene.gravity[:], context.scene.use_gravity
     obstacles = {bpy.data.collections[settings.obstacles]} if settings.obstacles else set()
     read = objects_read(settings, context.evaluated_depsgraph_get())
     wanted = {obj for obj in read if obj.type != "MESH" or obj.data.polygons or obj.modifiers} | obstacles
     with tempfile.TemporaryDirectory() as folder:
-        libraries.write(kept := str(Path(folder, "kept.blend")), wanted, path_remap="ABSOLUTE")
+        context.blend_data.libraries.write(
+            kept := str(Path(folder, "kept.blend")), wanted, path_remap="ABSOLUTE"
+        )
         new_file()
-        with libraries.load(kept) as (held, taken):
+        with context.blend_data.libraries.load(kept) as (held, taken):
             taken.objects = held.objects
             taken.collections = [name for name in held.collections if name == settings.obstacles]
     scene = context.scene
