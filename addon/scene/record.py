@@ -40,6 +40,7 @@ class FitKind(IntEnum):
     FILLETS = 2
     TRACED = 3  # it follows a Bézier source's handles, which the record does not hold
     STRAND = 4  # it winds round its path, as one strand of a rope
+    SETTLED = 5  # a surface, gravity or a least radius has shaped it
 
 
 @dataclass(frozen=True)
@@ -124,6 +125,8 @@ def _departures(fitted: Fitted, control: Control) -> Array:
         traced = np.array([has_handles(path) and path.traced for path in fitted.paths])
         follows = settings.as_drawn or settings.straight_ratio is not None
         departures[traced & ((departures > 0) | follows)] = FitKind.TRACED
+    if settings.surface or settings.sag is not None or settings.min_radius:
+        departures[departures == FitKind.NONE] = FitKind.SETTLED
     if settings.strands > 1 and settings.body == "TUBE":
         departures[:] = FitKind.STRAND
     return departures
