@@ -19,7 +19,9 @@ FOLDERS = sorted({file.parent.relative_to(ROOT).as_posix() for file in MODULES.v
 # From the top down. Each part may import only from the rows below its own.
 LAYERS = """
     addon
+    addon.panels
     addon.operators addon.command
+    addon.draw
     addon.live addon.nodes addon.view
     addon.view.overlay addon.view.preview
     addon.view.study
@@ -28,6 +30,9 @@ LAYERS = """
     addon.recipe addon.manual
     solver
     solver.editing solver.settling solver.meshing
+    solver.spline_lists
+    solver.spline
+    solver.report
     solver.interpolation solver.approximation solver.finishing
     solver.schemes
     solver.curves

@@ -150,7 +150,7 @@ class Settings:
         "Body",
         "What to build along the curve",
         choices=(
-            ("NONE", "None", "A bare curve. Any bevel that it has stays as it is"),
+            ("NONE", "None", "A bare curve. A bevel of your own stays as it is"),
             ("TUBE", "Tube", "A round tube with capped ends"),
             ("RIBBON", "Ribbon", "A flat strip that faces up"),
             ("FILL", "Fill", "A solid plate within flat, closed outlines, with their holes"),
