@@ -35,6 +35,8 @@ WORSE = 3.0
 RINGING = 8
 # Spans whose lengths differ by this factor are uneven.
 UNEVEN = 2.5
+# A slip along the curve counts for this share of a distance. Beside a sharp turn it is one.
+SLIP = 0.2
 # The solve leaves this many times float64's rounding in the conditions.
 ROUNDING = 1e3
 
@@ -194,8 +196,7 @@ class _Fit:
         own = pick(cubics, span)
         tangents = unit(bezier.value(bezier.derivative(own), t))
         misses = np.einsum("kn,kcn->cn", basis, own) - offsets
-        # A slip along the curve is no distance, while it is short.
-        distances = np.maximum(norm(across(misses, tangents)), 0.1 * norm(misses))
+        distances = np.maximum(norm(across(misses, tangents)), SLIP * norm(misses))
         control = cubics + origins
         control[0] = np.where(self.pinned[starts], origins, control[0])
         control[3] = spans.ahead(control[0])

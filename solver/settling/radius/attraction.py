@@ -23,18 +23,23 @@ from ..nodes import Nodes, sampled
 SPACING = 0.2
 # A point pulls as hard as this length of the curve between the points. A corner pulls by this share of that,
 # as the legs would have to bulge to reach it.
-POINT_WEIGHT, CORNER_SHARE = 30.0, 0.1
+POINT_WEIGHT, CORNER_SHARE = 30.0, 0.03
 # Within the first distance a point's pull no longer fades, until the second. So what can be met is met.
 FIRM, MET = 0.06, 2e-4
 # Beyond this distance its pull grows with the square, since it is the furthest point that counts.
 FAR = 0.15
 # A point looks for its nearest place this many nodes either way from where its key is.
 LOOK = 5
+# The further off it is, the more it prefers the place at its own key, by up to this share of the way there.
+# Otherwise a ring that has to grow would slide off to one side.
+LOYALTY = 1.0
 # In comparing two results, swinging out between the points counts for this share.
 SWING = 0.3
-# A surface pulls this many times as hard as the curve does. Beyond so many tolerances its pull fades to the
-# least, so that a curve rounds a crease off and does not swerve to cross it at a slant.
-SURFACE_WEIGHT, HOLDS, LEAST_SURFACE_WEIGHT = 3000.0, 0.4, 20.0
+# A surface pulls this many times as hard as the curve does. Within so many nodes of a crease it pulls far
+# less, so that the curve rounds the crease off and does not swerve to cross it at a slant.
+SURFACE_WEIGHT, CREASE_WEIGHT, CREASE_REACH = 3e4, 20.0, 6
+# There is a crease between two nodes whose faces' normals have a cosine below this.
+CREASE = 0.85
 
 
 class Feet(NamedTuple):
@@ -98,7 +103,7 @@ class Attraction(Term):
         tangents = unit(velocity)
         return self._targets(nodes), tangents, cross(bezier.curvature(velocity, change), tangents)
 
-    def feet(self, nodes: Nodes, look: int = LOOK) -> Feet:
+    def feet(self, nodes: Nodes, look: int = LOOK, loyalty: float = LOYALTY) -> Feet:
         layout, steps = nodes.layout, np.arange(-look, look + 1)[:, None]
         which = np.flatnonzero(np.isin(self.chain, nodes.chain))
         path, points = np.searchsorted(nodes.chain, self.chain[which]), pick(self.points, which)
@@ -107,8 +112,9 @@ class Attraction(Term):
         near = first + np.where(layout.closed[path], near % edges, np.clip(near, 0, edges - 1))
         offsets, along = points[:, None] - nodes.points[:, near], nodes.edges[:, near]
         shares = np.clip(dot(offsets, along) / nodes.lengths[near] ** 2, 0, 1 - 1e-9)
-        # Of two places that are about as near, the one at the point's own key is meant.
-        distances = norm(offsets - shares * along) + 0.01 * abs(steps) * nodes.lengths[near]
+        distances = norm(offsets - shares * along)
+        far = np.minimum(distances.min(axis=0) / self.unit[self.chain[which]], 1)
+        distances += (0.01 + loyalty * far**2) * abs(steps) * nodes.lengths[near]
         best = distances.argmin(axis=0), np.arange(len(which))
         return Feet(which, near[best], shares[best], on_b_spline(nodes, near[best], shares[best]) - points)
 
@@ -130,10 +136,11 @@ class Attraction(Term):
         size, (which, slot, share, misses) = nodes.layout.size, self.feet(nodes)
         weights, pulls = nodes.widths.copy(), nodes.widths * (nodes.points - self._targets(nodes))
         sizes = norm(misses) / self.unit[self.chain[which]]
-        strength = self._weights[which] * (1 + FIRM / (sizes + MET) + np.minimum(sizes, 1) / FAR)
-        for node, weight in ((slot, strength * (1 - share)), (nodes.layout.next[slot], strength * share)):
-            weights += np.bincount(node, weight, size)
-            pulls += np.array([np.bincount(node, weight * each, size) for each in misses])
+        growing = self._weights[which] * np.minimum(sizes, 1) / FAR  # which is twice as stiff as it pulls
+        strength = self._weights[which] * (1 + FIRM / (sizes + MET)) + growing
+        for node, part in ((slot, 1 - share), (nodes.layout.next[slot], share)):
+            weights += np.bincount(node, part * (strength + growing), size)
+            pulls += np.array([np.bincount(node, part * strength * each, size) for each in misses])
         model.add_vector_squares(pulls / weights, np.ones((1, 1)), weights)
 
     def moved(self, nodes: Nodes, moves: Array, step: int) -> Nodes:
@@ -163,5 +170,6 @@ class Resting(Term):
         away = unit(offsets * np.where(dot(offsets, normals) < 0, -1, 1) + 1e-3 * self.tolerance * normals)
         jacobian = model.on_axes(np.array([1, 4, 1])[:, None, None] / 6 * away, -1)
         misses = dot(offsets, away) - self.lift
-        weight = SURFACE_WEIGHT / (1 + (misses / (HOLDS * self.tolerance)) ** 2) + LEAST_SURFACE_WEIGHT
+        creases = np.flatnonzero((dot(normals, nodes.layout.ahead(normals)) < CREASE) & nodes.layout.is_span)
+        weight = np.where(nodes.layout.near(creases, CREASE_REACH), CREASE_WEIGHT, SURFACE_WEIGHT)
         model.add_squares(misses, jacobian, weight * nodes.widths, -1)

@@ -133,7 +133,7 @@ def _best_of_starts(source: Attraction, limit: CurvatureLimit, resting: Resting 
         start = nodes.select(again)
         if smoothing:
             start = source.respaced(_smoothed(start, smoothing * source.radius))
-        tried = iterate(start, terms, REST * source.unit, MOST_STEPS, planes.axes)
+        tried = iterate(_widened(start, limit.radius), terms, REST * source.unit, MOST_STEPS, planes.axes)
         strays = source.strays(tried.nodes) + 1e6 * source.radius[again] * ~limit.holds(tried.nodes)
         won, better = strays < least[again], again.copy()
         better[again] = won
@@ -142,6 +142,16 @@ def _best_of_starts(source: Attraction, limit: CurvatureLimit, resting: Resting 
         parts = ((best.nodes, ~better), (replace(tried.nodes, values={}), won))
         best = best._replace(nodes=joined([each.select(kept) for each, kept in parts if kept.any()]))
     return best
+
+
+def _widened(nodes: Nodes, radius: Array) -> Nodes:
+    """With each ring that is shorter than its chain's least circle scaled up about its middle."""
+    layout, totals = nodes.layout, nodes.layout.reduce(np.add, nodes.widths)
+    growth = np.maximum(2 * np.pi * radius[nodes.chain] / totals - 1, 0) * layout.closed
+    middles = layout.reduce(np.add, nodes.points * nodes.widths) / totals
+    return replace(
+        nodes, points=nodes.points + layout.spread(growth) * (nodes.points - layout.spread(middles))
+    )
 
 
 def _smoothed(nodes: Nodes, length: Array) -> Nodes:
@@ -156,7 +166,7 @@ def _smoothed(nodes: Nodes, length: Array) -> Nodes:
 
 def _samples(nodes: Nodes, source: Attraction, wanted: Array) -> tuple[Nodes, Array, Array]:
     """Nodes on the B-spline; a mask of those at the feet of the `wanted` points; and each point's miss."""
-    old, (_, foot, part, misses) = nodes.layout, source.feet(nodes, look=15)
+    old, (_, foot, part, misses) = nodes.layout, source.feet(nodes, look=15, loyalty=0)
     distances = norm(misses) * (norm(misses) > SNAP * source.unit[source.chain])
     # At a join the B-spline starts beside the second node, and ends beside the last but one.
     start, stop = source.joins.astype(int)

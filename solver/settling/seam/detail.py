@@ -34,6 +34,8 @@ SHARP = 0.02
 # Edges are halved until the faces under them stray by at most this share of the tolerance.
 STRAY, MOST_HALVINGS = 0.4, 10
 MOST_PARTS = 64
+# An edge is at most this many times as long as the next, or as the tolerance.
+UNEVEN = 2.5
 # A gap is gone round if that is at most this many times as long as it and one edge of the settled chain.
 DETOUR = 4.0
 
@@ -148,6 +150,20 @@ def lifted(nodes: Nodes, surface: Surface, lift: float, scales: Scales) -> Nodes
     dropped = buried & ~nodes.pinned
     nodes = distinct(without(nodes.with_values(doubtful=nodes.layout.ahead(dropped)), dropped))
     return _halved(nodes, surface, scales, onto_offset) if lift > 0 else nodes
+
+
+def graded(nodes: Nodes) -> Nodes:
+    """With long edges halved beside short ones, where a spline would otherwise swing out between nodes."""
+    for _ in range(MOST_HALVINGS):
+        layout, lengths = nodes.layout, nodes.lengths
+        beside = np.maximum(
+            np.minimum(layout.ahead(lengths), layout.behind(lengths)), nodes.values["tolerance"]
+        )
+        halves = (lengths > UNEVEN * beside) & layout.is_span
+        if not halves.any():
+            break
+        nodes = nodes.at(nodes.divided(1 + halves), curved=False)
+    return nodes
 
 
 def _halved(

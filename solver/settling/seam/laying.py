@@ -16,7 +16,7 @@ from ..nodes import Nodes, sampled
 from ..radius import Resting, limit_radius
 from ..splining import to_batch, to_spline
 from .attempts import first_chains, settled_on
-from .detail import Scales, lifted
+from .detail import Scales, graded, lifted
 from .projecting import land
 from .shells import shells_of
 
@@ -107,8 +107,7 @@ def _laid(start: Nodes, surface: Surface, lift: float, scales: Scales) -> Batch:
     notes = notes.joined(
         VertexNotes.of(Kind.OFF_SURFACE, nodes.layout.path[gaps], nodes.stations[gaps], message)
     )
-    if lift:
-        nodes = lifted(nodes, surface, lift, scales)
+    nodes = graded(lifted(nodes, surface, lift, scales) if lift else nodes)
     return to_batch(nodes, to_spline(nodes, nodes.values["tolerance"]), notes)
 
 
