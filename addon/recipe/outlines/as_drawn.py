@@ -16,7 +16,8 @@ _FAIRING = ("tolerance", "fillet", "corner_angle", "straight_ratio")
 
 def is_exact(settings: Settings) -> bool:
     """Whether As Drawn is on, and no other option asks for the drawing to be faired."""
-    names_scheme = "scheme" in settings.choices or settings.scheme != Fair()
+    unnamed = (Fair(), Fair(steady=settings.keep_fair))  # Keep Fair turns Steady on by itself
+    names_scheme = "scheme" in settings.choices or settings.scheme not in unnamed
     return settings.as_drawn and not (names_scheme or any(getattr(settings, name) for name in _FAIRING))
 
 

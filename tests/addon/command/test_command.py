@@ -122,7 +122,10 @@ def test_existing_output_needs_force(command, helix, existing):
 
 def test_force_replaces_an_output_only_with_a_whole_one(command, helix):
     Path("a.svg").write_text("precious")
-    assert "planar" in command("helix.csv", "-o", "a.svg", "--force").stderr
+    assert (
+        "--arc-tolerance must be"
+        in command("helix.csv", "-o", "a.svg", "--arc-tolerance", "1e-12", "--force").stderr
+    )
     assert Path("a.svg").read_text() == "precious"
     assert command("helix.csv", "-o", "a.svg", "--force", "--columns", "x,y").returncode == 0
     assert Path("a.svg").read_text().endswith("</svg>\n")

@@ -106,6 +106,10 @@ def test_a_drawing_is_faired_through_its_true_shape(read, name, words, within):
     assert [curve["segments"].shape for curve in read.curves] != before
 
 
+def test_keep_fair_does_not_fair_a_drawing_as_it_comes_in(read):
+    np.testing.assert_array_equal(read("svg_heart.svg", "--keep-fair"), read("svg_heart.svg"))
+
+
 def test_straight_lines_stay_straight_as_drawn(read):
     (line,) = read("shallow_bend.dxf", "--preset", "as-drawn")
     assert apart([line], [np.array([(0.0, 0, 0), (30, 0, 0), (55, 15, 0)])]) < 1e-12
@@ -209,6 +213,17 @@ def test_a_drawing_in_inches_goes_out_at_its_size(convert, read):
     document, lines = dxf_lines("b.dxf")
     assert document.units == ezdxf.units.IN
     assert max(apart(lines, inches), apart(svg_lines("b.svg"), inches)) < 1e-5 * size_of(inches)
+
+
+@pytest.mark.parametrize("name", ["tag_mm.svg", "svg_heart.svg", "curved.dxf"])
+def test_a_drawing_keeps_its_size_through_a_blend(convert, cases, name):
+    for source, output in (
+        (str(cases / name), "a.svg"),
+        (str(cases / name), "a.blend"),
+        ("a.blend", "b.svg"),
+    ):
+        assert not convert(source, "-o", output).error
+    assert apart(svg_lines("b.svg"), before := svg_lines("a.svg")) < 1e-5 * size_of(before)
 
 
 def test_a_hole_goes_out_in_its_outlines_path(convert, cases):

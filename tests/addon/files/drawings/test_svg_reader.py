@@ -6,6 +6,7 @@ import bpy
 import numpy as np
 import pytest
 from scenery import sample
+from scipy.spatial import cKDTree
 
 from fair_curves.addon.files.limits import FileError
 
@@ -69,8 +70,8 @@ def test_shapes_are_those_that_blender_draws(load, tmp_path, body):
             for s in curve.splines
         ]
     )
-    gaps = np.linalg.norm(ours[:, None] - theirs * 90 / 0.0254, axis=2)  # it takes 90 units for an inch
-    assert max(gaps.min(axis=0).max(), gaps.min(axis=1).max()) < 0.04
+    theirs *= 90 / 0.0254  # it takes 90 units for an inch
+    assert max(cKDTree(a).query(b)[0].max() for a, b in ((ours, theirs), (theirs, ours))) < 0.04
 
 
 @pytest.mark.parametrize("words", [[], ["--closed"], ["--closed", "--corner-angle", "60"]])
