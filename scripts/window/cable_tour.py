@@ -76,9 +76,9 @@ class Tour(Stage):
 
     def drag_an_obstacle(self) -> Action[None]:
         cables, book = newest(), bpy.data.objects["Book"]
-        yield from self.drag(book, (0, 0, 0.08), "book")
-        over = joints(cables)[(abs(joints(cables)[:, :2] - book.location[:2]) < (0.1, 0.2)).all(axis=1)]
-        assert over[:, 2].max() > book.location.z + 0.03
+        yield from self.drag(book, (0.12, 0, 0), "book")
+        over = joints(cables)[(abs(joints(cables)[:, :2] - book.location[:2]) < (0.075, 0.16)).all(axis=1)]
+        assert len(over) and over[:, 2].min() > book.location.z
 
     def wire_a_street(self) -> Action[None]:
         yield from self.begin(scenes.street, *scenes.STREET_VIEW)
