@@ -78,7 +78,7 @@ class Tour(Stage):
         cables, book = newest(), bpy.data.objects["Book"]
         yield from self.drag(book, (0.12, 0, 0), "book")
         over = joints(cables)[(abs(joints(cables)[:, :2] - book.location[:2]) < (0.075, 0.16)).all(axis=1)]
-        assert len(over) and over[:, 2].min() > book.location.z
+        assert over[:, 2].min() > book.location.z
 
     def wire_a_street(self) -> Action[None]:
         yield from self.begin(scenes.street, *scenes.STREET_VIEW)
