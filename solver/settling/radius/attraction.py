@@ -14,7 +14,7 @@ import numpy as np
 from ...curves.batch import Batch
 from ...numerics import bezier
 from ...surfaces import Surface
-from ...vectors import Array, across, cross, dot, norm, pick, unit
+from ...vectors import TINY, Array, across, cross, dot, norm, pick, unit
 from ..iteration import Term
 from ..model import StepModel
 from ..nodes import Nodes, sampled
@@ -29,10 +29,7 @@ FIRM, MET = 0.06, 2e-4
 # Beyond this distance its pull grows with the square, since it is the furthest point that counts.
 FAR = 0.15
 # A point looks for its nearest place this many nodes either way from where its key is.
-LOOK = 5
-# The further off it is, the more it prefers the place at its own key, by up to this share of the way there.
-# Otherwise a ring that has to grow would slide off to one side.
-LOYALTY = 1.0
+LOOK = 12
 # In comparing two results, swinging out between the points counts for this share.
 SWING = 0.3
 # A surface pulls this many times as hard as the curve does. Within so many nodes of a crease it pulls far
@@ -103,20 +100,36 @@ class Attraction(Term):
         tangents = unit(velocity)
         return self._targets(nodes), tangents, cross(bezier.curvature(velocity, change), tangents)
 
-    def feet(self, nodes: Nodes, look: int = LOOK, loyalty: float = LOYALTY) -> Feet:
-        layout, steps = nodes.layout, np.arange(-look, look + 1)[:, None]
+    def feet(self, nodes: Nodes, nearest: bool = False) -> Feet:
+        """Where the points pull; or, with `nearest`, where they truly are nearest."""
+        layout, steps = nodes.layout, np.arange(-LOOK, LOOK + 1)[:, None]
         which = np.flatnonzero(np.isin(self.chain, nodes.chain))
         path, points = np.searchsorted(nodes.chain, self.chain[which]), pick(self.points, which)
         first, edges = layout.first[path], (layout.counts - ~layout.closed)[path]
-        near = np.searchsorted(nodes.stations, self.keys[which], "right") - 1 - first + steps
-        near = first + np.where(layout.closed[path], near % edges, np.clip(near, 0, edges - 1))
+
+        def wrapped(index: Array) -> Array:
+            return np.where(layout.closed[path], index % edges, np.clip(index, 0, edges - 1e-9))
+
+        keys, slot = self.keys[which], np.searchsorted(nodes.stations, self.keys[which], "right") - 1
+        stop = np.where(
+            slot == layout.last[path], nodes.end_stations[path], nodes.stations[layout.next[slot]]
+        )
+        own = slot - first + (keys - nodes.stations[slot]) / (stop - nodes.stations[slot] + TINY)
+        near = first + wrapped(slot - first + steps).astype(int)
         offsets, along = points[:, None] - nodes.points[:, near], nodes.edges[:, near]
         shares = np.clip(dot(offsets, along) / nodes.lengths[near] ** 2, 0, 1 - 1e-9)
-        distances = norm(offsets - shares * along)
-        far = np.minimum(distances.min(axis=0) / self.unit[self.chain[which]], 1)
-        distances += (0.01 + loyalty * far**2) * abs(steps) * nodes.lengths[near]
+        # Of two places that are about as near, the one nearer to the point's own key is meant.
+        distances = (
+            norm(offsets - shares * along) + (0.01 if nearest else 0.1) * abs(steps) * nodes.lengths[near]
+        )
         best = distances.argmin(axis=0), np.arange(len(which))
-        return Feet(which, near[best], shares[best], on_b_spline(nodes, near[best], shares[best]) - points)
+        index = slot - first + steps[best[0], 0] + shares[best]
+        index = np.where(layout.closed[path], index, near[best] - first + shares[best])
+        if not nearest:  # the further off, the more at its own key, or a ring that grows would slide aside
+            index += (own - index) * np.minimum(distances[best] / self.unit[self.chain[which]], 1) ** 2
+        index = np.minimum(wrapped(index), edges - 1e-9)
+        slot, share = first + index.astype(int), index % 1
+        return Feet(which, slot, share, on_b_spline(nodes, slot, share) - points)
 
     def strays(self, nodes: Nodes) -> Array:
         """For each chain: how far it is from its furthest point, and from the curve between the points."""

@@ -166,7 +166,7 @@ def _smoothed(nodes: Nodes, length: Array) -> Nodes:
 
 def _samples(nodes: Nodes, source: Attraction, wanted: Array) -> tuple[Nodes, Array, Array]:
     """Nodes on the B-spline; a mask of those at the feet of the `wanted` points; and each point's miss."""
-    old, (_, foot, part, misses) = nodes.layout, source.feet(nodes, look=15, loyalty=0)
+    old, (_, foot, part, misses) = nodes.layout, source.feet(nodes, nearest=True)
     distances = norm(misses) * (norm(misses) > SNAP * source.unit[source.chain])
     # At a join the B-spline starts beside the second node, and ends beside the last but one.
     start, stop = source.joins.astype(int)
