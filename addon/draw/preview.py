@@ -13,6 +13,8 @@ from ..recipe.settings import Choices, values_of
 
 # A route with more points than this takes too long to fit at every move of the mouse.
 MOST_REFITTED = 120
+# The leg under the mouse is open. A cable's hangs freely, since finding its contacts could take seconds.
+_LAST_LEG = {"closed": False, "collide": False, "obstacles": ""}
 
 
 class Preview:
@@ -38,23 +40,27 @@ class Preview:
         Raises `Refusal` if there is no such curve, and then shows as much of it as it can.
         """
         values = values_of(choices)
+        if values["closed"] and len(fixed) + len(moving) < 3:  # too few for a loop, or for a fill
+            choices = (
+                dict(choices) | {"closed": False} | ({"body": "NONE"} if values["body"] == "FILL" else {})
+            )
         is_slow = values["surface"] or values["sag"] is not None or values["min_radius"]
         if is_slow or len(fixed) > MOST_REFITTED:
             self._route.show(context, fixed, choices)
             leg = [*fixed[-1:], *(fixed[:1] if closed else moving)]
-            self._last_leg.show(context, leg, dict(choices) | _quickened(values))
+            self._last_leg.show(context, leg, dict(choices) | _LAST_LEG)
         else:
             self._last_leg.remove()
             self._route.show(context, [*fixed, *moving], choices, closed)
 
+    def close(self, context: Any, points: Sequence[Vector], choices: Choices) -> None:
+        """Shows the whole loop. Raises `Refusal` if there is none."""
+        self._last_leg.remove()
+        self._route.show(context, points, choices, closed=True)
+
     def remove(self) -> None:
         self._route.remove()
         self._last_leg.remove()
-
-
-def _quickened(values: Choices) -> dict[str, Any]:
-    """The leg under the mouse hangs freely, since finding its contacts could take seconds."""
-    return {"collide": False, "obstacles": ""} if values["sag"] is not None else {}
 
 
 class _Curve:

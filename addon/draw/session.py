@@ -99,6 +99,7 @@ class DrawSession:
     def _press(self, context: Any, pointer: Pointer, along_axis: bool) -> None:
         sketch = self.sketch
         if sketch.closes(pointer):
+            self._preview.close(context, sketch.points, sketch.choices)
             self.is_closed = True
             return
         hit = sketch.aim(context, pointer, along_axis, self._preview.objects)
@@ -122,8 +123,10 @@ class DrawSession:
         sketch.points += sketch.dragged(self._last_pointer)
         sketch.stroke = []
         if len(sketch.points) > 3 and pointer and sketch.closes(pointer):
-            self.is_closed = True
             del sketch.points[-1]
+            self._keep_if_possible(context, count)
+            self._preview.close(context, sketch.points, sketch.choices)
+            self.is_closed = True
         else:
             self._keep_if_possible(context, count)
 

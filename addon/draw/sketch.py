@@ -5,6 +5,8 @@ from typing import Any
 import numpy as np
 from mathutils import Vector
 
+from ..recipe.errors import Refusal
+from ..recipe.presets import PRESETS
 from ..recipe.settings import OPTIONS, Choices, values_of
 from .freehand import thinned
 from .pointer import AXES, Hit, Pointer, X, Y
@@ -15,11 +17,8 @@ TOLERANCE = 4  # by which the curve may leave a dragged stroke
 _WIDTHS = {"SEAM": 7, "HANGING": 7, "ROAD": 30, "TRIM": 24}  # of a body, where the first click lands
 _USUAL_WIDTH = 16
 
-_ON_CLICKED_MESH = {
-    "SEAM": {},
-    "TRIM": {},
-    "ROAD": {"max_grade": next(each.start for each in OPTIONS if each.name == "max_grade")},
-}
+_NEED_A_MESH = ("SEAM", "TRIM")
+_GRADE = next(each.start for each in OPTIONS if each.name == "max_grade")
 
 
 class Sketch:
@@ -55,16 +54,21 @@ class Sketch:
         return bool(self.points) and (point - self.points[-1]).length < self._distance(pointer, SNAP / 2)
 
     def add(self, pointer: Pointer, hit: Hit) -> None:
+        """Raises `Refusal` if the preset needs a surface, and the first click is on none."""
+        values = values_of(self._given)
+        preset, is_first = values["preset"], not self.points
+        if is_first and preset in _NEED_A_MESH and not (hit.mesh or values["surface"]):
+            raise Refusal(f"A {PRESETS[preset].label.lower()} lies on a mesh. Click one to start")
         self.points.append(hit.point)
-        if len(self.points) > 1:
+        if not is_first:
             return
-        values, preset = values_of(self._given), self._given.get("preset", "")
-        self.defaults = {}
+        self.defaults = {"closed": True} if values["body"] == "FILL" else {}
         if values["body"] in ("TUBE", "RIBBON"):
             width = self._distance(pointer, _WIDTHS.get(preset, _USUAL_WIDTH))
             self.defaults["width"] = float(f"{width:.2g}")
-        if hit.mesh and preset in _ON_CLICKED_MESH:
-            self.defaults |= {"surface": hit.mesh.name} | _ON_CLICKED_MESH[preset]
+        if hit.mesh and preset in (*_NEED_A_MESH, "ROAD"):
+            self.defaults["surface"] = hit.mesh.name
+            self.defaults |= {"max_grade": _GRADE} if preset == "ROAD" else {}
 
     def dragged(self, pointer: Pointer) -> list[Vector]:
         """The points that the drag adds to the route, so far."""

@@ -13,7 +13,7 @@ from ...solver.toolkit import STEADY_RULES
 from ..scene.record import VERSION_KEY
 from . import paths
 from .groups import set_input, unedited_group
-from .slots import Rules
+from .slots import RuleGroups
 from .tree import Tree, Value, inner_tree
 
 NAME = "Fair Curve"
@@ -64,7 +64,7 @@ def _declare_inputs(tree: Tree) -> None:
 
 def _solve_steady_curve() -> Any:
     """Solves for the handles, on a copy of the points."""
-    tree, rules = inner_tree(_solve_steady_curve), Rules()
+    tree, rules = inner_tree(_solve_steady_curve), RuleGroups()
     tree.declare("Slack", "Float")
     tree.declare("Corner Angle", "Float", subtype="ANGLE")
     points = tree.call(

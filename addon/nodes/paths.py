@@ -6,7 +6,7 @@ from math import pi
 from typing import Any
 
 from ...solver.toolkit import DOUBLES_BACK, FLOAT32_NOISE, MOST_SLACK, TIE
-from .slots import NodeSlots, Rules
+from .slots import NodeSlots, RuleGroups
 from .tree import Tree, Value, inner_tree
 
 # Where the legs of a span turn by less than this sine, it is straight, and its torsion fades to zero.
@@ -41,7 +41,7 @@ def merge_doubled_points() -> Any:
     return tree.finish(curves)
 
 
-def cut_at_corners(rules: Rules) -> Any:
+def cut_at_corners(rules: RuleGroups) -> Any:
     """Gives each point its edges and neighbours. A corner becomes two points: an end, and then a start."""
     tree = inner_tree(cut_at_corners)
     tree.declare("Slack", "Float")

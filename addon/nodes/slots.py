@@ -8,12 +8,12 @@ from typing import Any
 from ...solver.toolkit import Slots
 from .tree import Tree, Value, inner_tree
 
-# Each reduction squares the coupling between tangents. After four, a tangent has heard from 15 on each side,
+# Each reduction squares the coupling between tangents. After four, a tangent depends on 15 on each side,
 # and is right to about a millionth.
 REDUCTIONS = 4
 
 
-class Rules:
+class RuleGroups:
     """Builds each rule's group once, and remembers the type of each quantity."""
 
     def __init__(self) -> None:
@@ -31,11 +31,11 @@ class Rules:
 class NodeSlots(Slots):
     """Assigning a quantity stores it on the points, in a row of its own."""
 
-    rules: Rules
+    rules: RuleGroups
     tree: Tree
     geometry: Value
 
-    def __init__(self, rules: Rules, tree: Tree) -> None:
+    def __init__(self, rules: RuleGroups, tree: Tree) -> None:
         vars(self).update(rules=rules, tree=tree, geometry=tree.input())
 
     def __getattr__(self, name: str) -> Value:

@@ -55,12 +55,12 @@ def carve_ground() -> Any:
     tree.end_row("Move the ground's own vertices")
 
     near = tree.call(_subdivide_in_rounds(height, move), near, *_roads(tree))
-    wires = tree.node(
+    loose_edges = tree.node(
         "SeparateGeometry", tree.input(), tree.node("InputMeshEdgeNeighbors") < 1, domain="EDGE"
     )
-    specks = tree.node("SeparateGeometry", tree.input(), tree.node("InputMeshVertexNeighbors") < 1)
+    loose_points = tree.node("SeparateGeometry", tree.input(), tree.node("InputMeshVertexNeighbors") < 1)
     weld = {"Selection": _on_border(tree), "Distance": _narrowest(tree) * _WELD}
-    ground = tree.node("MergeByDistance", tree.join(far, near, wires, specks), named=weld)
+    ground = tree.node("MergeByDistance", tree.join(far, near, loose_edges, loose_points), named=weld)
     ground = tree.node("RemoveAttribute", ground, named={"Name": f"{PREFIX}*"}, pattern_mode="WILDCARD")
     tree.end_row("Subdivide, and weld the parts together")
     return tree.finish(ground)

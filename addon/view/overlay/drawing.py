@@ -56,9 +56,11 @@ class OverlayDrawing:
         slim = layers.crowded or mode == "EDIT_CURVE"  # or it would cover the handles
 
         def solid(gaps: int) -> AbstractContextManager[None]:
-            if layers.body == inf:
+            if layers.body_depth == inf:
                 return in_front(self._extent, -gaps * HALO_GAP)
-            return nearer(self._extent, layers.body + self._extent.size * (CLEARANCE + (gaps + 1) * HALO_GAP))
+            return nearer(
+                self._extent, layers.body_depth + self._extent.size * (CLEARANCE + (gaps + 1) * HALO_GAP)
+            )
 
         with _blending():
             _state.depth_test_set("GREATER")
@@ -97,7 +99,7 @@ class OverlayDrawing:
 
     @cached_property
     def _vertex_gaps(self) -> MarkerBatch | None:
-        """Blender has drawn the points being edited before the overlay's turn, so it leaves gaps for them."""
+        """Blender draws the points being edited first, so the overlay leaves gaps for them to show."""
         vertices = self._layers.vertices
         return None if vertices is None else MarkerBatch([(VERTEX_GAP, vertices)])
 

@@ -35,7 +35,7 @@ class OverlayLayers(NamedTuple):
     mode: Mode | None  # None if no curve is coloured
     limit: float
     curve: Lines
-    coarse_curve: Lines
+    coarse_curve: Lines  # for where the scene hides it
     guides: list[tuple[Lines, float]]  # such as the comb, each with its width in pixels
     ghost: Lines | None
     markers: list[tuple[MarkerShape, Array]]  # with their places; the most serious come last, to lie on top
@@ -43,7 +43,7 @@ class OverlayLayers(NamedTuple):
     vertices: Array | None  # (n, 3) where the path's points are, unless there are too many to edit by eye
     crowded: bool  # so many splines or points that thick lines would merge
     bounds: Array  # the lowest and highest corner of the curves
-    body: float  # as in ObjectSplines
+    body_depth: float  # as in ObjectSplines
 
 
 def build(analysis: CurveAnalysis, style: OverlayStyle) -> OverlayLayers:
@@ -84,7 +84,7 @@ def build(analysis: CurveAnalysis, style: OverlayStyle) -> OverlayLayers:
         np.hstack(vertices).T if vertices else None,
         crowded,
         np.array([points.min(1), points.max(1)]),
-        analysis.body,
+        analysis.body_depth,
     )
 
 

@@ -6,7 +6,7 @@ from ...forms.sidebar import Sidebar
 
 
 class _UserState(NamedTuple):
-    """Identities, because a reference to Blender's data would not survive undo."""
+    """What is selected and was last done, as ids: a reference to Blender's data would not survive undo."""
 
     selection: frozenset[int]
     operator: int  # the last one in the window manager's history that is not ours
@@ -14,7 +14,7 @@ class _UserState(NamedTuple):
 
 
 class OverlayVisibility:
-    """Lasts much as the redo panel does: until another operator, another selection, an undo or a new file."""
+    """Keeps the overlay on after our operators, until another operator, selection, undo or file."""
 
     def __init__(self) -> None:
         self._since: _UserState | None = None

@@ -52,7 +52,9 @@ class ObjectSplines(NamedTuple):
 
     parts: list[SplineGroup]
     warnings: list[str]  # what was left out, and why
-    body: float = 0.0  # how deep the curves may lie in their own tube or ribbon; infinite if drawn In Front
+    body_depth: float = (
+        0.0  # how deep the curves may lie in their own tube or ribbon; infinite if drawn In Front
+    )
     ups: tuple[Array, ...] = ()  # if they were asked for: places and directions, each shaped (n, 2, 3)
     has_body: bool = False  # a tube, a ribbon or a fill
 
@@ -85,7 +87,7 @@ class CurveAnalysis:
                 by_degree.setdefault(part.chains.degree, []).append(part)
         self.parts = [SplineGroup.join(parts) for parts in by_degree.values()]
         self.warnings = [warning for reading in readings for warning in reading.warnings]
-        self.body = max((reading.body for reading in readings), default=0.0)
+        self.body_depth = max((reading.body_depth for reading in readings), default=0.0)
         self.ups = np.concatenate(
             [np.zeros((0, 2, 3)), *(each for reading in readings for each in reading.ups)]
         )
@@ -97,7 +99,11 @@ class CurveAnalysis:
 
     def same_as(self, other: CurveAnalysis) -> bool:
         """Whether both are of the same curves in the same shape."""
-        if (len(self.parts), self.warnings, self.body) != (len(other.parts), other.warnings, other.body):
+        if (len(self.parts), self.warnings, self.body_depth) != (
+            len(other.parts),
+            other.warnings,
+            other.body_depth,
+        ):
             return False
         if self._bodies != other._bodies:
             return False

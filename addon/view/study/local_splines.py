@@ -16,7 +16,7 @@ class LocalSplines(NamedTuple):
     splines: Array
     counts: Array
     closed: Array
-    pieces: nurbs.BezierSpans
+    spans: nurbs.BezierSpans
 
 
 def of_beziers(splines: dict[int, Any]) -> Iterator[LocalSplines]:
@@ -35,20 +35,20 @@ def _of_handles(splines: Array, layout: Layout, columns: list[Array]) -> LocalSp
     left, here, right = columns
     start = np.flatnonzero(layout.is_span)
     end = layout.next[start]
-    pieces = nurbs.BezierSpans(
+    spans = nurbs.BezierSpans(
         np.stack([here[start], right[start], left[end], here[end]], 1, dtype=float),
         np.ones(len(start), bool),
         positions(layout.counts)[np.stack([start, end], 1)],
     )
-    return LocalSplines(splines, layout.counts - ~layout.closed, layout.closed, pieces)
+    return LocalSplines(splines, layout.counts - ~layout.closed, layout.closed, spans)
 
 
 def of_nurbs(splines: dict[int, Any]) -> Iterator[LocalSplines]:
     by_degree: dict[int, list[tuple[int, bool, nurbs.BezierSpans]]] = {}
     for index, spline in splines.items():
         if (form := nurbs.form_of(spline)).drawable:
-            pieces = nurbs.spans_of(spline)
-            by_degree.setdefault(pieces.segments.shape[1], []).append((index, form.cyclic, pieces))
+            spans = nurbs.spans_of(spline)
+            by_degree.setdefault(spans.segments.shape[1], []).append((index, form.cyclic, spans))
     for group in by_degree.values():
         indices, closed, each = zip(*group, strict=True)
         joined = nurbs.BezierSpans(*(np.concatenate(column) for column in zip(*each, strict=True)))

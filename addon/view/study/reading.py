@@ -88,7 +88,7 @@ def _read(obj: Any, curve: Any, with_ups: bool) -> ObjectSplines:
     with np.errstate(invalid="ignore"):
         found = (up_vectors_of(obj, curve, each) for each in local if with_ups)
         ups = tuple(each[np.isfinite(each).all((1, 2))] for each in found)
-    return ObjectSplines(parts, warnings, _body(obj, curve), ups, _has_body(obj.data, local))
+    return ObjectSplines(parts, warnings, _body_depth(obj, curve), ups, _has_body(obj.data, local))
 
 
 def _has_body(data: Any, splines: list[LocalSplines]) -> bool:
@@ -97,8 +97,8 @@ def _has_body(data: Any, splines: list[LocalSplines]) -> bool:
     return bool(bevel or data.extrude or (is_filled and any(each.closed.any() for each in splines)))
 
 
-def _body(obj: Any, curve: Any) -> float:
-    """As `ObjectSplines.body`."""
+def _body_depth(obj: Any, curve: Any) -> float:
+    """As `ObjectSplines.body_depth`."""
     if obj.show_in_front:
         return inf
     data = obj.data
@@ -114,7 +114,7 @@ def _body(obj: Any, curve: Any) -> float:
 
 def _placed(local: LocalSplines, obj: Any, record: Record | None) -> Iterator[SplineGroup]:
     """In world space, less the splines that cannot be measured."""
-    matrix, segments = np.array(obj.matrix_world), local.pieces.segments
+    matrix, segments = np.array(obj.matrix_world), local.spans.segments
     world = transformed(segments.reshape(-1, 3), matrix).reshape(segments.shape)
     reach, size = extents(world, local.counts)
     own = extents(segments, local.counts)[0] * np.linalg.norm(matrix[:3, :3], axis=0).max()
@@ -126,12 +126,12 @@ def _placed(local: LocalSplines, obj: Any, record: Record | None) -> Iterator[Sp
         rows = slice(None) if sound.all() else np.repeat(sound, local.counts)
         splines, layout = local.splines[sound], Layout(local.counts[sound], local.closed[sound])
         recorded = recorded_notes_of(record, splines, layout, segments[rows, 0])
-        at_vertex = local.pieces.at_knot[rows] & ~recorded.added
+        at_vertex = local.spans.at_knot[rows] & ~recorded.added
         # A segment of no length shows nothing. A closed curve's tilt unwinds in one.
         kept = (segments[rows] != segments[rows, :1]).any(axis=(1, 2))
         layout, at_vertex = layout.keep(kept), (at_vertex | layout.behind(at_vertex & ~kept))[kept]
         at_vertex[layout.first] = True
         chains = Chains(world[rows][kept], at_vertex, layout.counts, layout.closed, noise[sound])
         owner = np.full(len(splines), obj.session_uid)
-        columns = (local.pieces.controls[rows], recorded.approximate, recorded.notes)
+        columns = (local.spans.controls[rows], recorded.approximate, recorded.notes)
         yield SplineGroup(chains, owner, splines, *(column[kept] for column in columns))

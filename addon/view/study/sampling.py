@@ -88,7 +88,7 @@ class Samples:
         )
 
     def _without_rounding(self, values: Array, error: Array, small: Array) -> Array:
-        """Keeps precise values, and asks wider stencils about the rest. What neither shows becomes zero."""
+        """Keeps precise values, and estimates the rest from wider stencils. What is still noise becomes 0."""
         size = norm(values)
         settled = values * (size > error)
         vague = size <= PRECISE * error

@@ -2,7 +2,7 @@
 
 A segment of a dense curve is too short to show its own bend or twist through float32. ChainPoints further
 apart do show it, so the stencil widens until they do. Each width is tried behind, around and ahead of the
-segment, and all three must agree, so that a straight or a flat does not borrow the shape of its neighbours.
+segment, and all three must agree, so that a straight or flat stretch is not given its neighbours' curvature.
 """
 
 from collections.abc import Callable
@@ -13,7 +13,7 @@ import numpy as np
 from ....solver.vectors import TINY, Array, cross, dot, norm
 from .chains import ChainPoints
 
-PRECISE = 5  # a value this many times its worst-case error needs no second opinion
+PRECISE = 5  # a value this many times its worst-case error is not checked against a wider stencil
 SPREAD = 2  # how far above the limit that narrower stencils set a wider one may read
 
 

@@ -21,12 +21,12 @@ def up_vectors_of(obj: Any, curve: Any, local: LocalSplines) -> Array:
     splines = [every[index] for index in local.splines.tolist()]
     if splines[0].type == "BEZIER":
         tilt = bulk.gather([spline.bezier_points for spline in splines], "tilt")
-        tilts = tilt[layout.spread(layout.joints().first)[:, None] + local.pieces.controls]
+        tilts = tilt[layout.spread(layout.joints().first)[:, None] + local.spans.controls]
     else:  # tilt is blended as a coordinate is
         tilts = np.concatenate(
             [nurbs.spans_of(each, bulk.get(each.points, "tilt")[:, None]).segments for each in splines]
         )[..., 0]
-    return _drawn_ups(obj, local.pieces.segments, tilts, layout, splines)
+    return _drawn_ups(obj, local.spans.segments, tilts, layout, splines)
 
 
 def _drawn_ups(obj: Any, segments: Array, tilts: Array, layout: Layout, splines: list[Any]) -> Array:

@@ -8,6 +8,8 @@ import pytest
 from bpy_extras.view3d_utils import location_3d_to_region_2d
 from scenery import assert_close, distances, evaluated, kinks, refused, segments
 
+from fair_curves.addon.recipe.presets import PRESETS
+
 pytestmark = pytest.mark.usefixtures("scene")
 
 CORNERS = [(-3, -2, 0), (1, -2, 0), (1, 2, 0)]
@@ -186,6 +188,24 @@ def test_a_click_off_a_roads_ground_adds_nothing(start):
     user = start("ROAD")
     user.click((-1, -1, 0), (1, 0, 0), (4, 3, 0))
     assert len(user.points) == 2
+
+
+@pytest.mark.parametrize("preset", PRESETS)
+def test_every_preset_draws_a_loop(start, preset):
+    bpy.ops.mesh.primitive_grid_add(size=12)
+    user, corners = start(preset), [*CORNERS, (-3, 2, 0)]
+    for corner in corners:
+        user.move(corner)
+        user.click(corner)
+    assert user.click(corners[0]) == "FINISHED"
+    assert_close(user.points, corners, PIXEL)
+    assert [each.splines[0].use_cyclic_u for each in bpy.data.curves] == [True]
+
+
+def test_a_seam_starts_only_on_a_mesh(start):
+    user = start("SEAM")
+    user.click(*CORNERS)
+    assert not len(user.points)
 
 
 def test_a_cable_hangs_from_the_clicks(start):
