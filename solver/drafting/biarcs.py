@@ -76,7 +76,7 @@ def tangent_arcs(chains: Sequence[Array], tolerance: float, noise: float = 0.0) 
     curved = ~straight[firsts]
     runs = np.array([firsts, np.append(firsts[1:], len(cubics))])[:, curved]
     blocks = np.array_split(runs, runs.shape[1] // _BLOCK + 1, axis=1)
-    starts, ends, *tilts = np.hstack([_cuts(source, *block, tolerance) for block in blocks])
+    starts, ends, *tilts = np.hstack([_cuts(source, low, high, tolerance) for low, high in blocks])
 
     start, joint, end, first, second, _ = source.biarcs(starts, ends, *tilts)
     allowed = (1 - _MARGIN) / 2 * tolerance / (abs(end - start) + TINY)
