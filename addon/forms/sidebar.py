@@ -3,6 +3,8 @@
 import textwrap
 from typing import Any
 
+import bpy
+
 _LETTER = 6.5  # pixels that a letter takes, on average
 _PADDING = 50  # pixels of the sidebar's width that text cannot use
 
@@ -11,6 +13,19 @@ class Sidebar:
     bl_space_type = "VIEW_3D"
     bl_region_type = "UI"
     bl_category = "Fair Curves"
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return not is_rendering()
+
+
+def is_rendering() -> bool:
+    """Our panels draw next to nothing meanwhile.
+
+    The render's thread is writing what they would read. And if a Python panel is still drawing as the render
+    engine starts or ends a frame, Blender can go on forbidding all scripts to write, until it is restarted.
+    """
+    return bool(bpy.app.is_job_running("RENDER"))
 
 
 def paragraph(layout: Any, context: Any, text: str) -> None:

@@ -5,7 +5,7 @@ from typing import Any
 
 import bpy
 
-from ..forms.sidebar import Sidebar
+from ..forms.sidebar import Sidebar, is_rendering
 from ..live.route_editing import owner_of
 from ..recipe.presets import PRESETS
 from ..recipe.settings import to_text
@@ -31,8 +31,15 @@ _MAKE_MENUS = (
 class FAIR_CURVES_PT_make(Sidebar, bpy.types.Panel):
     bl_label = "Fair Curves"
 
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return True  # so that the tab stays during a render
+
     def draw(self, context: Any) -> None:
         layout: Any = self.layout
+        if is_rendering():
+            layout.label(text="Rendering…", icon="RENDER_ANIMATION")
+            return
         row = layout.split(factor=0.66, align=True)
         row.scale_y = 1.3
         row.operator("fair_curves.make", icon="CURVE_BEZCURVE")

@@ -5,7 +5,7 @@ from typing import Any
 import bpy
 
 from ..forms.form import draw_options
-from ..forms.sidebar import Sidebar, paragraph, warning_box
+from ..forms.sidebar import Sidebar, is_rendering, paragraph, warning_box
 from ..live import keep, link, renders
 from ..live.edits import EDITED
 from ..live.route_editing import owner_of
@@ -33,14 +33,11 @@ class FAIR_CURVES_PT_recipe(Sidebar, bpy.types.Panel):
 
     @classmethod
     def poll(cls, context: Any) -> bool:
-        return bool(_curves_of(context))
+        return not is_rendering() and bool(_curves_of(context))
 
     def draw(self, context: Any) -> None:
         for layout, curve in _each_curve(self.layout, context, "options"):
-            if bpy.app.is_job_running("RENDER"):  # whose thread is writing what the rest would read
-                layout.label(text="Rendering…", icon="RENDER_ANIMATION")
-            else:
-                _draw_recipe(layout, curve, context)
+            _draw_recipe(layout, curve, context)
 
 
 class FAIR_CURVES_PT_link(Sidebar, bpy.types.Panel):
@@ -49,12 +46,11 @@ class FAIR_CURVES_PT_link(Sidebar, bpy.types.Panel):
 
     @classmethod
     def poll(cls, context: Any) -> bool:
-        return bool(_curves_of(context)) and not owner_of(context.active_object)
+        return not is_rendering() and bool(_curves_of(context)) and not owner_of(context.active_object)
 
     def draw(self, context: Any) -> None:
         for layout, curve in _each_curve(self.layout, context, "follows"):
-            if not bpy.app.is_job_running("RENDER"):
-                _draw_follows(layout, curve, context)
+            _draw_follows(layout, curve, context)
         if not context.scene.render.use_lock_interface and any(map(follows_objects, _curves_of(context))):
             box = warning_box(self.layout, context, "Unsafe to render", "Blender may crash without this")
             box.prop(context.scene.render, "use_lock_interface")
@@ -196,7 +192,7 @@ def _draw_follows(panel: Any, curve: Any, context: Any) -> None:
 
 def _draw_status(header: Any, context: Any) -> None:
     """The sidebar may be closed when a curve stops following, and after a render any object may be active."""
-    if bpy.app.is_job_running("RENDER"):
+    if is_rendering():
         return
     for curve in bpy.data.curves if renders.any_missed() else ():
         if missed := renders.missed(curve):
