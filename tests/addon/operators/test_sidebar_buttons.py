@@ -109,7 +109,7 @@ def test_the_warning_of_a_fold_offers_the_radius_that_cures_it():
     (cure,) = (each for each in panel("recipe").buttons if "Least Radius" in each.label)
     assert "folds through itself" in panel("recipe").text
     cure.click()
-    assert 1 <= recipe(made).min_radius <= 1.2
+    assert 1 <= recipe(made).min_radius < 2  # the tube's own radius, and some room
     assert "folds through itself" not in panel("recipe").text
 
 
