@@ -28,6 +28,8 @@ COMPLIES = 0.994
 # and a radius that is larger by the margin.
 REACH, ATTEMPTS, MARGIN = 6.0, 3, 1.04
 MOST_STEPS = 80
+# A bend that is too tight gets a radius of at least this share of its curve's length.
+SMALLEST = 1e-8
 # These are in `Attraction`'s units: the length over which curvature is evened out, the step at which a chain
 # is at rest, and how near the spline keeps to it.
 EASING, REST, TOLERANCE = 0.72, 4e-3, 6e-3
@@ -73,7 +75,9 @@ def limit_radius(batch: Batch, radius: Array, resting: Resting | None = None) ->
             raise FitError("min_radius", rule, int(np.rint(station[places[0]])), curve)
         curves = np.unique(batch.layout.path[places])
         part, own = batch.select(curves), radius[curves]
-        stretches = stretches_around(part, *tight_places(part, own), REACH * 3**attempt * own)
+        places, t = tight_places(part, own)
+        own = np.maximum(own, SMALLEST * part.layout.reduce(np.add, part.lengths))
+        stretches = stretches_around(part, places, t, REACH * 3**attempt * own)
         result, failed = _settled(stretches, own[stretches.curve], MARGIN**attempt, resting)
         met = np.flatnonzero(np.bincount(stretches.curve, failed, len(curves)) == 0)
         if len(met):

@@ -113,9 +113,11 @@ def _heights_at(nodes: Nodes, profile: Nodes) -> Array:
 
 def _plan_nodes(plan: Batch, spacing: Array) -> Nodes:
     """Closer than `spacing`, the more so if the plan has tight turns. A turn that they miss is a corner."""
-    peaks = plan.layout.reduce(np.maximum, peak_curvatures(plan.control, 1 / plan.lengths)[0])
-    steps = np.clip(MOST_TURN / (peaks + TINY), spacing / MOST_PARTS, spacing / FEWEST_PARTS)
-    nodes = sampled(plan, (plan.lengths / plan.layout.spread(steps)).astype(int) + 2, given_joints(plan))
+    peaks = peak_curvatures(plan.control, 1 / plan.lengths)[0]
+    steps = MOST_TURN / (plan.layout.reduce(np.maximum, peaks) + TINY)
+    parts = plan.lengths / plan.layout.spread(np.clip(steps, spacing / MOST_PARTS, spacing / FEWEST_PARTS))
+    parts = np.maximum(parts, np.minimum(peaks * plan.lengths / MOST_TURN, MOST_PARTS))  # for short segments
+    nodes = sampled(plan, parts.astype(int) + 2, given_joints(plan))
     sharp = curvatures(nodes) * nodes.widths > 2 * MOST_TURN
     return replace(nodes, pinned=nodes.pinned | sharp, corners=nodes.corners | sharp)
 

@@ -32,7 +32,7 @@ def lay_on_surface(batch: Batch, surface: Surface, lift: float, radius: Array, w
     points are all on one shell keeps to that shell, however near another comes.
     """
     shells = shells_of(surface)
-    if shells.is_one:
+    if shells.is_plain:
         return _lay(batch, surface, surface.edge_length, lift, radius, width)
     joints = sampled(batch, np.ones(batch.layout.size, int), shaping_joints(batch))
     pins = np.flatnonzero(joints.pinned | joints.layout.mask(joints.layout.first))
@@ -41,7 +41,7 @@ def lay_on_surface(batch: Batch, surface: Surface, lift: float, radius: Array, w
     shell[runs.reduce(np.maximum, under) != shell] = -1
     parts, groups = [], [np.flatnonzero(shell == each) for each in np.unique(shell)]
     for curves in groups:
-        faces = surface if shell[curves[0]] < 0 else shells.alone(int(shell[curves[0]]))
+        faces = shells.alone(int(shell[curves[0]]))
         with named_as(curves):
             parts.append(
                 _lay(batch.select(curves), faces, surface.edge_length, lift, radius[curves], width[curves])

@@ -28,13 +28,18 @@ class Shells:
         self.welded[order] = order[is_new][np.cumsum(is_new) - 1]
         corners = self.welded[triangles.T]
         self.of_face = _components(len(order), corners[[0, 0]].ravel(), corners[1:].ravel())[corners[0]]
-        self.is_one = bool((self.of_face == self.of_face[0]).all())
+        # A sheet with two sides has each face twice. The sum of random labels tells a set of corners.
+        labels = np.random.default_rng(0).integers(0, 2**61, len(order))
+        self._is_first = np.zeros(len(triangles), bool)
+        self._is_first[np.unique(labels[corners].sum(axis=0), return_index=True)[1]] = True
+        self.is_plain = bool((self.of_face == self.of_face[0]).all() and self._is_first.all())
         self._surfaces: dict[int, Surface] = {}
 
     def alone(self, shell: int) -> Surface:
-        """The faces that have this number in `of_face`."""
+        """The faces that have this number in `of_face`, or all for -1; and each of them once."""
         if shell not in self._surfaces:
-            used, triangles = np.unique(self._triangles[self.of_face == shell], return_inverse=True)
+            own = self._is_first & ((self.of_face == shell) | (shell < 0))
+            used, triangles = np.unique(self._triangles[own], return_inverse=True)
             self._surfaces[shell] = Surface(self._vertices[used], triangles.reshape(-1, 3))
         return self._surfaces[shell]
 

@@ -92,6 +92,10 @@ def test_corners_are_rounded_and_long_legs_stay_straight(radius):
     assert misses(spline, (square + np.roll(square, 1, axis=0)) / 2).max() < 0.03
 
 
+def test_a_radius_below_rounding_still_rounds_a_corner():
+    assert settle(fit([(0, 0), (1, 0), (1, 1)], corners=[1]), min_radius=1e-13).report.min_radius >= 1e-13
+
+
 def test_a_ring_that_is_too_small_grows_about_its_middle():
     angle = np.arange(8) * np.pi / 4
     spline = settle(fit(np.c_[np.cos(angle), np.sin(angle)], closed=True), min_radius=3)

@@ -125,6 +125,14 @@ def test_it_keeps_to_its_shell_where_another_is_nearer():
     assert np.linalg.norm(curve, axis=1).min() > 0.988
 
 
+def test_a_sheet_with_two_sides_gives_the_same_curve():
+    points, doubled = (
+        on(ball, [0, 0.2, 0.45], [0.4, 0.7, 0.6]),
+        np.r_[BALL.triangles, BALL.triangles[:, ::-1]],
+    )
+    assert laid(Mesh(BALL.vertices, doubled), points).segments == pytest.approx(laid(BALL, points).segments)
+
+
 def test_between_shells_it_bridges_the_gap_and_says_where():
     spline = laid(BALL | BALL.moved((2.5, 0, 0)), [(-1, 0, 0), (0, 0, 1), (2.5, 0, 1), (3.5, 0, 0)])
     assert [(note.kind, note.vertex) for note in spline.report.notes] == [("off_surface", 1)]
