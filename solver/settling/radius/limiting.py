@@ -72,6 +72,10 @@ def limit_radius(batch: Batch, radius: Array, resting: Resting | None = None) ->
             curve = int(batch.layout.path[places[0]])
             station = batch.stations + t[0] * (batch.following - batch.stations)
             rule = f"found no curve that keeps its ends and bends no tighter than {radius[curve]:g} here"
+            if resting:
+                rule = (
+                    f"the surface bends more tightly than {radius[curve]:g} near here, or has no room to turn"
+                )
             raise FitError("min_radius", rule, int(np.rint(station[places[0]])), curve)
         curves = np.unique(batch.layout.path[places])
         part, own = batch.select(curves), radius[curves]
