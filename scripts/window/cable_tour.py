@@ -7,7 +7,7 @@ import bpy
 import cable_scenes as scenes
 import numpy as np
 from hand import Action
-from job_tour import _PresetHand, newest
+from job_tour import PresetHand, newest
 from mathutils import Vector
 from stage import Stage
 
@@ -20,7 +20,7 @@ def joints(curve: Any) -> np.ndarray:
 
 class Tour(Stage):
     def steps(self) -> Sequence[Callable[[], Action[None]]]:
-        self.hand, self.button = _PresetHand(), None
+        self.hand, self.button = PresetHand(), None
         bpy.context.preferences.system.viewport_aa = "OFF"  # for a screen without a graphics card
         return self.wire_a_desk, self.drag_an_obstacle, self.wire_a_street, self.drag_a_support, self.cancel
 

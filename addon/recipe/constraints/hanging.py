@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ....solver.settling.cables import Cable
+from ....solver.settling import Cable
 from ....solver.toolkit import KINDS, Kind
 from ....solver.vectors import Array, norm, unit
 from ..errors import Refusal, counted
