@@ -8,14 +8,14 @@ import numpy as np
 import surface_scenes as scenes
 from cable_tour import joints
 from hand import Action
-from job_tour import _PresetHand, newest
+from job_tour import PresetHand, newest
 from mathutils import Vector
 from stage import Stage
 
 
 class Tour(Stage):
     def steps(self) -> Sequence[Callable[[], Action[None]]]:
-        self.hand = _PresetHand()
+        self.hand = PresetHand()
         bpy.context.preferences.system.viewport_aa = "OFF"  # for a screen without a graphics card
         return self.sew_a_seam, self.scale_suzanne, self.lay_a_road, self.carve, self.leave_the_ground
 

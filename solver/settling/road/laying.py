@@ -41,11 +41,10 @@ _SAMPLES = np.linspace(0, 1, 13)
 
 def lay_road(batch: Batch, ground: Surface | None, lift: float, limits: RoadLimits) -> Batch:
     """The curves with new heights. With no `ground`, they keep their ends and follow their own heights."""
-    grade, road = limits.grade, batch
-    steep = (batch.layout.reduce(np.maximum, _slopes(batch.control)[0]) > grade * STEEPER + LEVEL) | bool(
-        ground
-    )
-    for aim in AIMS if ground else AIMS[:1]:
+    grade, road, slopes = limits.grade, batch, _slopes(batch.control)[0]
+    steep = (batch.layout.reduce(np.maximum, slopes) > grade * STEEPER + LEVEL) | (ground is not None)
+    # With no ground the ends are kept, and may need the whole grade. The radius may steepen one that was not.
+    for aim in AIMS if ground else (1.0, 1.0):
         if len(curves := np.flatnonzero(steep)):
             own = RoadLimits(*(each[curves] for each in limits))
             with named_as(curves):
