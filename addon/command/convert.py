@@ -29,7 +29,7 @@ STAGES = ("reading", "fitting", "checking", "writing")
 
 
 @dataclass
-class Outcome:
+class Conversion:
     """What became of one input. Plain data, since it crosses between processes as JSON."""
 
     error: str = ""
@@ -45,9 +45,9 @@ def convert(
     preview: Path | None,
     request: Request,
     reached: Callable[[str], None] = lambda _: None,
-) -> Outcome:
+) -> Conversion:
     """`reached` is told each of the `STAGES` as it begins."""
-    outcome = Outcome()
+    outcome = Conversion()
     reading, fitting, checking, writing = STAGES
     try:
         reached(reading)
@@ -65,11 +65,11 @@ def convert(
         reached(writing)
         size = write_outputs(output, preview, read, fits, request, outcome.notes)
     except (Refusal, OSError, MemoryError) as error:
-        return Outcome(error=in_plain_words(error), notes=outcome.notes)
+        return Conversion(error=in_plain_words(error), notes=outcome.notes)
     except ImportError as error:  # bpy is there, but lacks a system library or is for another Python
         if "bpy" in sys.modules:
             raise
-        return Outcome(error=f"Blender's module, bpy, does not load: {error}. {HOW_TO_GET_BPY}")
+        return Conversion(error=f"Blender's module, bpy, does not load: {error}. {HOW_TO_GET_BPY}")
     outcome.summary = _summary(fits) + size
     return outcome
 

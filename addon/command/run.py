@@ -14,7 +14,7 @@ from ..files.json_curves import report_text
 from ..files.limits import FileError
 from ..recipe.errors import counted
 from .arguments import Command
-from .convert import Outcome, in_plain_words
+from .convert import Conversion, in_plain_words
 from .jobs import Guard, Job
 from .progress import Progress
 from .status import HOW_TO_GET_BPY, Status
@@ -26,7 +26,7 @@ _MOST_LINES = 10  # of notes, and of faults, for one file; the report has them a
 
 def run(command: Command, worker_command: Sequence[str]) -> Status:
     guard = Guard(command.jobs, command.force)
-    outcomes: dict[Job, Outcome] = {}
+    outcomes: dict[Job, Conversion] = {}
     with closing(Progress(len(command.jobs), command.quiet)) as progress:
         try:
             if command.report:  # before any work, which would be lost
@@ -60,8 +60,8 @@ def _lacks_blender(job: Job) -> bool:
         return True
 
 
-def _write_report(report: Path, jobs: list[Job], outcomes: dict[Job, Outcome], guard: Guard) -> None:
-    entries = [_entry(job, outcomes.get(job) or Outcome(error="interrupted")) for job in jobs]
+def _write_report(report: Path, jobs: list[Job], outcomes: dict[Job, Conversion], guard: Guard) -> None:
+    entries = [_entry(job, outcomes.get(job) or Conversion(error="interrupted")) for job in jobs]
     with closing(Drafts()) as drafts:
         guard.check(report)
         try:
@@ -74,7 +74,7 @@ def _write_report(report: Path, jobs: list[Job], outcomes: dict[Job, Outcome], g
 
 def _finished(
     command: Command, guard: Guard, worker_command: Sequence[str], progress: Progress
-) -> Generator[tuple[Job, Outcome], None, None]:
+) -> Generator[tuple[Job, Conversion], None, None]:
     """Each job as it ends, with its files in place unless it failed."""
     waiting = deque(command.jobs)
     idle: list[Worker] = []
@@ -87,7 +87,7 @@ def _finished(
                     output, preview = _drafts_for(job, drafts, guard)
                     worker = idle.pop() if idle else workers.enter_context(closing(Worker(worker_command)))
                 except (FileError, OSError) as error:
-                    yield job, Outcome(error=in_plain_words(error))
+                    yield job, Conversion(error=in_plain_words(error))
                     continue
                 worker.start(job.source, output, preview)
                 busy[worker] = job, drafts
@@ -108,7 +108,7 @@ def _drafts_for(job: Job, drafts: Drafts, guard: Guard) -> tuple[Path, Path | No
     return drafts.add(job.output), drafts.add(job.preview) if job.preview else None
 
 
-def _published(job: Job, outcome: Outcome, drafts: Drafts, guard: Guard) -> Outcome:
+def _published(job: Job, outcome: Conversion, drafts: Drafts, guard: Guard) -> Conversion:
     with closing(drafts):
         try:
             if not outcome.error:
@@ -116,11 +116,11 @@ def _published(job: Job, outcome: Outcome, drafts: Drafts, guard: Guard) -> Outc
                     guard.check(target)
                 drafts.publish()
         except (FileError, OSError) as error:
-            return Outcome(error=in_plain_words(error), notes=outcome.notes)
+            return Conversion(error=in_plain_words(error), notes=outcome.notes)
     return outcome
 
 
-def _tell(job: Job, outcome: Outcome, progress: Progress) -> None:
+def _tell(job: Job, outcome: Conversion, progress: Progress) -> None:
     for kind, messages in (("note", outcome.notes), ("fault", outcome.faults)):
         for message in messages[:_MOST_LINES]:
             progress.warn(f"{job.source}: {kind}: {message}")
@@ -135,7 +135,7 @@ def _tell(job: Job, outcome: Outcome, progress: Progress) -> None:
     progress.advance()
 
 
-def _entry(job: Job, outcome: Outcome) -> dict[str, Any]:
+def _entry(job: Job, outcome: Conversion) -> dict[str, Any]:
     return {
         "input": str(job.source),
         "output": None if outcome.error else str(job.output),

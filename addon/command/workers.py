@@ -15,7 +15,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from .convert import STAGES, Outcome
+from .convert import STAGES, Conversion
 from .serving import ANSWER, MAILBOX, STAGE
 from .status import NO_MEMORY
 
@@ -64,26 +64,26 @@ class Worker:
             self._process.stdin.write(f"{task}\n".encode())
             self._process.stdin.flush()
 
-    def outcome(self) -> Outcome | None:
+    def outcome(self) -> Conversion | None:
         """The answer to the task, or None while it is being worked on."""
         was_alive = self.is_alive  # asked first, since it may answer and then end
         if self._answer.exists():
             answer = json.loads(self._answer.read_text(encoding="utf-8"))
             self._answer.unlink()
             self._stage.unlink(missing_ok=True)
-            return Outcome(**answer)
+            return Conversion(**answer)
         if was_alive:
             return None
         log = self._log.read_text(encoding="utf-8", errors="replace").strip().splitlines()
         if self._process.returncode == _KILLED:
-            return Outcome(
+            return Conversion(
                 error="the conversion was killed, most likely because the system ran out of memory"
             )
         if _OF_MEMORY.search("\n".join(log)):
-            return Outcome(error=NO_MEMORY)
+            return Conversion(error=NO_MEMORY)
         if not shutil.disk_usage(self._folder.name).free:
-            return Outcome(error=f"there is no room on the disk that holds {tempfile.gettempdir()}")
-        return Outcome(
+            return Conversion(error=f"there is no room on the disk that holds {tempfile.gettempdir()}")
+        return Conversion(
             error=": ".join([f"the conversion crashed (status {self._process.returncode})", *log[-1:]])
         )
 

@@ -68,7 +68,7 @@ def tangent_arcs(chains: Sequence[Array], tolerance: float, noise: float = 0.0) 
     cubics, parent = _cut_at_cusps(cubics)
     layout = Layout(np.bincount(np.arange(len(chains)).repeat(counts)[parent]), np.zeros(len(chains), bool))
     straight = are_straight(np.stack([cubics.real, cubics.imag], axis=-1), min(noise, tolerance / 2))
-    source = _Source(cubics, straight, noise)
+    source = _SourceCubics(cubics, straight, noise)
     begins = (
         source.breaks | (positions(layout.counts) % _LONGEST_RUN == 0) | (np.diff(parent, prepend=-1) == 0)
     )
@@ -112,7 +112,7 @@ def _cut_at_cusps(cubics: Array) -> tuple[Array, Array]:
     return parts, parent
 
 
-class _Source:
+class _SourceCubics:
     """All the cubics end to end. A *place* is a segment's index plus the parameter in it."""
 
     def __init__(self, cubics: Array, straight: Array, noise: float) -> None:
@@ -195,8 +195,8 @@ def _off_arc(points: Array, row: Array, start: Array, end: Array, sweep: Array) 
     return misses, (along.clip(-0.5, 0.5) + 0.5) * length[row]
 
 
-def _cuts(source: _Source, starts: Array, stops: Array, tolerance: float) -> Array:
-    """The arguments of `_Source.biarcs`, as rows, for the biarcs that cover the runs between these places."""
+def _cuts(source: _SourceCubics, starts: Array, stops: Array, tolerance: float) -> Array:
+    """The arguments of `_SourceCubics.biarcs`, as rows, for the biarcs that cover the runs between these places."""
     found: list[Array] = [np.zeros((4, 0))]
     at, guess, bad = starts.astype(float), np.ones(len(starts)), np.full(len(starts), np.inf)
     good, tilt, share, searches, density = at.copy(), 0 * at, 0 * at, 0 * at, np.ones(len(at))

@@ -44,7 +44,7 @@ class _Found(NamedTuple):
 
 def read_dxf(name: str, text: str, notes: list[str]) -> Group:
     """One group, whose paths are titled by their layers. Those of straight lines alone have no handles."""
-    drawing = _Drawing(text, notes)
+    drawing = _DxfDocument(text, notes)
     with np.errstate(all="ignore"):  # blocks within blocks may scale to infinity, which is refused
         found = drawing.shown(_MODEL)
         if not found and not drawing.hidden.total() and (found := drawing.first_layout()):
@@ -57,7 +57,7 @@ def read_dxf(name: str, text: str, notes: list[str]) -> Group:
     return replace(group, unit=unit.metres, advice=scale_advice(unit.metres)) if unit else group
 
 
-class _Drawing:
+class _DxfDocument:
     def __init__(self, text: str, notes: list[str]) -> None:
         self.skipped, self.hidden = Counter[str](), Counter[str]()
         self._entities: dict[str, list[Entity]] = {_MODEL: [], _PAPER: []}  # by the name of their block

@@ -38,7 +38,7 @@ _MISS = 1e-3  # an end this near the start, as a share of a mean segment, misses
 _SLIP = 9e-5  # the start may be taken for it if they are this near, as a share of the outline's size
 
 
-class _Shape(NamedTuple):
+class _PlacedElement(NamedTuple):
     element: Element
     outlines: list[Outline]
     matrix: Array
@@ -56,7 +56,7 @@ class _Shape(NamedTuple):
 def read_svg(name: str, text: str, notes: list[str]) -> list[Group]:
     """A group for each shape that is drawn, named by its title or its id."""
     check_points(text)
-    drawing = _Drawing(text)
+    drawing = _SvgDocument(text)
     unit, stretch = drawing.unit()
     is_on_paper = any(_ON_PAPER.search(drawing.root.attributes.get(side, "")) for side in ("width", "height"))
     groups, count, advice = [], 0, scale_advice(unit) if is_on_paper else {}
@@ -88,7 +88,7 @@ def read_svg(name: str, text: str, notes: list[str]) -> list[Group]:
     return groups
 
 
-class _Drawing:
+class _SvgDocument:
     def __init__(self, text: str) -> None:
         self.skipped, self.hidden = Counter[str](), Counter[str]()
         self.errors: list[str] = []
@@ -136,7 +136,7 @@ class _Drawing:
 
     def shapes(
         self, element: Element, matrix: Array, around: Style, depth: int = 0, use: Element | None = None
-    ) -> Iterator[_Shape]:
+    ) -> Iterator[_PlacedElement]:
         """Each shape from `element` down that is not hidden. `use` is the nearest that copies it."""
         given, tag = element.attributes, element.tag
         if depth > MAX_DEPTH:
@@ -161,11 +161,11 @@ class _Drawing:
 
     def _inside(
         self, element: Element, matrix: Array, style: Style, depth: int, use: Element | None
-    ) -> Iterator[_Shape]:
+    ) -> Iterator[_PlacedElement]:
         length = partial(self._length, element)
         if element.tag in SHAPES:
             if found := outlines(element, length, self.errors):
-                yield _Shape(element, found, matrix, style)
+                yield _PlacedElement(element, found, matrix, style)
         elif element.tag == "use" and (target := self._by_id.get(element.attributes.get("href", ""))):
             yield from self.shapes(
                 target, matrix @ _move(length("x"), length("y")), style, depth + 1, element
@@ -285,7 +285,7 @@ def _step(kind: str, arguments: str, lengths: list[dict[str, float]], line: int)
     return None
 
 
-def _box_of(shapes: list[_Shape]) -> list[float]:
+def _box_of(shapes: list[_PlacedElement]) -> list[float]:
     """The corner and the size of the box round them."""
     placed = [_placed(np.array(each.segments), shape.matrix) for shape in shapes for each in shape.outlines]
     if not placed:

@@ -7,37 +7,37 @@ from typing import NamedTuple
 _SAME = 1e-4
 
 
-class Unit(NamedTuple):
+class DrawingUnit(NamedTuple):
     name: str
     metres: float
 
 
 # By a DXF's $INSUNITS.
 UNITS = {
-    1: Unit("inches", 0.0254),
-    2: Unit("feet", 0.3048),
-    3: Unit("miles", 1609.344),
-    4: Unit("millimetres", 0.001),
-    5: Unit("centimetres", 0.01),
-    6: Unit("metres", 1.0),
-    7: Unit("kilometres", 1000.0),
-    8: Unit("microinches", 2.54e-8),
-    9: Unit("mils", 2.54e-5),
-    10: Unit("yards", 0.9144),
-    11: Unit("ångströms", 1e-10),
-    12: Unit("nanometres", 1e-9),
-    13: Unit("micrometres", 1e-6),
-    14: Unit("decimetres", 0.1),
-    15: Unit("decametres", 10.0),
-    16: Unit("hectometres", 100.0),
-    17: Unit("gigametres", 1e9),
-    18: Unit("astronomical units", 149_597_870_700.0),
-    19: Unit("light years", 9_460_730_472_580_800.0),
-    20: Unit("parsecs", 3.085_677_581_491_367e16),
-    21: Unit("US survey feet", 1200 / 3937),
-    22: Unit("US survey inches", 100 / 3937),
-    23: Unit("US survey yards", 3600 / 3937),
-    24: Unit("US survey miles", 6_336_000 / 3937),
+    1: DrawingUnit("inches", 0.0254),
+    2: DrawingUnit("feet", 0.3048),
+    3: DrawingUnit("miles", 1609.344),
+    4: DrawingUnit("millimetres", 0.001),
+    5: DrawingUnit("centimetres", 0.01),
+    6: DrawingUnit("metres", 1.0),
+    7: DrawingUnit("kilometres", 1000.0),
+    8: DrawingUnit("microinches", 2.54e-8),
+    9: DrawingUnit("mils", 2.54e-5),
+    10: DrawingUnit("yards", 0.9144),
+    11: DrawingUnit("ångströms", 1e-10),
+    12: DrawingUnit("nanometres", 1e-9),
+    13: DrawingUnit("micrometres", 1e-6),
+    14: DrawingUnit("decimetres", 0.1),
+    15: DrawingUnit("decametres", 10.0),
+    16: DrawingUnit("hectometres", 100.0),
+    17: DrawingUnit("gigametres", 1e9),
+    18: DrawingUnit("astronomical units", 149_597_870_700.0),
+    19: DrawingUnit("light years", 9_460_730_472_580_800.0),
+    20: DrawingUnit("parsecs", 3.085_677_581_491_367e16),
+    21: DrawingUnit("US survey feet", 1200 / 3937),
+    22: DrawingUnit("US survey inches", 100 / 3937),
+    23: DrawingUnit("US survey yards", 3600 / 3937),
+    24: DrawingUnit("US survey miles", 6_336_000 / 3937),
 }
 MILLIMETRES = 4
 

@@ -31,7 +31,7 @@ def has_handles(path: SourcePath) -> bool:
     return path.handles is not None and not np.isnan(path.handles[0, 1, 0])
 
 
-class _Source:
+class _Outlines:
     """The paths end to end, each slot with the cubic that leaves it."""
 
     def __init__(self, paths: Sequence[SourcePath], settings: Settings) -> None:
@@ -146,7 +146,7 @@ def _first_leg(control: Array, noise: Array) -> Array:
 
 def fit_outlines(paths: Sequence[SourcePath], settings: Settings, solve: Solve) -> list[Spline]:
     """For a corner angle, a straight ratio or a drawing. `solve` takes paths, and keywords of `fit_many`."""
-    source = _Source(paths, settings)
+    source = _Outlines(paths, settings)
     if settings.tolerance and settings.as_drawn:
         return source.fit(source.parts_within(float(settings.tolerance)), solve)
     if settings.tolerance:
