@@ -196,7 +196,7 @@ def _off_arc(points: Array, row: Array, start: Array, end: Array, sweep: Array) 
 
 
 def _cuts(source: _SourceCubics, starts: Array, stops: Array, tolerance: float) -> Array:
-    """The arguments of `_SourceCubics.biarcs`, as rows, for the biarcs that cover the runs between these places."""
+    """The arguments of `source.biarcs`, as rows, for biarcs that cover the runs between these places."""
     found: list[Array] = [np.zeros((4, 0))]
     at, guess, bad = starts.astype(float), np.ones(len(starts)), np.full(len(starts), np.inf)
     good, tilt, share, searches, density = at.copy(), 0 * at, 0 * at, 0 * at, np.ones(len(at))

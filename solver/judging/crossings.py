@@ -37,9 +37,10 @@ def new_crossings(
     """Masks the segments of the spans that cross. The path is the edges between the ends of the spans.
 
     `span` numbers the span of each segment, and `noise` is one per curve. With `tightened`, a mask of
-    segments, it finds the spans to tighten: those to blame for a crossing, or for too narrow a gap.
+    segments, it finds the spans to tighten: those to blame for a crossing, or for too narrow a gap. Paths
+    that cross themselves are then left out, since that search costs more than their fit.
     """
-    return find_crossings(control, layout, span, noise, tightened, with_extra=True)[0]
+    return find_crossings(control, layout, span, noise, tightened, with_extra=tightened is None)[0]
 
 
 def find_crossings(
