@@ -146,8 +146,9 @@ def _unwrap_tube() -> Any:
         return value + (value.on("FACE") > period / 4) * (1 - (value > 0)) * period
 
     v = (tree.math("MODULO", tree.node("InputIndex"), TUBE_SIDES) / TUBE_SIDES).on("POINT")
-    side = tree.vector(wrapped(u, period), wrapped(v, 1), 0)
-    cap = tree.vector(tree.math("COSINE", v * (2 * pi)), tree.math("SINE", v * (2 * pi)), 0) * (0.5 / pi)
+    side = tree.vector(wrapped(u, period), 1 - wrapped(v, 1), 0)
+    turn = v * (2 * pi) * ((u > 0) * 2 - 1)  # the first cap faces backward
+    cap = tree.vector(tree.math("COSINE", turn), tree.math("SINE", turn), 0) * (0.5 / pi)
     uv = tree.choose(tree.node("InputMeshFaceNeighbors") > 4, tree.math("ADD", cap, (0.5, 0.5, 0)), side)
     inputs = {"Name": "UVMap", "Value": uv}
     tube = tree.node("StoreNamedAttribute", tree.input(), named=inputs, data_type="FLOAT2", domain="CORNER")

@@ -258,6 +258,9 @@ def test_a_tubes_uvs_have_one_density(modify, closed):
         (each[layer].uv - each.link_loop_next[layer].uv).length / each.edge.calc_length() for each in loops
     ]
     np.testing.assert_allclose(density, 1 / (2 * np.pi * 0.05), rtol=0.1)  # the inside of a bend is shorter
+    for face in tube.faces:  # a texture is not mirrored
+        a, b, c = (each[layer].uv for each in face.loops[:3])
+        assert (b - a).cross(c - b) > 0
     if closed:
         repeats = max(each[layer].uv.x for each in loops)
         assert repeats == pytest.approx(round(repeats), abs=1e-4)
