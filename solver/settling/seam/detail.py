@@ -33,6 +33,9 @@ CREASE, CREASE_OF_SPAN, CREASE_OF_WIDTH = 0.9, 3e-3, 0.2
 SHARP = 0.02
 # Edges are halved until the faces under them stray by at most this share of the tolerance.
 STRAY, MOST_HALVINGS = 0.4, 10
+# A middle that moves by less than the first share of its edge has only met facets. One that leaves a half
+# longer than the second has found no faces between the ends.
+FACETS, NO_NEARER = 0.06, 0.97
 MOST_PARTS = 64
 # An edge is at most this many times as long as the next, or as the tolerance.
 UNEVEN = 2.5
@@ -193,11 +196,11 @@ def _halved(
         nodes, middles = nodes.at(places, curved=False), np.flatnonzero(places.share)
         before = pick(nodes.points, middles)
         landing = place(before, pick(nodes.values["normal"], middles), whole)
-        # A middle that lands beside an end, or no nearer to both, has found no faces between them.
         longer = np.maximum(
             *(norm(landing.points - pick(nodes.points, k)) for k in (middles - 1, nodes.layout.next[middles]))
         )
-        fails, moved = longer > 0.97 * whole, norm(landing.points - before) > 0.25 * STRAY * tolerance[halves]
+        fails = longer > NO_NEARER * whole
+        moved = norm(landing.points - before) > np.maximum(STRAY * tolerance[halves] / 4, FACETS * whole)
         nodes.points[:, middles], nodes.values["normal"][:, middles] = landing.points, landing.normals
         nodes.values["face"][middles] = landing.faces
         nodes.values["doubtful"][middles] = nodes.values["doubtful"][middles - 1] = moved

@@ -16,13 +16,15 @@ from ..nodes import Nodes, sampled
 from ..radius import Resting, limit_radius
 from ..splining import to_batch, to_spline
 from .attempts import first_chains, settled_on
-from .detail import Scales, graded, lifted
+from .detail import OF_LIFT, Scales, graded, lifted
 from .projecting import land
 from .shells import shells_of
 
 # A span has this many edges while it settles, but no more than the second for each edge of the mesh, and at
 # least the third.
 PARTS, PER_EDGE, FEWEST = 16, 4, 6
+# What is promised of the distance from the faces, as a share of an edge.
+NEAR = 0.06
 
 
 def lay_on_surface(batch: Batch, surface: Surface, lift: float, radius: Array, width: Array) -> Batch:
@@ -108,7 +110,19 @@ def _laid(start: Nodes, surface: Surface, lift: float, scales: Scales) -> Batch:
         VertexNotes.of(Kind.OFF_SURFACE, nodes.layout.path[gaps], nodes.stations[gaps], message)
     )
     nodes = graded(lifted(nodes, surface, lift, scales) if lift else nodes)
-    return to_batch(nodes, to_spline(nodes, nodes.values["tolerance"]), notes)
+    batch = to_batch(nodes, to_spline(nodes, nodes.values["tolerance"]), notes)
+    # Where it took several attempts, the nodes may not have caught every corner: measure the spline itself.
+    reduce, values = nodes.layout.reduce, nodes.values
+    hard = np.flatnonzero(reduce(np.logical_or, values["taut"]) & ~reduce(np.logical_or, values["free"]))
+    if not len(hard):
+        return batch
+    edge = scales.edge[nodes.chain[hard]]
+    misses, stations = _furthest(batch.select(hard), surface, lift, edge / 4)
+    off = misses > NEAR * edge + OF_LIFT * abs(lift)
+    messages = [f"the curve strays {miss:.2g} from the surface near here" for miss in misses[off].tolist()]
+    return replace(
+        batch, vertex_notes=notes.joined(VertexNotes.of(Kind.OFF_SURFACE, hard[off], stations[off], messages))
+    )
 
 
 def _furthest(batch: Batch, surface: Surface, lift: float, edge: Array) -> tuple[Array, Array]:
