@@ -8,6 +8,7 @@ option follows the preset and the scheme. Blender applies a call's keywords in o
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import replace
 from functools import lru_cache
+from math import isnan
 from typing import Any
 
 import bpy
@@ -200,7 +201,9 @@ def _shown(owner: Any) -> dict[str, Any]:
 
 
 def _same(a: Any, b: Any) -> bool:
-    return np.float32(a) == np.float32(b) if isinstance(a, float) and isinstance(b, float) else a == b
+    if isinstance(a, float) and isinstance(b, float):
+        return bool(np.float32(a) == np.float32(b)) or (isnan(a) and isnan(b))
+    return a == b
 
 
 def _properties(declared: Option, changed: Callable[[Any], None] | None) -> Iterator[tuple[str, Any]]:

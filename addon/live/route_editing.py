@@ -18,7 +18,7 @@ from ..scene.placing import collection_for, select
 from ..scene.sources.mesh import current_mesh
 from .link.track import TrackedPaths
 from .route import Route
-from .stored import curves_with_recipes, has_recipe, read_route, recipe_of, store_route
+from .stored import has_recipe, read_route, recipe_of, store_route
 
 # The mesh holds all that the route knows of each vertex, so that Undo in Edit Mode brings that back too.
 _PREFIX = "fair_curves_"
@@ -130,7 +130,7 @@ def finish(curve: Any, view_layer: Any) -> None:
 
 
 def remove_editors() -> None:
-    for curve in curves_with_recipes():
+    for curve in filter(has_recipe, bpy.data.curves):
         if not curve.library and (editor := editor_of(curve)) and editor.mode == "OBJECT":
             bpy.data.batch_remove([editor, editor.data])
             if recipe_of(curve).problem == _NO_EDGES:

@@ -55,9 +55,8 @@ def update(scene: Any, depsgraph: Any, is_new_frame: bool = False) -> None:
         return
     changes = _Changes(scene, depsgraph, is_new_frame)
     wanted = _REQUESTED | _WATCHED | changes.curve_ids
-    curves = [
-        each for each in bpy.data.curves if each.session_uid in wanted and each.users and has_recipe(each)
-    ]
+    found = (each for each in bpy.data.curves if each.session_uid in wanted and has_recipe(each))
+    curves = [each for each in found if each.users or recipe_of(each).route_editor]
     if not curves:
         return
     for curve in curves:

@@ -95,8 +95,12 @@ def depend_on(curve: Any, objects: list[Any]) -> None:
         driver = curve.driver_add(f'["{DRIVER_KEY}"]').driver
         driver.type = "SUM"  # which runs no Python
         for obj in objects:
-            target = driver.variables.new().targets[0]
-            target.id, target.data_path = obj, "dimensions[0]"  # depends on both its shape and its place
+            variable = driver.variables.new()
+            if obj.type in sources.SOURCE_TYPES:
+                variable.targets[0].data_path = "dimensions[0]"  # depends on both its shape and its place
+            else:
+                variable.type = "TRANSFORMS"
+            variable.targets[0].id = obj
 
 
 def is_deleted(obj: Any) -> bool:

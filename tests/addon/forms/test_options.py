@@ -191,3 +191,10 @@ def test_a_preset_sets_its_options_and_leaves_the_others(options):
     assert 0.03 < options.tolerance < 0.1
     options.preset = "SMOOTH_PATH"
     assert (switches(), options.slack) == ((False, False, False), 0.5)
+
+
+@pytest.mark.parametrize("name", ["min_radius", "slack", "width"])
+def test_an_option_that_is_no_number_is_refused_by_name(name, capfd):
+    wire(HELIX)
+    refused(bpy.ops.fair_curves.make, name, **{name: float("nan")})
+    assert "Traceback" not in "".join(capfd.readouterr())

@@ -167,3 +167,12 @@ def test_a_file_that_is_saved_meanwhile_goes_on(tmp_path):
     move()
     leave(made := bpy.data.objects[name])
     assert_is_pipe(made, np.vstack([ELBOWS[:4], ELBOWS[4] + LIFT]))
+
+
+def test_the_route_goes_too_if_its_curve_is_deleted_meanwhile():
+    made = pipe()
+    enter()
+    bpy.data.objects.remove(made)
+    bpy.ops.object.mode_set(mode="OBJECT")
+    bpy.context.view_layer.update()
+    assert not bpy.data.objects

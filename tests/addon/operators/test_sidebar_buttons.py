@@ -198,7 +198,7 @@ def test_a_curve_keeps_its_width_when_its_profile_is_scaled():
     assert made.dimensions.y == pytest.approx(0.5, abs=1e-4)
 
 
-def test_hanging_strings_a_cable_between_objects_and_follows_them():
+def test_hanging_strings_a_cable_between_objects_and_follows_them(capfd):
     ends = [add(name, None) for name in "ABC"]
     for obj, x in zip(ends, (0, 8, 4), strict=True):
         obj.location = (x, 0, 3)
@@ -209,7 +209,8 @@ def test_hanging_strings_a_cable_between_objects_and_follows_them():
     assert distances(tops[:3], segments(made)).max() < 1e-3
     assert_close(joints(made)[[0, -1]], [tops[0], tops[-1]], 0.1)
     assert joints(made)[:, 2].min() < 2.7
-    ends[0].location.z = 5
+    assert "Failed to add relation" not in "".join(capfd.readouterr())
+    ends[0].location.z, ends[0].hide_viewport = 5, True
     assert_close(joints(made)[0], (0, 0, 5))
     bpy.data.objects.remove(ends[0])
     assert_close(joints(made)[0], tops[1])
