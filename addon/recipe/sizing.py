@@ -17,6 +17,7 @@ _FINEST, _COARSEST = 0.004, 0.025
 _WIDTHS = {"TUBE": 0.03, "RIBBON": 0.05, "FILL": 0.15}
 # A fillet's radius: a share of that size, or a multiple of a width that the user chose.
 _FILLET, _FILLET_OF_WIDTH = 0.075, 1.5
+_OF_LEAST_RADIUS = 1.02  # and at least this multiple of the least radius
 # A filled outline's corners are details, and get this share of that.
 _OF_OUTLINE = 0.2
 # A body is at most this many times as wide as the tightest bend's radius, or it would fold. But one spike
@@ -49,6 +50,12 @@ def tolerance_for(paths: Sequence[SourcePath], settings: Settings) -> float | No
 
 
 def fillet_for(paths: Sequence[SourcePath], settings: Settings) -> float | None:
+    """A fillet grows to the least radius, with a little to spare, so that its legs stay straight."""
+    fillet = _own_fillet(paths, settings)
+    return fillet and max(fillet, _OF_LEAST_RADIUS * (settings.min_radius or 0))
+
+
+def _own_fillet(paths: Sequence[SourcePath], settings: Settings) -> float | None:
     if settings.fillet != SIZED:
         return settings.fillet or None
     if settings.body in ("TUBE", "RIBBON") and settings.width != SIZED and settings.width:

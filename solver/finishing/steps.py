@@ -26,6 +26,8 @@ _FOR_ROLL = 1.5
 _SHORT = 6
 # A lean plan splits a spline's typical segment into this many parts.
 _LEAN_PARTS = 3
+# For a limit on the joints, a segment's steps are raised by at least this factor at a time, up to so many.
+_RAISE, _MOST_RAISED = 1.1, 64
 # A straight gets up to this many steps where there are some to spare, for whatever deforms it.
 _STRAIGHT_STEPS = 4
 # The turn between two chords can exceed that of the tangents by a few percent.
@@ -57,6 +59,7 @@ class StepRules(NamedTuple):
     edges: Array  # of its source
     stride: int = 1  # the steps in a segment for each unit of resolution
     lean: bool = False  # whether to prefer few steps to few joints
+    most_joints: Array | None = None  # a spline takes more steps, within reason, rather than pass these
 
     @property
     def bound(self) -> float:
@@ -87,9 +90,33 @@ def plan_steps(
     rolls: the steps that each segment needs for its roll.
     single: masks the segments that are drawn in one step at any resolution.
     """
-    planner, count, stride = _Planner(control, layout, rules), len(layout.counts), rules.stride
+    planner, least = _Planner(control, layout, rules), np.ones(len(layout.counts))
     single = np.zeros(layout.size, bool) if single is None else single
-    parts = planner.whole()
+    whole = planner.whole()
+    while True:
+        plan = _plan(planner, whole, layout, rules, rolls, single, least)
+        if rules.most_joints is None or rules.lean:
+            return plan
+        added = np.bincount(layout.path[plan.segment], minlength=len(least))
+        excess = (layout.counts + added) / np.maximum(rules.most_joints, layout.counts)
+        over = (excess > 1) & (least < _MOST_RAISED)
+        if not over.any():
+            return plan
+        raised = np.ceil(np.maximum(least, plan.resolution * rules.stride) * np.maximum(excess, _RAISE))
+        least = np.where(over, np.minimum(raised, _MOST_RAISED), least)
+
+
+def _plan(
+    planner: _Planner,
+    parts: _Parts,
+    layout: Layout,
+    rules: StepRules,
+    rolls: Array | None,
+    single: Array,
+    least: Array,
+) -> StepPlan:
+    """Each spline's segments may take its `least` steps, whatever its budget."""
+    count, stride = len(layout.counts), rules.stride
     turns, singles = parts.needs.sum(axis=0), layout.reduce(np.add, single * 1)
     rolls = np.zeros(layout.size) if rolls is None else rolls
     for_turn, for_both = (
@@ -106,7 +133,7 @@ def plan_steps(
         spline = layout.path[parts.segment]
         counts = np.maximum(np.bincount(spline, minlength=count) - singles, 1)
         allowed = np.minimum(np.maximum(aim / counts, np.minimum(bound / counts, _SHORT)), most)
-        allowed = np.maximum(allowed // stride, 1)
+        allowed = np.maximum(np.maximum(allowed, least) // stride, 1)
         # An open NURBS is drawn in one step fewer than its segments have together.
         lost = (stride > 1) * ~layout.closed / counts
         room = (allowed * stride - lost)[spline]

@@ -27,6 +27,8 @@ _WASTEFUL = 2.0
 _KEPT_FAIR = 32
 # Steps are evened, in up to so many rounds, until the body reaches at most this share of the way to a fold.
 _EVENING_ROUNDS, _DEEPEST = 6, 0.96
+# Splitting leaves each span of a hanging cable, or of a seam, at most this many segments to edit.
+_CABLE_JOINTS, _SEAM_JOINTS = 30, 6
 BLENDERS_RESOLUTION = 12  # of a new curve
 # An open NURBS is not drawn through its joints. Joints this near a corner keep a step from cutting it off.
 _BESIDE_CORNER = 0.02
@@ -42,7 +44,11 @@ def step_rules(fitted: Fitted, batch: SplineBatch, facet_angle: float) -> StepRu
     edges = np.minimum([len(path.points) - (not path.closed) for path in fitted.paths], layout.counts)
     edges = edges * (_KEPT_FAIR if settings.keep_fair else 1)
     stride = batch.segments.shape[1] - 1 if settings.output == "NURBS" else 1
-    return StepRules(facet_angle, np.maximum(_OF_WIDTH * width, _OF_SIZE * sizes), edges, stride)
+    rules = StepRules(facet_angle, np.maximum(_OF_WIDTH * width, _OF_SIZE * sizes), edges, stride)
+    if settings.sag is not None:
+        return rules._replace(most_joints=_CABLE_JOINTS * edges)
+    is_seam = bool(settings.surface) and settings.max_grade is None
+    return rules._replace(most_joints=_SEAM_JOINTS * edges) if is_seam else rules
 
 
 def nurbs_wastes_steps(fitted: Fitted) -> bool:

@@ -57,6 +57,13 @@ def test_it_rests_on_a_crate_and_follows_it_as_it_moves_and_goes():
     assert_rests(cable, FLOOR)
 
 
+@pytest.mark.parametrize("sag", [0.3, 0.6])
+def test_a_draped_tube_has_few_control_points(sag):
+    solid(FLOOR, "Floor")
+    wire([(0, 0, 0.5), (4, 0, 0.4)])
+    assert len(segments(make(**HANGING | {"sag": sag, "stiffness": 0.2}))) <= 30
+
+
 def test_a_second_press_gives_the_same_curve():
     solid(FLOOR, "Floor")
     source = wire(OVER_CRATE)
