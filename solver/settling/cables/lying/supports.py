@@ -7,13 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ....surfaces import Surface
-from ....vectors import Array, dot, norm, pick, unit
+from ....vectors import TINY, Array, dot, norm, pick, unit
 from ...nodes import Nodes
 from ..cable import Spans
 from ..span_nodes import shares_of
 
 # From a support that is nearer to a face than the cable's radius, the clearance grows at this slope.
 _SLOPE = 0.35
+# Where a stiff cable runs on through the support, that slope starts level and eases in over so many radii.
+_EASING = 5.0
 # A support that is within this share of the radius of a face lies on it, and is on neither side.
 _ON_FACE = 0.05
 
@@ -33,6 +35,8 @@ class Supports(NamedTuple):
         """
         shares = shares_of(nodes)
         along = np.array([shares, 1 - shares]) * nodes.of_chain(spans.lengths) - nodes.of_chain(self.buried)
+        easing = _EASING * spans.radius * np.array([spans.is_linked, spans.layout.ahead(spans.is_linked)])
+        along *= abs(along) / (abs(along) + nodes.of_chain(easing) + TINY)
         return np.minimum(
             (nodes.of_chain(self.distances) + _SLOPE * along).min(axis=0), nodes.of_chain(radius)
         )

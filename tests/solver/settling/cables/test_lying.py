@@ -90,6 +90,13 @@ def test_a_route_on_the_floor_whose_spans_are_shorter_than_the_cable_is_thick():
     assert along(laid([FLOOR], points, 0.02).segments)[:, 2].min() > -0.1 * RADIUS
 
 
+@pytest.mark.parametrize("aside", [0, 3])
+def test_a_cable_over_the_tops_of_poles_does_not_fold(aside):
+    tops = np.array([(0, 0, 6), (8, aside, 6), (16, 0, 6)])
+    poles = [(top - (0.1, 0.1, 6), top + np.array([0.1, 0.1, 0])) for top in tops]
+    assert laid(poles, tops, 0.05, stiffness=0.08, radius=0.0115).report.min_radius > 0.0115
+
+
 def test_a_cable_that_touches_nothing_hangs_as_if_nothing_were_there():
     wall, options = ((-1, -3, 0), (0, 3, 3)), {"directions": [[(1, 0, 0), [np.nan] * 3]]}
     near, alone = (
