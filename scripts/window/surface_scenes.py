@@ -21,7 +21,7 @@ ROUTE = [
     (120, 150),
     (180, 178),
 ]
-SUZANNE_VIEW, MOUNTAIN_VIEW = ((2.9, -4.7, 1.7), (0, 0, -0.05)), ((175, -125, 150), (100, 85, 17))
+SUZANNE_VIEW, MOUNTAIN_VIEW = ((2.9, -4.7, 1.7), (0, 0, -0.05)), ((165, -85, 235), (100, 92, 22))
 
 
 def _added(name: str, points: Any, edges: Any = (), faces: Any = ()) -> Any:
