@@ -61,7 +61,8 @@ class Tour(Stage):
         hand = self.hand
         yield from self.open_redo_panel()
         panel = hand.region("HUD")
-        yield from hand.click((panel.x + 60, panel.y + 22))  # unfolds Advanced, the last section
+        for _ in ("More Options", "Advanced"):  # each is the last fold in turn
+            yield from hand.click((panel.x + 60, panel.y + 22))
         for scheme, key in SCHEME_KEYS.items():
             yield from hand.push("HUD", "scheme", 200)
             yield from hand.press(key)
