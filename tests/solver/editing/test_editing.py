@@ -190,3 +190,27 @@ def test_an_egg_a_saddle_and_a_bean_stay(count):
     ]
     for before, after in zip(loops, relax(loops, closed=True), strict=True):
         assert abs(after - before).max() < 0.005 * 2
+
+
+@pytest.mark.parametrize("count", [5, 6, 7, 8, 9, 10, 12, 16])
+def test_an_unevenly_spaced_egg_saddle_and_rounded_box_stay(count):
+    rng, loops = np.random.default_rng(count), []
+    for _ in range(8):
+        turn = ring(count) + rng.uniform(-0.3, 0.3, count) * 2 * np.pi / count + rng.uniform(0, 7)
+        x, y = np.cos(turn), np.sin(turn)
+        box = (x**4 + y**4) ** -0.25
+        shapes = (1.5 * x, y + x * y / 4, 0 * x), (2 * x, y, x * y), (1.5 * box * x, box * y, box * y / 3)
+        loops += [np.array(shape).T for shape in shapes]
+    for before, after in zip(loops, relax(loops, closed=True), strict=True):
+        assert abs(after - before).max() < 0.005 * np.ptp(before, axis=0).max()
+
+
+@pytest.mark.parametrize("count", [10, 12, 16])
+def test_a_coarse_lumpy_ring_still_gains(count):
+    circle = np.column_stack([np.cos(ring(count)), np.sin(ring(count)), np.zeros(count)])
+    lumpy = circle + np.random.default_rng(count).normal(0, 0.5 / count, (40, count, 3))
+
+    def error(loops):
+        return np.hypot(np.hypot(loops[..., 0], loops[..., 1]) - 1, loops[..., 2]).mean()
+
+    assert error(np.array(relax(lumpy, closed=True))) < 0.7 * error(lumpy)
