@@ -19,7 +19,7 @@ from .primitives import are_straight
 
 _KINK = 1e-4  # tangents further apart, in radians, meet in a corner
 _LONGEST_RUN = 256  # segments; longer runs are cut, so that their parts advance side by side
-_BLOCK = 500  # runs at a time, which bounds the memory
+_BLOCK = 150  # runs at a time, which bounds the memory
 _FEWEST_SAMPLES, _PER_SEGMENT = 24, 6  # at which a biarc is compared with the cubics during the search
 _DENSER = (
     16  # times as many confirm it. If they find more, as at a tight bend, the search is repeated with them
@@ -40,7 +40,10 @@ _CUSP, _SLIVER = (
 )  # in a segment's parameter: how near a stop it comes, and the least part to cut off
 # Where curvature changes evenly, the error is a third as large if each tangent between two biarcs is turned
 # back by an eighth of the sum of a biarc's end angles. The first of these shares that fits is taken.
-_TILTS = np.array([1 / 8, 1 / 16, 3 / 16, 0])
+_TILTS = (1 / 8, 1 / 16, 0)
+# Where it does not, a biarc reaches further with its joint off the middle: at these shares of the way.
+_SPLITS = (0.5, 0.4, 0.6, 0.28, 0.72)
+_TRIALS = np.array([(tilt, split) for tilt in _TILTS for split in _SPLITS]).T
 
 
 class ArcChain(NamedTuple):
@@ -80,7 +83,8 @@ def tangent_arcs(chains: Sequence[Array], tolerance: float, noise: float = 0.0) 
 
     start, joint, end, first, second, _ = source.biarcs(starts, ends, *tilts)
     allowed = (1 - _MARGIN) / 2 * tolerance / (abs(end - start) + TINY)
-    is_one, lines = abs(first - second) < np.minimum(_ONE_ARC, allowed), np.flatnonzero(straight)
+    uneven = 2 * abs(first * (1 - tilts[-1]) - second * tilts[-1])
+    is_one, lines = uneven < np.minimum(_ONE_ARC, allowed), np.flatnonzero(straight)
     places = np.concatenate([lines, starts, ((starts + ends) / 2)[~is_one]])
     order = np.argsort(places, kind="stable")
     points = np.concatenate([cubics[lines, 0], start, joint[~is_one]])[order]
@@ -146,19 +150,23 @@ class _SourceCubics:
         inner = (1 - t) ** 2 * a + 2 * t * (1 - t) * b + t * t * c
         return np.where(t == 0, self.leaving[index], np.where(t == 1, self.arriving[index], inner))
 
-    def biarcs(self, starts: Array, ends: Array, tilt: Array, share: Array) -> _Biarcs:
+    def biarcs(self, starts: Array, ends: Array, tilt: Array, share: Array, split: Array) -> _Biarcs:
         """Between each two places. `tilt` turns the first tangent, and `share`, of `_TILTS`, the last."""
         first, last = starts.astype(int), np.ceil(ends).astype(int) - 1
         start, end = self.at(starts, first), self.at(ends, last)
         chord = end - start
         a, b = (np.angle(self._tangents(*at) * chord.conj()) for at in ((starts, first), (ends, last)))
         a, b, tilt = a + tilt, b - share * (a + b), -share * (a + b)
-        joint = start + chord / 2 * np.exp(0.25j * (a - b)) / np.cos((a - b) / 4)
-        return _Biarcs(start, joint, end, -(3 * a + b) / 2, (a + 3 * b) / 2, tilt)
+        bow = (a - b) / 2  # all joints lie on the arc that leaves the chord at this angle
+        reach = split * np.sinc(split * bow / np.pi) / np.sinc(bow / np.pi)
+        joint = start + chord * reach * np.exp(1j * (1 - split) * bow)
+        return _Biarcs(start, joint, end, 2 * ((1 - split) * bow - a), 2 * (b + split * bow), tilt)
 
-    def misses(self, starts: Array, ends: Array, tilt: Array, share: Array, density: Array) -> Array:
+    def misses(
+        self, starts: Array, ends: Array, tilt: Array, share: Array, split: Array, density: Array
+    ) -> Array:
         """How far the curve is from each of those biarcs; infinite for one that turns too far."""
-        start, joint, end, first, second, _ = self.biarcs(starts, ends, tilt, share)
+        start, joint, end, first, second, _ = self.biarcs(starts, ends, tilt, share, split)
         counts = (density * np.maximum(_PER_SEGMENT * (ends - starts), _FEWEST_SAMPLES)).astype(int)
         row, heads = np.repeat(np.arange(len(starts)), counts), np.cumsum(counts) - counts
         places = starts[row] + (positions(counts) + 0.5) * ((ends - starts) / counts)[row]
@@ -197,34 +205,37 @@ def _off_arc(points: Array, row: Array, start: Array, end: Array, sweep: Array) 
 
 def _cuts(source: _SourceCubics, starts: Array, stops: Array, tolerance: float) -> Array:
     """The arguments of `source.biarcs`, as rows, for biarcs that cover the runs between these places."""
-    found: list[Array] = [np.zeros((4, 0))]
+    found: list[Array] = [np.zeros((5, 0))]
     at, guess, bad = starts.astype(float), np.ones(len(starts)), np.full(len(starts), np.inf)
     good, tilt, share, searches, density = at.copy(), 0 * at, 0 * at, 0 * at, np.ones(len(at))
+    split, trials = 0 * at, _TRIALS.shape[1]
     while len(at):
         # Double the length until it fails, or halve it until it fits; then close in.
         tried = np.minimum(
             np.where(bad < np.inf, (good + bad) / 2, good + np.maximum(good - at, guess)), stops
         )
-        shares = _TILTS[:, None] * (tried < stops)
+        shares = _TRIALS[0, :, None] * (tried < stops)
         misses = source.misses(
-            *(np.tile(x, len(_TILTS)) for x in (at, tried, tilt)),
+            *(np.tile(x, trials) for x in (at, tried, tilt)),
             shares.ravel(),
-            np.tile(density, len(_TILTS)),
+            _TRIALS[1].repeat(len(at)),
+            np.tile(density, trials),
         )
         within = misses.reshape(shares.shape) <= _MARGIN * tolerance
         fits = within.any(axis=0) | (tried - at < _SHORTEST)
         share = np.where(fits, shares[within.argmax(axis=0), np.arange(len(at))], share)
+        split = np.where(fits, _TRIALS[1, within.argmax(axis=0)], split)
         good, bad = np.where(fits, tried, good), np.where(fits, bad, tried)
         searches += (good > at) & (bad < np.inf)
         if (done := (good == stops) | (searches > _SEARCHES)).any():
             again = done & (density == 1)
-            rows = np.array([at, good, tilt, share, _DENSER * density])[:, again]
+            rows = np.array([at, good, tilt, share, split, _DENSER * density])[:, again]
             again[again] = source.misses(*rows) > (1 + _MARGIN) / 2 * tolerance if again.any() else False
             bad[again], good[again], searches[again], density[again] = good[again], at[again], 0, _DENSER
             done &= ~again
-            found.append(np.array([at, good, tilt, share])[:, done])
+            found.append(np.array([at, good, tilt, share, split])[:, done])
             tilt[done], guess[done], at[done] = source.biarcs(*found[-1]).tilt, (good - at)[done], good[done]
             bad[done], searches[done], density[done] = np.inf, 0, 1
-            state = np.array([at, guess, good, bad, tilt, share, searches, density, stops])
-            at, guess, good, bad, tilt, share, searches, density, stops = state[:, at < stops]
+            state = np.array([at, guess, good, bad, tilt, share, split, searches, density, stops])
+            at, guess, good, bad, tilt, share, split, searches, density, stops = state[:, at < stops]
     return np.hstack(found)

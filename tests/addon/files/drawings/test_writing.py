@@ -141,7 +141,7 @@ def fewest_chords(spline, tolerance):
     return steps @ np.sqrt(np.linalg.norm(bend, axis=1) / (8 * tolerance))
 
 
-@pytest.mark.parametrize("share", [3e-4, 1e-4])
+@pytest.mark.parametrize("share", [1e-3, 1e-4])
 def test_arcs_take_far_fewer_pieces_than_a_polyline(write, share):
     t, pieces, chords = np.arange(15) / 15 * 2 * np.pi, 0, 0
     oval, eight = 3 * np.cos(t) + 2j * np.sin(t), np.sin(t) + 0.6j * np.sin(2 * t)
