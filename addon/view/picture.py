@@ -24,6 +24,7 @@ FINENESS = 2  # the curves are drawn this many times larger, then averaged down
 SAMPLES = 20_000
 BORDER = 0.05  # round the curves, as a share of the picture's height
 THICKEST = 0.0075  # tube radius, likewise
+HAIRLINE = 0.55 * FINENESS  # the least tube radius, in pixels
 MOST_INK = 0.12  # the share of the picture that tubes may cover before they are thinned
 RING_SPACING = 0.7  # in tube radii
 SHARPEST_MITRE = 0.4  # the cosine of half a turn, below which a mitre would show as a spike
@@ -120,8 +121,11 @@ def _draw_curves(canvas: Canvas, strands: list[tuple[Rings, Array]], dots: Array
 
     length = along[-1] * zoom + 1
     thickest = THICKEST * min(canvas.width, canvas.height)
-    radius = max(0.55 * FINENESS, min(thickest, MOST_INK * canvas.width * canvas.height / (2 * length)))
+    radius = max(HAIRLINE, min(thickest, MOST_INK * canvas.width * canvas.height / (2 * length)))
     for (rings, colours), own in zip(strands, points, strict=True):
+        if radius == HAIRLINE:
+            canvas.hairlines(own, zoom * (view @ rings.steps).T, colours, radius)
+            continue
         frames = {name: view @ getattr(rings, name) for name in ("tangents", "kinks", "normals")}
         _draw_tubes(canvas, replace(rings, points=own.T.copy(), **frames), colours, radius)
     spacing = length / max(len(dots), 1)

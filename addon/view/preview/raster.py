@@ -32,7 +32,7 @@ class Canvas:
         rows = np.ceil(np.maximum(abs(b - a), abs(c - d)) / STEP).astype(int)
         columns = np.ceil(np.maximum(abs(d - a), abs(c - b)) / STEP).astype(int)
         counts, heights = rows * columns, vertices[:, 2].astype(np.float32)[quads.T]
-        for block in np.split(np.arange(len(quads)), np.flatnonzero(np.diff(counts.cumsum() // BLOCK)) + 1):
+        for block in _blocks(counts):
             quad = block.repeat(counts[block])
             row, column = np.divmod(positions(counts[block]), columns[quad])
             s, t = (
@@ -48,11 +48,20 @@ class Canvas:
             normal, colour = (np.einsum("nk,nkc->nc", weights, each[corners]) for each in (normals, colours))
             self._shade(index[won], unit(normal.T).T, colour)
 
-    def beads(self, centres: Array, colour: Colour, radius: float) -> None:
+    def hairlines(self, starts: Array, steps: Array, colours: Array, radius: float) -> None:
+        """Draws lines a pixel or two wide as rows of beads, which is quicker than as tubes."""
+        counts = (np.hypot(steps[:, 0], steps[:, 1]) / radius).astype(int) + 1
+        for block in _blocks(counts):
+            line = block.repeat(counts[block])
+            shares = positions(counts[block]) / counts[line]
+            self.beads(starts[line] + shares[:, None] * steps[line], colours[line], radius)
+
+    def beads(self, centres: Array, colour: Colour | Array, radius: float) -> None:
         """Draws spheres that lie wholly on the canvas. Of those centred in one pixel, only the nearest."""
-        centres = centres[np.argsort(-centres[:, 2])]
-        index, nearest = np.unique(self._index(centres[:, 0], centres[:, 1]), return_index=True)
-        x, y, depth = centres[nearest].T
+        order = np.argsort(-centres[:, 2])
+        index, nearest = np.unique(self._index(centres[order, 0], centres[order, 1]), return_index=True)
+        x, y, depth = centres[order[nearest]].T
+        colours = np.broadcast_to(np.asarray(colour), centres.shape)[order[nearest]]
         x, y = 0.5 - x % 1, 0.5 - y % 1
         reach = range(-int(radius + 0.5), int(radius + 0.5) + 1)
         for right, up in ((i, j) for i in reach for j in reach if np.hypot(i, j) < radius + 0.71):
@@ -61,7 +70,7 @@ class Canvas:
             won = np.flatnonzero((squared > 0) & (depth + bulge > self._depth[at]))
             self._depth[at[won]] = (depth + bulge)[won]
             self._shade(
-                at[won], np.stack([x[won] + right, y[won] + up, bulge[won]], 1) / radius, np.array(colour)
+                at[won], np.stack([x[won] + right, y[won] + up, bulge[won]], 1) / radius, colours[won]
             )
 
     def pixels(self, shrink: int) -> Array:
@@ -82,6 +91,11 @@ class Canvas:
         lit = (0.55 + 0.5 * np.maximum(normal @ LIGHT, 0)) * np.clip(0.35 + 1.3 * normal[:, 2], 0, 1)
         glint = 0.16 * np.maximum(normal @ GLINT, 0) ** 30
         self._colour[index] = colours * lit[:, None] + glint[:, None]
+
+
+def _blocks(counts: Array) -> list[Array]:
+    """The indices of `counts`, in runs that each add up to about BLOCK."""
+    return np.split(np.arange(len(counts)), np.flatnonzero(np.diff(counts.cumsum() // BLOCK)) + 1)
 
 
 def png(pixels: Array) -> bytes:

@@ -86,3 +86,9 @@ def test_bad_input_is_named_and_writes_nothing(render, tmp_path, given, options,
     with pytest.raises(ValueError, match=words):
         render(*given, **options)
     assert not list(tmp_path.iterdir())
+
+
+def test_a_curve_so_long_that_it_is_a_hairline_keeps_its_colour(render, hands):
+    turn = np.linspace(0, 600 * np.pi, 3000)
+    coil = np.column_stack([np.cos(turn), np.sin(turn), turn / 1000])
+    assert hands(above_legend(render([fit(coil)], mode="TORSION")), least=0.1) == {"right"}
