@@ -3,6 +3,8 @@
 import re
 from pathlib import Path
 
+import numpy as np
+
 from .documents import load_json, root_of
 from .drawings.dxf import read_dxf
 from .drawings.svg_reader import read_svg
@@ -48,7 +50,9 @@ def read_file(path: Path, form: TableFormat, notes: list[str], origin: Origin | 
     if kind is None:
         if not form.columns:
             refuse_foreign(start, suffix)
-        return [read_table(path, form, notes, origin)]
+        # The guesses about a table may overflow on huge numbers, which are refused afterwards.
+        with np.errstate(over="ignore", invalid="ignore"):
+            return [read_table(path, form, notes, origin)]
     text = read_text(path, form.encoding, notes)
     if kind == "xml":
         return _read_xml(name, text, notes, origin)

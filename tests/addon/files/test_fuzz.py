@@ -14,6 +14,8 @@ from fair_curves.addon.files.limits import FileError
 from fair_curves.addon.files.obj import clean_obj
 from fair_curves.addon.recipe.settings import settings_from
 
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+
 MUTANTS = int(os.getenv("FAIR_CURVES_MUTANTS", "40"))
 NAMES = [
     "cam.chan",
@@ -87,7 +89,6 @@ def original(cases, name):
 
 
 @pytest.mark.parametrize("name", NAMES)
-@pytest.mark.filterwarnings("ignore::RuntimeWarning")
 def test_every_mutant_gives_a_curve_or_a_message(cases, tmp_path, name):
     source, data = tmp_path / name, original(cases, name)
     for seed in range(-1, MUTANTS):
@@ -106,7 +107,6 @@ def test_every_mutant_gives_a_curve_or_a_message(cases, tmp_path, name):
 
 
 @pytest.mark.parametrize("name", ["curved.dxf", "styled.svg"])
-@pytest.mark.filterwarnings("ignore::RuntimeWarning")
 def test_every_mutant_of_a_drawing_is_filled_and_written_or_gives_a_message(cases, tmp_path, name):
     source, data = tmp_path / name, original(cases, name)
     requests = [Request(), Request(arcs=ArcFormat(arcs=True)), Request(settings_from({"body": "FILL"}))]
