@@ -2,5 +2,6 @@
 
 from .cable import Cable
 from .hanging import hang
+from .stiffening import hang_stiffened
 
-__all__ = ["Cable", "hang"]
+__all__ = ["Cable", "hang", "hang_stiffened"]

@@ -41,7 +41,9 @@ class LaidSpans:
 
     def __init__(self, spans: Spans, free: Solved, checkpoints: dict[Any, Any]) -> None:
         self._checkpoints, self._lots_done = checkpoints, 0
-        self._digest = np.concatenate([*spans.starts, *spans.ends, spans.lengths, spans.radius]).tobytes()
+        self._digest = np.concatenate(
+            [*spans.starts, *spans.ends, spans.lengths, spans.radius, spans.stiffness]
+        ).tobytes()
         self.spans, self.unrest, count = spans, free.unrest, spans.layout.size
         size = free.nodes.layout.size
         self.nodes = free.nodes.with_values(
