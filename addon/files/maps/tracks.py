@@ -25,6 +25,8 @@ _WIDEST_SPIKE, _SPIKE_STEPS = 3, 2.0
 _DETOUR = 2.0
 # The first or the last fix is wrong if it is further from the next than this many lengths of the whole rest.
 _STRAY_END = 3.0
+# In an evenly recorded track it is wrong sooner: past this many times the step that all but 2% stay under.
+_STRAY_STEPS = 8.0
 # Progress is the distance between the means of this many fixes before a place and after it. The first
 # sees through jitter that is larger than a step, and the second finds short pauses.
 _WINDOWS = (16, 4)
@@ -106,8 +108,10 @@ def find_spikes(points: Array) -> Array:
         for first in np.flatnonzero(found).tolist():
             if not wrong[first : first + width + 2].any():  # else these are good fixes between two spikes
                 wrong[first + 1 : first + width + 1] = True
-    inner = norm(np.diff(points[1:-1][~wrong[1:-1]], axis=0).T).sum()
-    wrong[[0, -1]] = steps[[0, -1]] > _STRAY_END * max(inner, _PAUSE_RADIUS)
+    good = norm(np.diff(points[~wrong], axis=0).T)
+    inner = np.append(good[1:-1], 0)
+    furthest = min(_STRAY_END * inner.sum(), _STRAY_STEPS * np.quantile(inner, 0.98))
+    wrong[[0, -1]] = good[[0, -1]] > max(furthest, _STRAY_END * _PAUSE_RADIUS)
     return wrong
 
 

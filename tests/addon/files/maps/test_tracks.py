@@ -113,3 +113,14 @@ def test_files_of_one_import_share_an_origin(cases):
 def test_the_import_cleans_a_track_at_any_scale(cases):
     bpy.ops.fair_curves.import_points(filepath=str(cases / "pause.gpx"), preset="NOISY_STROKE", scale=0.01)
     assert bpy.context.object.data.splines[0].calc_length() == pytest.approx(4.08, rel=0.01)
+
+
+@pytest.mark.parametrize("end", [0, -1])
+def test_a_wild_fix_at_either_end_is_dropped(end):
+    along = np.arange(0, 600, 3.0)
+    track = np.column_stack([along, 40 * np.sin(along / 80), 0 * along])
+    wild = track.copy()
+    wild[end, 1] += 200
+    points, _, notes = cleaned(wild)
+    assert length(points) == pytest.approx(length(track), rel=0.01)
+    assert "dropped 1 point in spikes" in notes
