@@ -13,7 +13,7 @@ from ..numerics.boxes import LOOP, Boxes, near_pairs, overlapping
 from ..numerics.contacts import APART, NEXT, chord_gaps
 from ..numerics.layout import Layout, positions, slots_of, some
 from ..vectors import Array, pick
-from .extra_crossings import MOST_TOUCHES, extra_crossings
+from .extra_crossings import MOST_TOUCHES, extra_crossings, has_rows
 from .planar_spans import TOUCH, PlanarSpans
 from .planes import in_planes
 
@@ -38,9 +38,9 @@ def new_crossings(
 
     `span` numbers the span of each segment, and `noise` is one per curve. With `tightened`, a mask of
     segments, it finds the spans to tighten: those to blame for a crossing, or for too narrow a gap. Paths
-    that cross themselves are then left out, since that search costs more than their fit.
+    that cross themselves are then left out unless they run in rows, since that search costs more than a fit.
     """
-    return find_crossings(control, layout, span, noise, tightened, with_extra=tightened is None)[0]
+    return find_crossings(control, layout, span, noise, tightened, with_extra=True)[0]
 
 
 def find_crossings(
@@ -75,9 +75,12 @@ def find_crossings(
         )
         crossed[slots], judged[planar] = spans.spread(search.run()), search.simple
         if with_extra and some(others := ~search.simple & (search.touches <= MOST_TOUCHES)):
-            own = slots_of(layout.spread(others))
-            spans = PlanarSpans(pick(points, own), layout.select(own), span[own])
-            crossed[slots[own]] = spans.spread(extra_crossings(spans, spans.layout.spread(noise[others])))
+            in_rows = has_rows(spans)
+            if tightened is None or some(others := others & in_rows):
+                own = slots_of(layout.spread(others))
+                spans = PlanarSpans(pick(points, own), layout.select(own), span[own])
+                extra = extra_crossings(spans, spans.layout.spread(noise[others]), in_rows[others])
+                crossed[slots[own]] = spans.spread(extra)
     return crossed, judged
 
 

@@ -14,12 +14,26 @@ from .planar_spans import TOUCH, PlanarSpans
 MOST_TOUCHES = 6
 # A curve is left unjudged past this many pairs of near spans for each span, so that the search stays linear.
 MOST_PAIRS = 64
+# Rows run against each other with at least this cosine, and the edge between two is at most this share of
+# either.
+ROWS_OPPOSE, ROWS_APART = 0.97, 0.5
 
 
-def extra_crossings(spans: PlanarSpans, noise: Array) -> Array:
+def has_rows(spans: PlanarSpans) -> Array:
+    """Masks the curves with three long edges side by side, there and back, which are apt to bow together."""
+    layout, chords = spans.layout, spans.chords
+    link = layout.next
+    row = link[link]
+    returns = (spans.axis * spans.axis[row].conj()).real < -ROWS_OPPOSE
+    returns &= chords[link] < ROWS_APART * np.minimum(chords, chords[row])
+    return layout.reduce(np.logical_or, returns & returns[row])
+
+
+def extra_crossings(spans: PlanarSpans, noise: Array, in_rows: Array) -> Array:
     """Masks the spans that cross, in curves that do so in more places than their paths. `noise` is per span.
 
-    Two spans may cross where their edges do, or the edges beside those.
+    Two spans may cross where their edges do, or the edges beside those. A curve that is not `in_rows` is
+    judged only if its path crosses itself just once.
     """
     layout, curves = spans.layout, len(spans.layout.counts)
     stalls = layout.reduce(np.logical_or, spans.chords <= noise) | (layout.closed & (layout.counts < 3))
@@ -49,6 +63,8 @@ def extra_crossings(spans: PlanarSpans, noise: Array) -> Array:
     # Edges that cross at a vertex touch in several pairs, of which the first counts.
     is_first = ~(np.isin(beside, own) & (beside < own)).any(axis=(0, 1))
     allowed = np.bincount(layout.path[a[1, is_first]], minlength=curves)
+    is_judged = (in_rows | (allowed <= 1))[layout.path[i]]
+    i, j, steps = i[is_judged], j[is_judged], steps[is_judged]
     path, is_excused, meets = layout.path[i], np.isin(keys(i, j), beside), np.zeros(len(i), bool)
 
     def test(rows: Array) -> None:

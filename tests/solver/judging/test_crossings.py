@@ -142,9 +142,9 @@ def test_a_loop_within_one_segment_is_found():
     ],
     ids=["crosses", "touches", "leaves the plane"],
 )
-def test_added_crossings_are_reported_even_if_a_flat_path_meets_itself(points):
+def test_a_flat_path_is_untangled_even_if_it_meets_itself(points):
     notes = [note.kind for note in fit(points).report.notes if "cross" in note.message]
-    assert set(notes) == (set() if points[:, 2].any() else {"crossing"})
+    assert set(notes) == (set() if points[:, 2].any() else {"tension"})
 
 
 @keepers

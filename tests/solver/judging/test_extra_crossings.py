@@ -37,11 +37,10 @@ def drawn(spline):
     return spline.position(np.linspace(0, len(spline.segments), 100 * len(spline.segments) + 2))
 
 
-def test_a_lawn_gets_a_fault_for_the_crossings_that_its_path_lacks():
+def test_a_lawn_gets_no_crossing_of_its_own_or_a_fault():
     spline = fit(LAWN)
-    assert crossings(drawn(spline)) > 2  # its path crosses one row, and passes through the end of the next
-    assert faults(spline)
-    assert not faults(fit(LAWN, corners=range(len(LAWN))))
+    assert crossings(drawn(spline)) <= 2  # its path crosses one row, and passes through the end of the next
+    assert not spline.report.faults
     loose = fit(LAWN, Strain())
     assert bool(faults(loose)) == (crossings(drawn(loose)) > 2)
 
@@ -53,12 +52,18 @@ def test_a_figure_of_eight_is_left_alone():
         assert not [note for note in notes if "cross" in note.message]
 
 
-def test_rows_with_one_crossing_far_away_have_a_fault_for_any_more():
+def test_rows_with_one_crossing_far_away_keep_just_that():
     rng, paths = np.random.default_rng(0), []
     for _ in range(12):
         rows = np.column_stack([rng.uniform(2, 10, 6).cumsum().repeat(2), np.tile([0, 50, 50, 0], 3)])
         paths.append(np.vstack([rows, rows[-1] + np.array([(0, -200), (60, -140), (-60, -140)])]))
-    splines = fit_many(paths)
+    assert [crossings(drawn(spline)) for spline in fit_many(paths)] == [1] * 12
+
+
+def test_a_path_without_rows_is_blamed_only_for_crossings_that_it_lacks():
+    paths = np.random.default_rng(0).uniform(size=(150, 7, 2))
+    splines = fit_many([path for path in paths if crossings(path) == 1])
     added = [crossings(drawn(spline)) > 1 for spline in splines]
-    assert any(added)
-    assert [bool(faults(spline)) for spline in splines] == added
+    reported = [bool(faults(spline)) for spline in splines]
+    assert any(reported)
+    assert all(is_added for is_added, is_reported in zip(added, reported, strict=True) if is_reported)
