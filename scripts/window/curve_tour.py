@@ -86,7 +86,7 @@ class Tour(Stage):
             yield from self.hand.press(key)
             assert settings.mode == mode
             yield from self.shoot(mode.lower())
-        yield from self.hand.push("UI", "show", 33)
+        yield from self.hand.push("UI", "show", 42)
         yield from self.shoot("overlay-off", coloured=False)
         yield from self.hand.click(self.hand.place)
         yield from self.hand.move(self.hand.over((0, 0, 1)))
@@ -145,6 +145,7 @@ class Tour(Stage):
         yield from hand.press("N")
 
         curves()[0].data.bevel_depth = 0.12
+        bpy.context.window_manager.fair_curves_overlay.show_comb = False  # which shows on bodies too
         with bpy.context.temp_override(window=hand.window, area=hand.area):
             bpy.ops.mesh.primitive_cube_add(size=1.6, location=(2.4, -0.4, 2.2))
         bpy.context.view_layer.objects.active.select_set(False)
