@@ -9,8 +9,8 @@ from ...solver.drafting import BezierChain
 from ...solver.toolkit import FAULTS, KINDS, Kind, as_control, as_segments, note_table, split
 from ...solver.vectors import Array
 from ..recipe.fitted import Fitted
-from ..recipe.handles import kinked
 from ..recipe.outlines import is_exact
+from ..recipe.outlines.handles import kinked
 from ..recipe.source_path import SourcePath
 from .drawings.units import unit_after
 from .formats import Placement

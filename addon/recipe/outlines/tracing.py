@@ -9,10 +9,10 @@ import numpy as np
 from ....solver import Spline
 from ....solver.toolkit import derivative, positions, value, with_stations
 from ....solver.vectors import TINY, Array, across, angle, norm, pick, unit
-from ..handles import SMOOTH
 from ..settings import Settings
 from ..source_path import SourcePath, column, joined, marked_corners
 from ..spline_batch import SplineBatch
+from .handles import SMOOTH
 
 # A segment is straight when its handles lie within this share of its length from its chord.
 _STRAIGHT = 1e-4

@@ -12,7 +12,7 @@ from mathutils import Matrix
 from ....solver.vectors import Array
 from ...recipe.errors import NothingSelected, Refusal
 from ...recipe.geometry import Geometry, Reading, transformed
-from ...recipe.handles import VECTOR, vector_corners
+from ...recipe.outlines.handles import VECTOR, vector_corners
 from .. import bulk
 from .scope import Scope
 from .strand_arrays import Strands, drawing_of, layer_has, strands_in

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...solver.toolkit import FLOAT32_NOISE, Layout
-from ...solver.vectors import Array, cross, dot, norm, unit
+from ....solver.toolkit import FLOAT32_NOISE, Layout
+from ....solver.vectors import Array, cross, dot, norm, unit
 
 FREE, VECTOR, ALIGNED = 0, 2, 3  # handle types, as foreach_get and foreach_set number them
 
