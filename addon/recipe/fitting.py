@@ -14,9 +14,9 @@ from .body import check_on_faces, nurbs_wastes_steps, with_body
 from .constraints import settled
 from .errors import Refusal, counted
 from .fitted import Fitted
-from .handles import given_data
 from .junctions import attach_branches, flow_through, flows
 from .outlines import drawn_splines, fit_outlines, has_handles, is_exact
+from .outlines.handles import given_data
 from .presets import SIZED
 from .settings import OPTIONS, Settings, values_of
 from .sizing import fillet_for, tolerance_for

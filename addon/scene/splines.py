@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..recipe.handles import VECTOR
+from ..recipe.outlines.handles import VECTOR
 from . import bulk
 
 SELECTION = {

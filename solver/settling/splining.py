@@ -66,7 +66,7 @@ def to_spline(
     `knots` masks nodes that must have a joint near them. `derivatives`, shaped (2, 3, n), prescribes the
     first and second derivatives by arc length at pinned nodes, and is NaN elsewhere.
     """
-    fit = _Fit(nodes, derivatives)
+    fit = _KnotFit(nodes, derivatives)
     layout, source = fit.layout, fit.source
     kept = nodes.pinned | nodes.layout.mask(nodes.layout.first)
     kept = (kept if knots is None else kept | knots)[source] | layout.is_end
@@ -114,7 +114,7 @@ def unsettled_notes(settled: Settled) -> VertexNotes:
     return VertexNotes.of(Kind.ITERATION_CAP, chains, settled.unrest[chains], message)
 
 
-class _Fit:
+class _KnotFit:
     """The nodes cut into pieces at their corners, and the least squares fit for any choice of knots."""
 
     def __init__(self, nodes: Nodes, derivatives: Array | None) -> None:
@@ -207,7 +207,7 @@ class _Fit:
 _SQUARES = [(rows.T @ rows)[..., None] for rows in (bezier.derivative(np.eye(4), k) for k in (2, 3))]
 
 
-def _spread(fit: _Fit, kept: Array, chosen: Array, starts: Array, stops: Array, excess: Array) -> Array:
+def _spread(fit: _KnotFit, kept: Array, chosen: Array, starts: Array, stops: Array, excess: Array) -> Array:
     """New knots between each two kept ones that have a bad span. Error goes with a span's fourth power."""
     layout = fit.layout
     span, stretch = np.cumsum(layout.mask(starts)) - 1, np.cumsum(kept) - 1
@@ -221,7 +221,7 @@ def _spread(fit: _Fit, kept: Array, chosen: Array, starts: Array, stops: Array, 
     return np.where(is_bad[stretch], kept | (np.diff(part, prepend=0) > 0), chosen)
 
 
-def _middles(fit: _Fit, spans: Layout, starts: Array, stops: Array, excess: Array) -> Array:
+def _middles(fit: _KnotFit, spans: Layout, starts: Array, stops: Array, excess: Array) -> Array:
     """The node half way along each bad span; or of its neighbours, if it is a single edge."""
     divisible = stops - starts > 1
 

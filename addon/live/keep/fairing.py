@@ -7,7 +7,7 @@ import numpy as np
 from ....solver import Fair, FitError, fit_many
 from ....solver.vectors import Array, norm, unit
 from ...recipe.errors import Refusal
-from ...recipe.handles import ALIGNED, FREE, VECTOR, kinked, rounding
+from ...recipe.outlines.handles import ALIGNED, FREE, VECTOR, kinked, rounding
 from ...recipe.settings import Settings
 from .roles import BezierPoints, HandleRoles
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from ....solver.toolkit import FLOAT32_NOISE, Layout
 from ....solver.vectors import Array
-from ...recipe.handles import ALIGNED, FREE, VECTOR, kinked, rounding, vector_corners
+from ...recipe.outlines.handles import ALIGNED, FREE, VECTOR, kinked, rounding, vector_corners
 from ..link.track import find_keys, position_keys
 from ..stored.snapshots import HANDLE_DRIFT
 

@@ -8,7 +8,7 @@ from ....solver.toolkit import KINDS, Kind, Layout, in_blocks
 from ....solver.vectors import Array, norm
 from ..fitted import Fitted
 from ..geometry import transformed
-from ..handles import ALIGNED, FREE, VECTOR, kinked, rounding
+from ..outlines.handles import ALIGNED, FREE, VECTOR, kinked, rounding
 from ..spline_batch import SplineBatch
 from .attributes import AttributeInterpolator
 from .steps import are_straight, merged, steps_for

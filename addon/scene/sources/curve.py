@@ -13,7 +13,7 @@ from ....solver.vectors import Array
 from ...recipe.control_points import QUARTER
 from ...recipe.errors import NothingSelected, Refusal
 from ...recipe.geometry import Geometry, Reading
-from ...recipe.handles import VECTOR, kinked, rounding, vector_corners
+from ...recipe.outlines.handles import VECTOR, kinked, rounding, vector_corners
 from .. import bulk
 from ..record import is_ribbon, stride_of
 from ..splines import SELECTION, points_of

@@ -129,7 +129,7 @@ class _UploadedLines:
             _draw_lines(batch, _coloured(), width * scale)
 
 
-class _Legend:
+class _LegendLayer:
     def __init__(
         self,
         mode: Mode | None,
@@ -166,7 +166,7 @@ class _Legend:
             blf.draw(0, text.words)
 
 
-_legend = lru_cache(maxsize=4)(_Legend)  # it seldom changes during an edit
+_legend = lru_cache(maxsize=4)(_LegendLayer)  # it seldom changes during an edit
 
 
 def release() -> None:
