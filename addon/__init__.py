@@ -11,9 +11,9 @@ def _parts() -> tuple[ModuleType, ...]:
     from . import command, operators
     from .live import watch
     from .live.stored import properties
-    from .view.overlay import panels, report, settings, studies, viewport
+    from .view.overlay import analysis_cache, panels, report, settings, viewport
 
-    return properties, watch, settings, studies, viewport, *operators.parts(), report, panels, command
+    return properties, watch, settings, analysis_cache, viewport, *operators.parts(), report, panels, command
 
 
 def register() -> None:

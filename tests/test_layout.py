@@ -24,7 +24,7 @@ LAYERS = """
     addon.draw
     addon.live addon.nodes addon.view
     addon.view.overlay addon.view.preview
-    addon.view.study
+    addon.view.analysis
     addon.scene addon.forms
     addon.files
     addon.recipe addon.manual

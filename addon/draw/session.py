@@ -9,8 +9,8 @@ import numpy as np
 
 from ..recipe.errors import Refusal
 from ..recipe.settings import Choices
+from ..view.analysis.note_labels import MarkerShape
 from ..view.overlay.symbols import MarkerBatch
-from ..view.study.note_labels import MarkerShape
 from .pointer import Pointer
 from .preview import Preview
 from .sketch import SNAP, Sketch

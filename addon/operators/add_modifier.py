@@ -5,7 +5,7 @@ from typing import Any
 import bpy
 
 from ..nodes import modifier
-from ..view.overlay.studies import reveal
+from ..view.overlay.analysis_cache import show_overlay
 
 _TYPES = {"MESH", "CURVE", "CURVES"}
 # These hand a curve on as a curve, whatever their settings.
@@ -37,7 +37,7 @@ class FAIR_CURVES_OT_add_modifier(bpy.types.Operator):
         advice = _advice(obj)
         added = f"Added '{modifier.add_to(obj).name}' to {obj.name}"
         self.report({"WARNING" if advice else "INFO"}, f"{added}. {advice or 'Tube Radius gives it a body'}")
-        reveal(context)
+        show_overlay(context)
         return {"FINISHED"}
 
 

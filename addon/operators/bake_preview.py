@@ -14,12 +14,12 @@ from ..scene import bulk
 from ..scene.meshes.storage import new_mesh
 from ..scene.placing import collection_for, select
 from ..scene.surroundings import mark_as_made_from
+from ..view.analysis.palette import MODES, to_linear
+from ..view.analysis.reading import is_readable
+from ..view.analysis.sampling import typical_size
+from ..view.overlay.analysis_cache import analyse, show_overlay
 from ..view.overlay.settings import style_of
-from ..view.overlay.studies import reveal, study_of
 from ..view.preview.tube import rings_of, tube
-from ..view.study.palette import MODES, to_linear
-from ..view.study.reading import is_readable
-from ..view.study.sampling import typical_size
 
 ATTRIBUTE = "Color"
 MATERIAL = "Fair Curves Preview"
@@ -77,16 +77,16 @@ class FAIR_CURVES_OT_bake_preview(bpy.types.Operator):
     def execute(self, context: Any) -> set[Any]:
         context.view_layer.update()
         curve = context.active_object
-        study = study_of([curve], context)
-        if not study.parts:
+        analysis = analyse([curve], context)
+        if not analysis.parts:
             self.report(
-                {"ERROR"}, ". ".join([f"{curve.name} has no Bézier or NURBS spline", *study.warnings])
+                {"ERROR"}, ". ".join([f"{curve.name} has no Bézier or NURBS spline", *analysis.warnings])
             )
             return {"CANCELLED"}
-        style, groups = style_of(context, study), study.samples
+        style, groups = style_of(context, analysis), analysis.samples
         mode, self.radius = MODES[style.mode], self.radius or THICKNESS * typical_size(groups)
         if not self.properties.is_property_set("sides"):
-            self.sides = min(self.sides, MOST_VERTICES // (study.segments * groups[0].steps))
+            self.sides = min(self.sides, MOST_VERTICES // (analysis.segments * groups[0].steps))
         meshes, colours = [], []
         for rings, painted in map(rings_of, groups, mode.paint(groups, style.limit)[0]):
             mesh, owners = tube(rings, self.radius, self.sides, "FLAT")
@@ -101,11 +101,11 @@ class FAIR_CURVES_OT_bake_preview(bpy.types.Operator):
         mark_as_made_from(obj, curve)
         collection_for(curve, context).objects.link(obj)
         select(context, [obj])
-        reveal(context)
+        show_overlay(context)
         switched = self.show_colors and _show_attributes(context)
-        done = f"{obj.name}: {mode.label.lower()} of {counted(study.splines, 'spline')}"
+        done = f"{obj.name}: {mode.label.lower()} of {counted(analysis.splines, 'spline')}"
         self.report({"INFO"}, done + ". Solid shading now shows Attribute color" * switched)
-        for warning in study.warnings:
+        for warning in analysis.warnings:
             self.report({"WARNING"}, warning)
         return {"FINISHED"}
 

@@ -13,7 +13,7 @@ from ...solver.toolkit import CORNER_ANGLE, Edit, edit_network
 from ...solver.vectors import Array
 from ..recipe.errors import NothingSelected, Refusal, counted
 from ..scene.in_place import EDITABLE_TYPES, EditablePoints, points_of
-from ..view.overlay.studies import reveal
+from ..view.overlay.analysis_cache import show_overlay
 from .runner import objects_in_hand
 
 _MODES = {
@@ -146,7 +146,7 @@ class FAIR_CURVES_OT_fair_vertices(bpy.types.Operator):
         self.report({"INFO"}, self._summary([plan[1:] for plan in plans]))
         for text in refusals + [f"{name}: {text}" for name, points, _ in plans for text in points.warnings]:
             self.report({"WARNING"}, text)
-        reveal(context)
+        show_overlay(context)
         return {"FINISHED"}
 
     def _shifts(self, points: EditablePoints) -> Array:

@@ -11,7 +11,7 @@ from ..live.stored.migration import migrate
 from ..live.update import request
 from ..recipe.errors import Refusal
 from ..scene.guards import is_from_library
-from ..view.overlay.studies import reveal
+from ..view.overlay.analysis_cache import show_overlay
 
 _ACTIONS = (
     ("ON", "Keep Fair", "Keep this curve fair as you move, add and delete its points"),
@@ -65,7 +65,7 @@ class FAIR_CURVES_OT_keep_fair(bpy.types.Operator):
             self.report({"ERROR"}, str(refusal))
             return {"CANCELLED"}
         request(curve)
-        reveal(context)
+        show_overlay(context)
         return {"FINISHED"}
 
 

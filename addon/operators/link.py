@@ -20,7 +20,7 @@ from ..live.stored.migration import check_old_stores, migrate
 from ..live.update import request
 from ..recipe.errors import Refusal
 from ..scene.guards import check_no_vertex_children, check_rewritable, is_from_library, users_of
-from ..view.overlay.studies import reveal
+from ..view.overlay.analysis_cache import show_overlay
 
 ACTIONS = (
     ("UNLINK", "Unlink", "Stop following the source, and keep the curve as it is"),
@@ -72,7 +72,7 @@ class FAIR_CURVES_OT_link(bpy.types.Operator):
         renders.forget(curve)
         request(curve)
         context.view_layer.update()
-        reveal(context)
+        show_overlay(context)
         return {"FINISHED"}
 
     def _act(self, curve: Any, context: Any) -> None:

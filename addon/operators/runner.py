@@ -14,7 +14,7 @@ from ..recipe.hints import hints
 from ..recipe.presets import PRESET, PRESETS
 from ..recipe.settings import Settings, from_text, settings_from
 from ..scene.surroundings import SlicedJob
-from ..view.overlay.studies import reveal
+from ..view.overlay.analysis_cache import show_overlay
 
 Plan = TypeVar("Plan")
 Progress = Callable[[float], None]
@@ -86,7 +86,7 @@ def run(
         operator.report({"INFO"}, text)
     for text in _abridged(refusals + warnings):  # last, because the status bar shows only the last
         operator.report({"WARNING"}, text)
-    reveal(context)
+    show_overlay(context)
     return {"FINISHED"}
 
 

@@ -7,9 +7,9 @@ from bpy.props import EnumProperty
 
 from ..recipe.errors import counted
 from ..scene.splines import points_of
-from ..view.overlay.studies import reveal, shown_curves, study_of
-from ..view.study.note_labels import NOTE_LABELS
-from ..view.study.reading import has_fair_modifier
+from ..view.analysis.note_labels import NOTE_LABELS
+from ..view.analysis.reading import has_fair_modifier
+from ..view.overlay.analysis_cache import analyse, show_overlay, shown_curves
 
 _BY_NAME = {label.kind.name: label for label in NOTE_LABELS}
 _FAULTS = "Select the points beside every place where the curve has a fault"
@@ -46,11 +46,11 @@ class FAIR_CURVES_OT_select_faults(bpy.types.Operator):
     def execute(self, context: Any) -> set[Any]:
         context.view_layer.update()
         objects, one = _editable(context), _BY_NAME.get(self.kind)
-        rows = study_of(objects, context).control_points(
+        rows = analyse(objects, context).control_points(
             [one] if one else [r for r in NOTE_LABELS if r.is_fault]
         )
         if not len(rows):
-            reveal(context)
+            show_overlay(context)
             self.report({"INFO"}, f"There are no {one.plural if one else 'shape faults'}")
             return {"CANCELLED"}
         ids = set(rows[:, 0].tolist())
@@ -71,7 +71,7 @@ class FAIR_CURVES_OT_select_faults(bpy.types.Operator):
         self.report(
             {"INFO"}, f"Selected {counted(len(shown), 'point')}" + f"; {hidden} hidden" * bool(hidden)
         )
-        reveal(context)
+        show_overlay(context)
         return {"FINISHED"}
 
 

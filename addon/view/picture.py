@@ -11,14 +11,14 @@ import numpy as np
 from ...solver.meshing import Rings
 from ...solver.toolkit import Layout
 from ...solver.vectors import TINY, Array
+from .analysis import legend
+from .analysis.chains import Chains
+from .analysis.palette import BACKDROP, BEND, MODES, TORSION
+from .analysis.sampling import sample
 from .preview import lettering
 from .preview.framing import MOST_POINTS, best_view
 from .preview.raster import Canvas, png
 from .preview.tube import rings_of, tube
-from .study import legend
-from .study.chains import Chains
-from .study.palette import BACKDROP, BEND, MODES, TORSION
-from .study.sampling import sample
 
 FINENESS = 2  # the curves are drawn this many times larger, then averaged down
 SAMPLES = 20_000
@@ -57,7 +57,7 @@ def render_png(
     painted, limit = colouring.paint(groups)
     strands = [rings_of(group, each[..., :3]) for group, each in zip(groups, painted, strict=True)]
 
-    key = legend.lay_out(colouring, limit, legend.Unit(unit), ["Source points"] if len(dots) else [])
+    key = legend.lay_out(colouring, limit, legend.SceneUnit(unit), ["Source points"] if len(dots) else [])
     scale = max(1.0, min(size[0] / 800, size[1] / 600))
     canvas = Canvas(size[0] * FINENESS, size[1] * FINENESS, BACKDROP)
     _draw_curves(canvas, strands, dots, FINENESS * scale * np.array([legend.WIDTH, key.height]))

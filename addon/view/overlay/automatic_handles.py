@@ -3,7 +3,7 @@
 import numpy as np
 
 from ....solver.vectors import TINY, norm, unit
-from ..study.chains import Chains
+from ..analysis.chains import Chains
 
 # Blender's own constants: a handle is its chord over the first, where no chord counts as more than the
 # second times its neighbour.

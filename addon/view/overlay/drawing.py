@@ -13,9 +13,9 @@ import numpy as np
 from gpu_extras.batch import batch_for_shader
 from mathutils import Vector
 
-from ..study import legend
-from ..study.note_labels import MarkerShape
-from ..study.palette import BACKDROP, Mode
+from ..analysis import legend
+from ..analysis.note_labels import MarkerShape
+from ..analysis.palette import BACKDROP, Mode
 from .depth import Extent, foremost, in_front, nearer
 from .layers import OverlayLayers
 from .strokes import Lines
@@ -109,7 +109,7 @@ class OverlayDrawing:
         plain.uniform_float("color", (*BACKDROP, 1))
         _draw_lines(self._solid.curve, plain, width)
 
-    def draw_legend(self, right: float, bottom: float, unit: legend.Unit, scale: float) -> None:
+    def draw_legend(self, right: float, bottom: float, unit: legend.SceneUnit, scale: float) -> None:
         """In pixels."""
         layers = self._layers
         if layers.mode or layers.keys:
@@ -134,7 +134,7 @@ class _LegendLayer:
         self,
         mode: Mode | None,
         limit: float,
-        unit: legend.Unit,
+        unit: legend.SceneUnit,
         entries: Sequence[tuple[MarkerShape, str]],
     ) -> None:
         self._key = key = legend.lay_out(mode, limit, unit, [words for _, words in entries])

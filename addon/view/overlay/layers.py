@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ....solver.vectors import Array
-from ..study.curve_analysis import SAMPLES, CurveAnalysis
-from ..study.note_labels import TIGHTEST, MarkerShape, NoteLabel
-from ..study.palette import GHOST, MODES, UP, Mode
-from ..study.sampling import Samples, sample, typical_size
+from ..analysis.curve_analysis import SAMPLES, CurveAnalysis
+from ..analysis.note_labels import TIGHTEST, MarkerShape, NoteLabel
+from ..analysis.palette import GHOST, MODES, UP, Mode
+from ..analysis.sampling import Samples, sample, typical_size
 from . import automatic_handles, strokes
 from .strokes import Lines
 

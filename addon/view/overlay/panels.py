@@ -5,8 +5,8 @@ from typing import Any
 import bpy
 
 from ...forms.sidebar import Sidebar, paragraph
-from ..study.note_labels import MARKED
-from ..study.palette import MODES
+from ..analysis.note_labels import MARKED
+from ..analysis.palette import MODES
 from .settings import settings_of
 
 

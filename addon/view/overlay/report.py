@@ -7,11 +7,11 @@ from bpy.props import StringProperty
 
 from ...forms.sidebar import Sidebar, paragraph
 from ...recipe.errors import counted
-from ..study.curve_analysis import CurveAnalysis
-from ..study.legend import Unit, number
-from ..study.note_labels import NoteLabel
+from ..analysis.curve_analysis import CurveAnalysis
+from ..analysis.legend import SceneUnit, number
+from ..analysis.note_labels import NoteLabel
+from .analysis_cache import ANALYSES, show_overlay, shown_curves
 from .settings import is_checked, settings_of
-from .studies import ANALYSES, reveal, shown_curves
 
 _CONTINUITY = {"G0": "Has corners", "G1": "Bend jumps", "G2": "Fully smooth"}
 _MEANINGS = {
@@ -52,7 +52,7 @@ class FAIR_CURVES_PT_report(Sidebar, bpy.types.Panel):
 
 
 def _figures(layout: Any, context: Any, analysis: CurveAnalysis) -> None:
-    figures, unit = analysis.figures, Unit.of(context.scene.unit_settings)
+    figures, unit = analysis.figures, SceneUnit.of(context.scene.unit_settings)
     rows = {
         "Splines": f"{analysis.splines:,}" if analysis.splines > 1 else "",
         "Length": f"{number(figures.length / unit.size, 4)} {unit.name}",
@@ -76,7 +76,7 @@ def _figures(layout: Any, context: Any, analysis: CurveAnalysis) -> None:
                 row.prop(settings, "show_tightest", text="", icon=icon, emboss=False)
 
 
-def _tightest_rows(context: Any, analysis: CurveAnalysis, unit: Unit) -> dict[str, str]:
+def _tightest_rows(context: Any, analysis: CurveAnalysis, unit: SceneUnit) -> dict[str, str]:
     if not (found := analysis.tightest):
         return {}
     near, objects = f"Point {found.point}", shown_curves(context)
@@ -129,7 +129,7 @@ class FAIR_CURVES_OT_copy_figure(bpy.types.Operator):
     def execute(self, context: Any) -> set[Any]:
         context.window_manager.clipboard = self.text
         self.report({"INFO"}, f"Copied {self.text}")
-        reveal(context)
+        show_overlay(context)
         return {"FINISHED"}
 
 

@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any
 import bpy
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, PointerProperty
 
-from ..study.curve_analysis import CurveAnalysis
-from ..study.legend import Unit
-from ..study.note_labels import MARKED
-from ..study.palette import MODES
+from ..analysis.curve_analysis import CurveAnalysis
+from ..analysis.legend import SceneUnit
+from ..analysis.note_labels import MARKED
+from ..analysis.palette import MODES
 from .layers import OverlayStyle
 
 NAME = "fair_curves_overlay"
@@ -178,7 +178,7 @@ def style_of(context: Any, analysis: CurveAnalysis) -> OverlayStyle:
     marking = settings.show_markers and is_checked(context, analysis)
     return OverlayStyle(
         settings.mode,
-        settings.range / Unit.of(context.scene.unit_settings).size if settings.use_range else None,
+        settings.range / SceneUnit.of(context.scene.unit_settings).size if settings.use_range else None,
         (settings.comb_scale, settings.comb_density) if settings.show_comb else None,
         tuple(label for label in MARKED if marking and getattr(settings, label.switch)),
         settings.show_ghost,

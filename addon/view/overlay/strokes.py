@@ -7,8 +7,8 @@ import numpy as np
 
 from ....solver.toolkit import positions
 from ....solver.vectors import TINY, Array, cross, norm, pick
-from ..study.palette import BEND, UP, Colour
-from ..study.sampling import Samples, typical_size
+from ..analysis.palette import BEND, UP, Colour
+from ..analysis.sampling import Samples, typical_size
 
 TOOTH = 0.1  # a tooth's length at the top of the curvature range, as a share of a typical curve's size
 LONGEST_TOOTH = 3  # times that, so that a near-cusp does not fill the screen

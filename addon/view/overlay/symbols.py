@@ -9,8 +9,8 @@ import numpy as np
 from gpu_extras.batch import batch_for_shader
 
 from ....solver.vectors import Array
-from ..study.note_labels import MarkerShape
-from ..study.palette import to_linear
+from ..analysis.note_labels import MarkerShape
+from ..analysis.palette import to_linear
 
 ROOM = 24  # pixels between neighbours, below which symbols that shrink begin to
 _ENDLESS = 1e20

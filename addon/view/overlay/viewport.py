@@ -6,12 +6,12 @@ from weakref import WeakKeyDictionary
 import bpy
 import gpu
 
-from ..study.curve_analysis import CurveAnalysis
-from ..study.legend import WIDTH, Unit
+from ..analysis.curve_analysis import CurveAnalysis
+from ..analysis.legend import WIDTH, SceneUnit
 from . import layers
+from .analysis_cache import ANALYSES
 from .drawing import OverlayDrawing, release
 from .settings import redraw, settings_of, style_of
-from .studies import ANALYSES
 from .visibility import is_tab_showing, is_wanted
 
 MARGIN = 12  # pixels between the legend and the edges of the viewport
@@ -58,7 +58,7 @@ class Overlay:
             scale = _scale(context)
             right = state.viewport_get()[2] - _covered(context) - MARGIN * scale
             if right > WIDTH * scale:
-                drawing.draw_legend(right, MARGIN * scale, Unit.of(context.scene.unit_settings), scale)
+                drawing.draw_legend(right, MARGIN * scale, SceneUnit.of(context.scene.unit_settings), scale)
 
     def _follow_tab(self) -> None:
         """A click on a tab redraws the sidebar alone."""

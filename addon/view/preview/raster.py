@@ -7,7 +7,7 @@ import numpy as np
 
 from ....solver.toolkit import positions
 from ....solver.vectors import Array, dot, pick, unit
-from ..study.palette import Colour
+from ..analysis.palette import Colour
 
 LIGHT = np.array([-0.35, 0.5, 0.79])  # toward the lamp: over the viewer's left shoulder
 GLINT = np.array([-0.185, 0.264, 0.946])  # halfway between that and the viewer

@@ -8,7 +8,7 @@ import numpy as np
 from ....solver.meshing import Caps, PolygonMesh, Rings, Section, sweep
 from ....solver.toolkit import Layout
 from ....solver.vectors import Array
-from ..study.sampling import Samples
+from ..analysis.sampling import Samples
 
 
 class Tube(NamedTuple):

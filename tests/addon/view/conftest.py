@@ -65,13 +65,13 @@ def curves(scene):
 
 
 @pytest.fixture
-def study(installed):
-    """Studies objects as the overlay does."""
+def analyse(installed):
+    """Analyses objects as the overlay does."""
     import bpy
 
     def of(*objects):
         bpy.context.view_layer.update()
-        return installed("addon.view.overlay.studies").study_of(objects, bpy.context)
+        return installed("addon.view.overlay.analysis_cache").analyse(objects, bpy.context)
 
     return of
 

@@ -29,7 +29,7 @@ def test_mirroring_the_object_swaps_the_hand(curves, draw, hands):
 def test_a_fixed_range_sets_how_strong_the_colour_is(curves, settings, draw, hands, installed):
     curves.drawn(curves.helix(), "NURBS")
     settings.use_range, settings.range = True, 0.001
-    assert count_of(draw(), installed("addon.view.study.palette").RIGHT) > 1000
+    assert count_of(draw(), installed("addon.view.analysis.palette").RIGHT) > 1000
     settings.range = 1000
     assert hands(draw()) == {"flat"}
 
@@ -38,7 +38,7 @@ def test_a_fixed_range_sets_how_strong_the_colour_is(curves, settings, draw, han
 def test_other_modes_paint_a_left_handed_helix(curves, settings, draw, installed, mode, colour):
     curves.made(curves.helix(-1))
     settings.mode = mode
-    assert count_of(draw(), getattr(installed("addon.view.study.palette"), colour)) > 1000
+    assert count_of(draw(), getattr(installed("addon.view.analysis.palette"), colour)) > 1000
 
 
 def test_curvature_colours_a_circle_but_not_a_line(curves, settings, draw, hands):
@@ -193,9 +193,9 @@ def test_a_bodys_faults_are_marked_and_named_without_the_colour_bar(curves, draw
 
 
 @pytest.mark.parametrize(("teeth", "is_marked"), [(10, True), (100, False)])
-def test_a_crowd_of_corners_is_counted_but_not_marked(curves, study, installed, teeth, is_marked):
+def test_a_crowd_of_corners_is_counted_but_not_marked(curves, analyse, installed, teeth, is_marked):
     zigzag = curves.drawn([(k, k % 2, 0) for k in range(teeth + 2)], handles="VECTOR")
-    style = installed("addon.view.overlay.settings").style_of(bpy.context, study(zigzag))
-    layers = installed("addon.view.overlay.layers").build(study(zigzag), style)
+    style = installed("addon.view.overlay.settings").style_of(bpy.context, analyse(zigzag))
+    layers = installed("addon.view.overlay.layers").build(analyse(zigzag), style)
     assert sum(len(places) for _, places in layers.markers) == teeth * is_marked
     assert layers.keys[0][1].startswith(f"{teeth} corners")

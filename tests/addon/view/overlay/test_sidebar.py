@@ -89,10 +89,10 @@ def test_the_report_gives_a_circle_its_figures_in_scene_units(scene, circle, pan
 
 
 def test_the_legend_gives_its_range_in_scene_units(scene, installed):
-    legend = installed("addon.view.study.legend")
-    torsion = installed("addon.view.study.palette").TORSION
+    legend = installed("addon.view.analysis.legend")
+    torsion = installed("addon.view.analysis.palette").TORSION
     scene.unit_settings.length_unit = "CENTIMETERS"
-    unit = legend.Unit.of(scene.unit_settings)
+    unit = legend.SceneUnit.of(scene.unit_settings)
     words = {text.words for text in legend.lay_out(torsion, 2.0, unit).texts}
     assert {"−0.02", "+0.02", "radians per cm", "Left-handed", "Flat", "Right-handed"} <= words
 
@@ -111,18 +111,18 @@ def test_the_report_names_faults(curves, panel):
 
 def test_figures_are_measured_once_and_wait_for_a_pause(circle, panel, installed, count_calls, monkeypatch):
     measured = count_calls("solver.judging.measures", "bending")
-    monkeypatch.setattr(installed("addon.view.overlay.studies"), "PAUSE", 1e6)
-    monkeypatch.setattr(installed("addon.view.overlay.studies"), "MOST_CHECKED", 5)
+    monkeypatch.setattr(installed("addon.view.overlay.analysis_cache"), "PAUSE", 1e6)
+    monkeypatch.setattr(installed("addon.view.overlay.analysis_cache"), "MOST_CHECKED", 5)
     assert panel() == panel()
     circle.scale = (2, 2, 2)
     assert "12.57 m" in panel()
     assert len(measured) == 1
-    monkeypatch.setattr(installed("addon.view.overlay.studies"), "PAUSE", 0)
+    monkeypatch.setattr(installed("addon.view.overlay.analysis_cache"), "PAUSE", 0)
     assert "25.13 m" in panel()
 
 
 def test_large_curves_are_checked_on_request(curves, panel, settings, installed, monkeypatch):
-    monkeypatch.setattr(installed("addon.view.study.curve_analysis"), "LARGE", 5)
+    monkeypatch.setattr(installed("addon.view.analysis.curve_analysis"), "LARGE", 5)
     curves.drawn(curves.uneven)
     assert "Check Large Curves" in panel()
     assert "wrong turns" not in panel()
@@ -132,7 +132,7 @@ def test_large_curves_are_checked_on_request(curves, panel, settings, installed,
 
 def test_every_setting_has_a_control(curves, panel, settings, installed, monkeypatch):
     curves.drawn(curves.uneven)
-    monkeypatch.setattr(installed("addon.view.study.curve_analysis"), "LARGE", 5)
+    monkeypatch.setattr(installed("addon.view.analysis.curve_analysis"), "LARGE", 5)
     settings.use_range = settings.show_comb = settings.check_large = True
     shown = {"show"}  # in the overlay panel's header
     for name in ("report", "overlay", "markers"):
@@ -220,14 +220,14 @@ def test_the_report_gives_the_tightest_bend_and_can_mark_it(curves, panel, setti
     assert "Point" not in panel()
 
 
-def test_a_crossing_has_its_row_and_its_marker(curves, panel, study, installed):
+def test_a_crossing_has_its_row_and_its_marker(curves, panel, analyse, installed):
     curve = curves.drawn([(0, 0, 0), (4, 0, 0), (4, 0.3, 0), (0, 0.3, 0)], handles="VECTOR")
     assert "crossing" not in panel()
     point = curve.data.splines[0].bezier_points[0]
     point.handle_right_type, point.handle_right = "FREE", (1, 2, 0)
     assert "crossing" in panel()
     (label,) = (
-        each for each in installed("addon.view.study.note_labels").MARKED if each.singular == "crossing"
+        each for each in installed("addon.view.analysis.note_labels").MARKED if each.singular == "crossing"
     )
     assert label.is_fault
-    assert len(study(curve).places(label))
+    assert len(analyse(curve).places(label))

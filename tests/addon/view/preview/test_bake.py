@@ -19,7 +19,7 @@ def rings(tube, sides=12):
 
 
 @pytest.mark.parametrize("closed", [False, True])
-def test_the_tube_is_watertight_and_faces_outward(curves, study, closed):
+def test_the_tube_is_watertight_and_faces_outward(curves, analyse, closed):
     import bmesh  # it exists only once bpy is loaded
 
     curve = curves.made(KNOT, closed)
@@ -29,7 +29,7 @@ def test_the_tube_is_watertight_and_faces_outward(curves, study, closed):
     solid.from_mesh(tube.data)
     assert all(edge.is_contiguous for edge in solid.edges)
     assert solid.calc_volume(signed=True) == pytest.approx(
-        3 * 0.05**2 * study(curve).figures.length, rel=0.01
+        3 * 0.05**2 * analyse(curve).figures.length, rel=0.01
     )
     np.testing.assert_allclose(rings(tube)[0].mean(0), KNOT[0] * (-1, 2, 1) + (5, 0, 0), atol=1e-5)
 
@@ -66,7 +66,7 @@ def test_the_colours_render(scene, curves, hands, tmp_path, engine, hand, colour
 
 
 def test_the_tube_takes_the_mode_of_the_overlay(curves, settings, installed):
-    palette = installed("addon.view.study.palette")
+    palette = installed("addon.view.analysis.palette")
     curves.drawn(curves.helix(-1), "NURBS")
     settings.mode = "SIGN"
     colours = np.array([each.color_srgb[:3] for each in bake().data.color_attributes["Color"].data])

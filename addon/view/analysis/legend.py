@@ -27,21 +27,21 @@ _UNITS = {
 }
 
 
-class Unit(NamedTuple):
+class SceneUnit(NamedTuple):
     """The length in which a scene shows its numbers."""
 
     name: str = "unit"
     size: float = 1.0  # in Blender units
 
     @staticmethod
-    def of(settings: Any) -> "Unit":
+    def of(settings: Any) -> "SceneUnit":
         """From a scene's `unit_settings`."""
         if settings.system == "NONE":
-            return Unit()
+            return SceneUnit()
         name, metres = _UNITS.get(
             settings.length_unit, _UNITS["METERS" if settings.system == "METRIC" else "FEET"]
         )
-        return Unit(name, metres / settings.scale_length)
+        return SceneUnit(name, metres / settings.scale_length)
 
 
 class Text(NamedTuple):
@@ -67,7 +67,7 @@ def number(value: float, digits: int = 3) -> str:
     return f"{rounded:,.0f}" if 1e3 <= abs(rounded) < 1e7 else f"{rounded:g}"
 
 
-def lay_out(mode: Mode | None, limit: float, unit: Unit, entries: Sequence[str] = ()) -> Legend:
+def lay_out(mode: Mode | None, limit: float, unit: SceneUnit, entries: Sequence[str] = ()) -> Legend:
     """The colour bar, if there is a mode, above one row for each entry. `limit` is per Blender unit."""
     left, right = MARGIN, WIDTH - MARGIN
     rows = [MARGIN + ROW * i for i in reversed(range(len(entries)))]

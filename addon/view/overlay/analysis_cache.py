@@ -8,8 +8,8 @@ from typing import Any
 import bpy
 
 from ...scene import events
-from ..study.curve_analysis import CurveAnalysis
-from ..study.reading import is_readable, read
+from ..analysis.curve_analysis import CurveAnalysis
+from ..analysis.reading import is_readable, read
 from .settings import redraw, settings_of
 from .visibility import VISIBILITY
 
@@ -71,13 +71,13 @@ class AnalysisCache:
             self._entries[viewport] = entry
             return entry.analysis
         if entry is None:
-            analysis = study_of(objects, context)
+            analysis = analyse(objects, context)
             entry = _Entry(ids, self._revision, analysis, analysis)
         self._entries[viewport] = entry
         if entry.revision != self._revision:
             if entry.analysis.size > MOST_FOLLOWED and (_is_transforming(context) or self._is_busy()):
                 return None
-            entry.revision, analysis = self._revision, study_of(objects, context)
+            entry.revision, analysis = self._revision, analyse(objects, context)
             if not analysis.same_as(entry.analysis):
                 entry.analysis = analysis
         return entry.analysis
@@ -105,14 +105,14 @@ class AnalysisCache:
 ANALYSES = AnalysisCache()
 
 
-def reveal(context: Any) -> None:
+def show_overlay(context: Any) -> None:
     """Shows the selected curves as they now are. For our operators to call once the selection is final."""
     VISIBILITY.begin(context)
     ANALYSES.note_change()
     redraw()
 
 
-def study_of(objects: list[Any], context: Any) -> CurveAnalysis:
+def analyse(objects: list[Any], context: Any) -> CurveAnalysis:
     with_ups = settings_of(context).show_ups
     return CurveAnalysis([read(obj, context.view_layer.depsgraph, with_ups) for obj in objects])
 

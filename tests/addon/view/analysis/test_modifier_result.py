@@ -15,10 +15,10 @@ def modified(kind, points):
 
 
 @pytest.mark.parametrize("kind", ["wire", "curve", "hair"])
-def test_it_is_read_wherever_blender_allows(curves, study, draw, hands, kind):
+def test_it_is_read_wherever_blender_allows(curves, analyse, draw, hands, kind):
     obj = modified(kind, points := curves.helix(-1))
     obj.location.x = 0.5
-    found = study(obj)
+    found = analyse(obj)
     if bpy.app.version < (4, 5) and kind != "hair":
         assert (found.parts, "4.5 or later" in found.warnings[0]) == ([], True)
         return
@@ -29,11 +29,11 @@ def test_it_is_read_wherever_blender_allows(curves, study, draw, hands, kind):
     assert draw().any() == (kind == "curve")
 
 
-def test_a_later_modifier_that_leaves_no_curve_is_explained(curves, study, draw):
+def test_a_later_modifier_that_leaves_no_curve_is_explained(curves, analyse, draw):
     obj = modified("hair", curves.helix())
     tree = obj.modifiers[0].node_group
     tree.links.remove(next(link for link in tree.links if link.to_node.type == "GROUP_OUTPUT"))
-    assert "no Bézier curve" in study(obj).warnings[0]
+    assert "no Bézier curve" in analyse(obj).warnings[0]
     assert not draw().any()
 
 

@@ -6,11 +6,11 @@ import pytest
 
 
 @pytest.fixture
-def places(study):
+def places(analyse):
     """The markers' places on a curve, by the kind of note; with `faults`, only those that a body shows."""
 
     def places(obj, faults=False):
-        analysis = study(obj)
+        analysis = analyse(obj)
         return {
             each.kind.value: analysis.places(each) for each in analysis.counts if each.is_fault or not faults
         }

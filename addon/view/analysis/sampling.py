@@ -33,7 +33,7 @@ class Samples:
 
     @cached_property
     def tangent(self) -> Array:
-        """Unit vectors. Where a handle has no length, the direction to the next sample."""
+        """SceneUnit vectors. Where a handle has no length, the direction to the next sample."""
         tangent = self._velocity.copy()
         for end, inner, sign in ((0, 1, 1), (-1, -2, -1)):
             still = self._speed[:, end] <= self._errors[0][:, 0]

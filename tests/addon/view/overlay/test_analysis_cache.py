@@ -17,7 +17,7 @@ def flip(curve):
 
 def test_orbiting_recomputes_nothing(helix, draw, count_calls):
     reads, builds = (
-        count_calls("addon.view.overlay.studies", "read"),
+        count_calls("addon.view.overlay.analysis_cache", "read"),
         count_calls("addon.view.overlay.layers", "build"),
     )
     assert not np.array_equal(draw(tilt=1), draw(tilt=0.5))
@@ -94,11 +94,11 @@ def test_it_survives_opening_another_file(helix, draw, hands, tmp_path):
 
 
 def test_a_large_curve_waits_for_a_pause(helix, draw, hands, installed, monkeypatch, count_calls):
-    watch = installed("addon.view.overlay.studies")
+    watch = installed("addon.view.overlay.analysis_cache")
     monkeypatch.setattr(watch, "MOST_FOLLOWED", 10)
     monkeypatch.setattr(watch, "PAUSE", 1e6)
     assert hands(draw()) == {"right"}
-    reads = count_calls("addon.view.overlay.studies", "read")
+    reads = count_calls("addon.view.overlay.analysis_cache", "read")
     flip(helix)
     assert not draw().any()
     assert not reads
@@ -108,7 +108,7 @@ def test_a_large_curve_waits_for_a_pause(helix, draw, hands, installed, monkeypa
 
 
 def test_markers_of_a_long_curve_wait_for_a_pause(curves, draw, settings, installed, monkeypatch):
-    watch, curve = installed("addon.view.overlay.studies"), curves.drawn(curves.uneven)
+    watch, curve = installed("addon.view.overlay.analysis_cache"), curves.drawn(curves.uneven)
     monkeypatch.setattr(watch, "MOST_CHECKED", 5)
     monkeypatch.setattr(watch, "PAUSE", 1e6)
     draw()
@@ -128,7 +128,7 @@ def test_disabling_leaves_no_handler(extension, helix, draw, installed, monkeypa
     removed, remove = [], bpy.types.SpaceView3D.draw_handler_remove
     spy = staticmethod(lambda *given: removed.append(remove(*given)))
     monkeypatch.setattr(bpy.types.SpaceView3D, "draw_handler_remove", spy)
-    redraw = installed("addon.view.overlay.studies").redraw
+    redraw = installed("addon.view.overlay.analysis_cache").redraw
     bpy.app.timers.register(redraw)
     assert draw().any()
     assert handlers()
