@@ -11,9 +11,11 @@ def _parts() -> tuple[ModuleType, ...]:
     from . import command, operators
     from .live import watch
     from .live.stored import properties
+    from .panels import making, this_curve
     from .view.overlay import analysis_cache, panels, report, settings, viewport
 
-    return properties, watch, settings, analysis_cache, viewport, *operators.parts(), report, panels, command
+    overlay, sidebar = (settings, analysis_cache, viewport), (making, this_curve, report, panels)
+    return properties, watch, *overlay, *operators.parts(), *sidebar, command
 
 
 def register() -> None:

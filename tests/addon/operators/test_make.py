@@ -196,7 +196,7 @@ def test_it_is_in_the_menus(extension):
         "edit_curve",
     ):
         entries = getattr(bpy.types, f"VIEW3D_MT_{name}")._dyn_ui_initialize()
-        assert f"{extension.__name__}.addon.operators.panels" in [entry.__module__ for entry in entries]
+        assert f"{extension.__name__}.addon.panels.making" in [entry.__module__ for entry in entries]
 
 
 def test_the_progress_cursor_is_shown_and_put_away_even_after_a_refusal(installed, monkeypatch):

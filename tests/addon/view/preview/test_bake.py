@@ -82,7 +82,7 @@ def test_previews_share_a_material_and_can_leave_the_shading_alone(scene, curves
 
 
 def test_a_large_curve_gets_fewer_sides_unless_they_are_given(curves, installed, monkeypatch):
-    monkeypatch.setattr(installed("addon.operators.bake_preview"), "MOST_VERTICES", 10)
+    monkeypatch.setattr(installed("addon.operators.products.bake_preview"), "MOST_VERTICES", 10)
     for options, sides in (({}, 3), ({"sides": 8}, 8)):
         curves.drawn(curves.helix())
         assert len(bake(**options).data.polygons[-1].vertices) == sides

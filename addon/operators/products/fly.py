@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 import bpy
 from bpy.props import IntProperty, StringProperty
 
-from ..recipe.errors import Refusal
-from ..scene.flight import fly
+from ...recipe.errors import Refusal
+from ...scene.flight import fly
 
 
 class FAIR_CURVES_OT_fly(bpy.types.Operator):

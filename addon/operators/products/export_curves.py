@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any
 import bpy
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, StringProperty
 
-from ...solver.options import options_of
-from ..files.drafts import Drafts
-from ..files.drawings.sheet import Shape
-from ..files.drawings.writing import write_drawing
-from ..files.formats import DRAWING_SUFFIXES, ArcFormat, in_panel_words
-from ..recipe.errors import Refusal, counted
-from ..scene.exact_curves import has_curves, scene_unit, shape_of, unit_of
+from ....solver.options import options_of
+from ...files.drafts import Drafts
+from ...files.drawings.sheet import Shape
+from ...files.drawings.writing import write_drawing
+from ...files.formats import DRAWING_SUFFIXES, ArcFormat, in_panel_words
+from ...recipe.errors import Refusal, counted
+from ...scene.exact_curves import has_curves, scene_unit, shape_of, unit_of
 
 _ARCS, _ARC_TOLERANCE = options_of(ArcFormat)
 # The metres in each unit that a scene can show its lengths in.

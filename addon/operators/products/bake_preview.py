@@ -7,19 +7,19 @@ import bpy
 import numpy as np
 from bpy.props import BoolProperty, FloatProperty, IntProperty
 
-from ...solver.meshing import PolygonMesh
-from ...solver.vectors import Array
-from ..recipe.errors import counted
-from ..scene import bulk
-from ..scene.meshes.storage import new_mesh
-from ..scene.placing import collection_for, select
-from ..scene.surroundings import mark_as_made_from
-from ..view.analysis.palette import MODES, to_linear
-from ..view.analysis.reading import is_readable
-from ..view.analysis.sampling import typical_size
-from ..view.overlay.analysis_cache import analyse, show_overlay
-from ..view.overlay.settings import style_of
-from ..view.preview.tube import rings_of, tube
+from ....solver.meshing import PolygonMesh
+from ....solver.vectors import Array
+from ...recipe.errors import counted
+from ...scene import bulk
+from ...scene.meshes.storage import new_mesh
+from ...scene.placing import collection_for, select
+from ...scene.surroundings import mark_as_made_from
+from ...view.analysis.palette import MODES, to_linear
+from ...view.analysis.reading import is_readable
+from ...view.analysis.sampling import typical_size
+from ...view.overlay.analysis_cache import analyse, show_overlay
+from ...view.overlay.settings import style_of
+from ...view.preview.tube import rings_of, tube
 
 ATTRIBUTE = "Color"
 MATERIAL = "Fair Curves Preview"

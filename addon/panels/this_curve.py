@@ -20,9 +20,9 @@ from ..live.stored import (
     recipe_of,
 )
 from ..live.stored.migration import check_old_stores, needs_migration
+from ..operators.link import ACTIONS, FAIR_CURVES_OT_link
 from ..recipe.errors import Refusal, counted
 from ..scene.guards import is_from_library
-from .link import ACTIONS, FAIR_CURVES_OT_link
 
 _MOST_WARNINGS = 3
 

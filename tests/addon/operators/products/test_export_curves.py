@@ -10,7 +10,7 @@ from drawing_judges import apart, dxf_lines, farthest, size_of, svg_lines
 from scenery import HELIX, choose, curve, hair, make, refused, text, wire
 
 pytestmark = pytest.mark.usefixtures("scene", "here")
-TAG = str(Path(__file__).parents[1] / "files" / "cases" / "tag_mm.svg")
+TAG = str(Path(__file__).parents[2] / "files" / "cases" / "tag_mm.svg")
 
 
 def export(name, **options):

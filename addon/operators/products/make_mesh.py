@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING, Any
 import bpy
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty
 
-from ...solver.options import options_of
-from ..recipe.errors import Refusal, counted
-from ..scene.meshes.building import SOURCE_TYPES, body_of
-from ..scene.meshes.objects import new_object
-from ..scene.meshes.options import MeshOptions
-from ..scene.placing import collection_for, select
-from ..scene.surroundings import mark_as_made_from
+from ....solver.options import options_of
+from ...recipe.errors import Refusal, counted
+from ...scene.meshes.building import SOURCE_TYPES, body_of
+from ...scene.meshes.objects import new_object
+from ...scene.meshes.options import MeshOptions
+from ...scene.placing import collection_for, select
+from ...scene.surroundings import mark_as_made_from
 
 _OPTIONS = {each.name: each for each in options_of(MeshOptions)}
 

@@ -4,10 +4,10 @@ from typing import Any
 
 import bpy
 
-from ..live.stored import has_recipe, recipe_of, settings_of
-from ..nodes import carve
-from ..recipe.errors import Refusal
-from ..scene import events
+from ...live.stored import has_recipe, recipe_of, settings_of
+from ...nodes import carve
+from ...recipe.errors import Refusal
+from ...scene import events
 
 
 class FAIR_CURVES_OT_carve(bpy.types.Operator):
