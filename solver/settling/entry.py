@@ -14,7 +14,7 @@ from ..paths.intake import LARGEST, read_numbers
 from ..spline import Spline, splines_of
 from ..surfaces import Surface
 from ..vectors import Array
-from .cables import Cable, hang
+from .cables import Cable, hang, hang_stiffened
 from .curve_sets import gathered
 from .radius import limit_radius
 from .road import RoadLimits, lay_road
@@ -86,6 +86,8 @@ def settle(
             batch = lay_road(batch, surface, float(lift), RoadLimits(grade, widths, radius))
         elif surface is not None:
             batch = lay_on_surface(batch, surface, float(lift), radius, widths)
+        elif cable is not None and (cable.obstacles is not None or cable.stack):
+            batch = hang_stiffened(batch, cable, radius, progress)
         else:
             batch = limit_radius(batch if cable is None else hang(batch, cable, progress), radius)
     except FitError as error:

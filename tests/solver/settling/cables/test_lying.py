@@ -97,6 +97,15 @@ def test_a_cable_over_the_tops_of_poles_does_not_fold(aside):
     assert laid(poles, tops, 0.05, stiffness=0.08, radius=0.0115).report.min_radius > 0.0115
 
 
+@pytest.mark.parametrize("least", [0.2, 0.5, 1])
+def test_a_least_radius_keeps_the_cable_clear_and_at_its_length(least):
+    boxes, ends, sag = DRAPES["crate"]
+    spline = settle(fit(ends), min_radius=least, cable=Cable(sag, 0.08, RADIUS, Surface(*box_mesh(*boxes))))
+    assert spline.report.min_radius >= 0.99 * least
+    assert clearance(along(spline.segments), *boxes).min() > 0.75 * RADIUS
+    assert spline.length == pytest.approx((1 + sag) * length(np.array(ends)), rel=0.003)
+
+
 def test_a_cable_that_touches_nothing_hangs_as_if_nothing_were_there():
     wall, options = ((-1, -3, 0), (0, 3, 3)), {"directions": [[(1, 0, 0), [np.nan] * 3]]}
     near, alone = (
