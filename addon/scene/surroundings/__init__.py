@@ -92,6 +92,8 @@ def with_surroundings(
 
     Raises `Refusal` if an object or a collection is missing, or is of no use.
     """
+    if curve is not None and getattr(bpy.data.objects.get(settings.surface), "data", None) == curve:
+        raise Refusal(f"Surface: '{settings.surface}' is this curve itself. Choose a mesh")
     profile, job = _profile(settings), SlicedJob.running
     seen = _LastFit(_gravity(depsgraph), _surface_parts(settings, depsgraph), _shape_of(profile))
     if collides := rests_on_meshes(settings):

@@ -440,3 +440,12 @@ def test_a_kept_curve_stays_on_its_surface():
     ground.location.z = 2
     assert_close(segments(made)[:, :, 2], 2, 1e-3)
     assert (problem(made), recipe(made).follows) == ("", "OWN_POINTS")
+
+
+def test_a_curve_cannot_be_its_own_surface():
+    wire(HELIX)
+    made = make(preset="CABLE")
+    before = segments(made)
+    recipe(made).surface = made
+    assert_close(segments(made), before)
+    assert "is this curve itself" in problem(made)
