@@ -135,9 +135,10 @@ def _chained(paths: list[SourcePath], parts: list[tuple[int, bool]], closed: boo
         given = [getattr(path, name) for path in own]
         if sum(each is None for each in given) >= (1 if absent is None else len(given)):
             return None
+        filler = np.asarray(absent)
         return np.concatenate(
             [
-                np.broadcast_to(np.asarray(absent), (len(at), *np.shape(absent))) if x is None else x[at]
+                np.broadcast_to(filler, (len(at), *filler.shape)) if x is None else x[at]
                 for x, at in zip(given, rows, strict=True)
             ]
         )
