@@ -127,7 +127,7 @@ def _dolly_of(camera: Any, collection: Any) -> Any:
 
     def empty(name: str) -> Any:
         obj = bpy.data.objects.new(f"{camera.name} {name}", None)
-        obj.empty_display_size = 0.2
+        obj.empty_display_size = 0.001  # or its axes would cross the camera's view
         collection.objects.link(obj)
         return obj
 
