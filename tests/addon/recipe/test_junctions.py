@@ -1,7 +1,10 @@
 """Paths that flow through their junctions, and branches that stay on them."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
+from figures import COUNT
 from scipy.spatial import cKDTree
 
 from fair_curves.addon.recipe.fitting import fit_paths
@@ -183,3 +186,21 @@ def test_paths_that_cross_keep_to_the_crossing_within_a_tolerance():
 @pytest.mark.parametrize("choices", [{"sag": 0.1}, {"sag": 0.1, "tolerance": 0.3}, {"min_radius": 5.0}])
 def test_branches_stay_attached_to_a_settled_parent(choices):
     assert loose_ends(flow(paths_of(np.array(TREE[0])[:, ::-1], TREE[1]), **choices)) < 1e-5
+
+
+@pytest.mark.parametrize("seed", range(COUNT))
+def test_any_network_keeps_each_edge_once_in_any_order_and_stays_joined(seed):
+    rng = np.random.default_rng(seed)
+    count = int(rng.integers(5, 30))
+    points = rng.normal(size=(count, 3)) * (1, 1, seed % 2)
+    tree = [(int(rng.integers(index)), index) for index in range(1, count)]
+    loops = np.sort([rng.choice(count, 2, replace=False) for _ in range(seed % 5 + 1)])
+    edges = np.unique([*tree, *loops], axis=0)
+    fitted = flow(paths_of(points, edges))
+
+    rings = (np.r_[path.vertices, path.vertices[: path.closed]] for path in fitted.paths)
+    assert sorted(sorted(pair) for ring in rings for pair in pairwise(ring.tolist())) == edges.tolist()
+    assert shapes(flow(paths_of(points, rng.permuted(rng.permutation(edges), axis=1)))) == shapes(fitted)
+    for path, spline in zip(fitted.paths, fitted.splines, strict=True):
+        joints = cKDTree(spline.segments[:, [0, -1]].reshape(-1, 3))
+        assert joints.query(points[path.vertices])[0].max() < 1e-9
