@@ -259,8 +259,10 @@ def in_blender(strands: int) -> str:
 def jobs() -> list[str]:
     """The tables that the scripts in benchmarks/ print, each in a process of its own."""
     scripts = sorted((HERE / "benchmarks").glob("[!_]*.py"))
+    # These measure processor time, which would count the spinning of OpenBLAS's idle threads.
+    variables = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
     runs = (
-        subprocess.run([sys.executable, each], stdout=subprocess.PIPE, text=True, check=True)
+        subprocess.run([sys.executable, each], env=variables, stdout=subprocess.PIPE, text=True, check=True)
         for each in scripts
     )
     return [f"{run.stdout.strip()}\n" for run in runs]
